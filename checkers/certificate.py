@@ -1,0 +1,73 @@
+"""The entry point: read a certificate's envelope and hand its body to the checker for its kind."""
+
+import os
+from dataclasses import dataclass
+from importlib import import_module
+
+from checkers import duality, shapes
+from checkers.errors import FalseClaimError, InputError, LimitError, require
+from checkers.instance import Instance
+from checkers.jsonfile import read_json
+from checkers.reader import read_instance
+
+FORMAT = "csr-exact-certificate"
+VERSION = 1
+# Each of these modules has `check(instance, body)`, which returns the claim that it has proved.
+CHECKERS = {
+    "serial-rule": "checkers.serial_rule",
+    "infeasible": "checkers.infeasibility",
+    "audit": "checkers.audit",
+    "lottery": "checkers.lottery",
+    "no-lottery": "checkers.no_lottery",
+    "draw": "checkers.draw",
+    "counterexample": "checkers.counterexample",
+    "sweep": "checkers.sweep",
+}
+
+
+@dataclass(frozen=True)
+class Verdict:
+    valid: bool
+    message: str  # the claim that was verified, or why it was not
+    kind: str | None = None
+    sha256: str | None = None  # of the instance
+    readable: bool = True  # false for what is no certificate of a known version, or past a limit
+
+    def __bool__(self) -> bool:
+        return self.valid
+
+    def __str__(self) -> str:
+        return f"{'VERIFIED' if self.valid else 'REJECTED'}: {self.message}"
+
+
+def verify(certificate: object, instance: object = None) -> Verdict:
+    """Check a certificate, given as JSON data or as a path.
+
+    With `instance` (JSON data or an `Instance`), also confirm that it is about that instance.
+    """
+    try:
+        if isinstance(certificate, str | os.PathLike):
+            certificate = read_json(certificate)
+        body = dict(shapes.mapping(certificate, "certificate"))
+        if body.pop("format", None) != FORMAT:
+            raise InputError(f'not a certificate: "format" is not "{FORMAT}"')
+        version = body.pop("version", None)
+        if type(version) is not int or version != VERSION:
+            raise InputError(f"version: unknown version; this verifier reads version {VERSION}")
+        kind = shapes.choice(body.pop("kind", None), "kind", [*CHECKERS, "linear-program"])
+        if instance is not None and not isinstance(instance, Instance):
+            instance = read_instance(instance)
+    except InputError as error:
+        return Verdict(False, str(error), readable=False)
+    sha256 = None
+    try:
+        if kind == "linear-program":
+            require(instance is None, "the certificate is about a linear program, not an instance")
+            return Verdict(True, duality.check(body), kind)
+        subject = read_instance(body.pop("instance", None))
+        sha256 = subject.sha256
+        if instance is not None and instance.sha256 != sha256:
+            raise FalseClaimError(f"it is about another instance; yours has {instance.sha256}")
+        return Verdict(True, import_module(CHECKERS[kind]).check(subject, body), kind, sha256)
+    except (InputError, FalseClaimError) as error:
+        return Verdict(False, str(error), kind, sha256, not isinstance(error, LimitError))

@@ -1,0 +1,142 @@
+"""The user's groups and constraints, as rows."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from checkers import limits, shapes
+from checkers.errors import InputError, quote
+from checkers.instance import Block, Crowd, Row
+from checkers.rationals import Number, brief, number_json, read_number
+
+_SELECTORS = ("agents", "group", "groups", "objects", "each")
+_KEYS = ("name", "min", "max", "terms", *_SELECTORS)
+
+
+class Constraints:
+    """Collects rows, giving each constraint a name of its own."""
+
+    def __init__(
+        self,
+        agent_index: Mapping[str, int],
+        object_index: Mapping[str, int],
+        objects: Sequence[str],
+        outside: int | None,
+        everyone: Crowd,
+    ) -> None:
+        self.agent_index, self.agents = agent_index, list(agent_index)
+        self.object_index, self.objects = object_index, objects
+        self.outside, self.everyone = outside, everyone
+        self.rows: list[Row] = []
+        self._groups: dict[str, Crowd] = {}
+        self._crowds = {everyone: everyone}
+        self._names: dict[str, int] = {}
+        self._coefficients = 0
+
+    def crowd(self, agents: Iterable[int]) -> Crowd:
+        """One shared set for equal crowds, which makes comparing them instant."""
+        members = frozenset(agents)
+        return self._crowds.setdefault(members, members)
+
+    def unique(self, name: str) -> str:
+        result = name
+        while result in self._names:
+            self._names[name] += 1
+            result = f"{name} ({self._names[name]})"
+        self._names[result] = 1
+        return result
+
+    def add(
+        self, name: str, blocks: Iterable[Block], low: Number | None, high: Number | None
+    ) -> None:
+        name, kept = self.unique(name), tuple(block for block in blocks if all(block))
+        self._coefficients += sum(len(weights) for _, weights in kept)
+        limits.enforce(self._coefficients, limits.CELLS, "the count of coefficients")
+        if high is not None:
+            self.rows.append(Row("max", name, kept, high))
+        if low is not None:
+            negated = tuple((crowd, {o: -a for o, a in weights.items()}) for crowd, weights in kept)
+            self.rows.append(Row("min", name, negated, -low))
+        limits.enforce(len(self.rows), limits.ROWS, "the count of constraint rows")
+
+    def read(self, source: dict[str, Any]) -> None:
+        """Add the instance's constraints, and leave plain JSON copies of them in `source`."""
+        if "groups" in source:
+            groups = shapes.mapping(source["groups"], "groups")
+            shapes.numbering(list(groups), "groups")
+            for group, members in groups.items():
+                place = shapes.at("groups", group)
+                agents = shapes.lookup_all(self.agent_index, members, place, "agent")
+                self._groups[group] = self.crowd(agents)
+            source["groups"] = {group: list(members) for group, members in groups.items()}
+        if "constraints" in source:
+            entries = enumerate(shapes.sequence(source["constraints"], "constraints"), 1)
+            source["constraints"] = [self._read_one(e, f"constraint {n}") for n, e in entries]
+
+    def _read_one(self, entry: object, place: str) -> dict[str, Any]:
+        form = dict(shapes.record(entry, place, (), _KEYS))
+        name = shapes.name(form.get("name", place), f"{place}, name")
+        if "name" in form:
+            place += f" ({quote(name)})"
+        bounds = {k: read_number(form[k], f"{place}, {k}") for k in ("min", "max") if k in form}
+        if not bounds:
+            raise InputError(f'{place}: give "min", "max" or both')
+        low, high = bounds.get("min"), bounds.get("max")
+        if low is not None and high is not None and low > high:
+            raise InputError(f"{place}: min {brief(low)} is above max {brief(high)}")
+        form |= {key: number_json(bound) for key, bound in bounds.items()}
+        if "terms" in form:
+            if any(key in form for key in _SELECTORS):
+                raise InputError(f'{place}: "terms" cannot be combined with agents or objects')
+            self.add(name, self._read_terms(form, place), low, high)
+        else:
+            for suffix, block in self._read_quota(form, place):
+                self.add(name + suffix, [block], low, high)
+        return {key: list(v) if isinstance(v, list | tuple) else v for key, v in form.items()}
+
+    def _read_terms(self, form: dict[str, Any], place: str) -> list[Block]:
+        by_agent: dict[int, dict[int, Number]] = {}
+        copies = []
+        for count, term in enumerate(shapes.sequence(form["terms"], f"{place}, terms"), 1):
+            where = f"{place}, term {count}"
+            if len(shapes.sequence(term, where)) != 3:
+                raise InputError(f"{where}: expected [agent, object, coefficient]")
+            weights = by_agent.setdefault(
+                shapes.lookup(self.agent_index, term[0], where, "agent"), {}
+            )
+            item = shapes.lookup(self.object_index, term[1], where, "object")
+            coefficient = read_number(term[2], where)
+            weights[item] = weights.get(item, 0) + coefficient
+            copies.append([term[0], term[1], number_json(coefficient)])
+        form["terms"] = copies
+        alike: dict[tuple[tuple[int, Number], ...], list[int]] = {}
+        for agent, weights in sorted(by_agent.items()):
+            alike.setdefault(tuple(sorted(w for w in weights.items() if w[1])), []).append(agent)
+        return [(self.crowd(agents), dict(weights)) for weights, agents in alike.items()]
+
+    def _read_quota(self, form: Mapping[str, Any], place: str) -> Iterable[tuple[str, Block]]:
+        if sum(key in form for key in ("agents", "group", "groups")) > 1:
+            raise InputError(f'{place}: give only one of "agents", "group" and "groups"')
+        crowd = self.everyone
+        if "agents" in form:
+            crowd = self.crowd(shapes.lookup_all(self.agent_index, form["agents"], place, "agent"))
+        elif "group" in form:
+            crowd = shapes.lookup(self._groups, form["group"], place, "group")
+        elif "groups" in form:
+            parts = shapes.lookup_all(self._groups, form["groups"], place, "group")
+            crowd = self.crowd(agent for part in parts for agent in part)
+        each = None
+        if "each" in form:
+            each = shapes.choice(form["each"], f"{place}, each", ("object", "agent", "cell"))
+        items: Sequence[int] = range(len(self.objects))
+        if "objects" in form:
+            items = shapes.lookup_all(self.object_index, form["objects"], place, "object")
+        elif each in ("object", "cell"):
+            items = [item for item in items if item != self.outside]
+        who = [("", crowd)]
+        if each in ("agent", "cell"):
+            who = [(f" for {self.agents[i]}", self.crowd([i])) for i in sorted(crowd)]
+        what: list[tuple[str, dict[int, Number]]] = [("", dict.fromkeys(items, 1))]
+        if each in ("object", "cell"):
+            what = [(f" at {self.objects[item]}", {item: 1}) for item in items]
+        limits.enforce(len(who) * len(what), limits.ROWS, f"{place}: the count of rows")
+        return ((a + b, (agents, weights)) for a, agents in who for b, weights in what)

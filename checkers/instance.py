@@ -1,0 +1,143 @@
+"""What an instance means: agents, their ranked classes, and rows `a . x <= b`.
+
+Agents and objects are numbered in the order of the file. An instance with a list of permitted
+assignments has one more agent, the *selector*, and one more object for each listed assignment.
+The selector is indifferent between those, and her probabilities are the weights on the list.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain
+from typing import Any, NamedTuple
+
+from checkers.errors import quote
+from checkers.jsonfile import digest
+from checkers.rationals import Number
+
+Tie = tuple[int, ...]
+Crowd = frozenset[int]
+# Every agent in the crowd has these non-zero coefficients, by object.
+Block = tuple[Crowd, Mapping[int, Number]]
+
+
+class Row(NamedTuple):
+    """One inequality. Its crowds are disjoint, and no two have the same coefficients."""
+
+    kind: str  # supply, copies, max, min (negated to read <=), cap or permitted
+    name: str
+    blocks: tuple[Block, ...]
+    bound: Number
+
+    @property
+    def label(self) -> str:
+        """How certificates refer to the row."""
+        return f"{self.kind}: {self.name}"
+
+    @property
+    def stated(self) -> bool:
+        """Whether the row is part of the paper's matrix A, and so can tell agents apart."""
+        return self.kind in ("max", "min")
+
+    @property
+    def norm(self) -> Number:
+        """How far the row's value can move if no cell moves by more than 1."""
+        return sum(len(crowd) * max(a, -a) for crowd, ws in self.blocks for a in ws.values())
+
+    def describe(self) -> str:
+        return {
+            "supply": "the supply of {}",
+            "copies": "the copies of bundle {}",
+            "max": "the ceiling of {}",
+            "min": "the floor of {}",
+            "cap": "the limit of one unit for {}",
+            "permitted": "the permitted assignments for {}",
+        }[self.kind].format(quote(self.name))
+
+
+class Cohort(NamedTuple):
+    """Agents with the same coefficients in some rows, and the same allowed objects."""
+
+    members: list[int]
+    crowds: tuple[Crowd, ...]
+    allowed: frozenset[int]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Instance:
+    source: dict[str, Any]  # the user's own statement, as plain JSON data
+    agents: tuple[str, ...]
+    objects: tuple[str, ...]
+    supplies: tuple[Number | None, ...]  # None is unlimited
+    outside: int | None
+    demand: int
+    listed: tuple[tuple[Tie, ...], ...]  # each agent's classes, less the tie of unranked objects
+    allowed: tuple[frozenset[int], ...]
+    rows: tuple[Row, ...]
+    permitted: tuple[tuple[int, ...], ...]  # each gives every agent's object
+
+    def __repr__(self) -> str:
+        return f"<Instance: {len(self.agents)} agents, {len(self.objects)} objects>"
+
+    def classes(self, agent: int) -> Iterator[Tie]:
+        """The agent's indifference classes, best first. The last is built only if reached."""
+        yield from self.listed[agent]
+        if unranked := self.allowed[agent].difference(chain.from_iterable(self.listed[agent])):
+            yield tuple(sorted(unranked))
+
+    def partition(self, rows: Iterable[Row]) -> list[Cohort]:
+        """Split the agents into the cohorts that these rows cannot tell apart."""
+        memberships: list[tuple[Crowd, ...]] = [()] * len(self.listed)
+        for crowd in dict.fromkeys(crowd for row in rows for crowd, _ in row.blocks):
+            for agent in crowd:
+                memberships[agent] += (crowd,)
+        members: dict[tuple[tuple[Crowd, ...], frozenset[int]], list[int]] = {}
+        for agent, key in enumerate(zip(memberships, self.allowed, strict=True)):
+            members.setdefault(key, []).append(agent)
+        return [Cohort(agents, *key) for key, agents in members.items()]
+
+    @cached_property
+    def cohorts(self) -> list[Cohort]:
+        return self.partition(self.rows)
+
+    @cached_property
+    def cohorts_in(self) -> dict[Crowd, list[Cohort]]:
+        inside: dict[Crowd, list[Cohort]] = {}
+        for cohort in self.cohorts:
+            for crowd in cohort.crowds:
+                inside.setdefault(crowd, []).append(cohort)
+        return inside
+
+    @cached_property
+    def agent_index(self) -> dict[str, int]:
+        return {name: index for index, name in enumerate(self.agents)}
+
+    @cached_property
+    def object_index(self) -> dict[str, int]:
+        return {name: index for index, name in enumerate(self.objects)}
+
+    @cached_property
+    def row_index(self) -> dict[str, int]:
+        return {row.label: index for index, row in enumerate(self.rows)}
+
+    @cached_property
+    def sha256(self) -> str:
+        return digest(self.source)
+
+    @property
+    def unconstrained(self) -> bool:
+        """Unit demand and the objects' own supplies, with nothing else."""
+        plain = self.demand == 1 and "bundles" not in self.source
+        # Forbidden objects constrain others only if an agent cannot fall back on the outside.
+        free = self.outside is not None or all(len(a) == len(self.objects) for a in self.allowed)
+        return plain and free and all(row.kind == "supply" for row in self.rows)
+
+    def name_agent(self, agent: int) -> str:
+        if agent < len(self.agents):
+            return f"agent {quote(self.agents[agent])}"
+        return "the lottery over permitted assignments"
+
+    def name_object(self, item: int) -> str:
+        if item < len(self.objects):
+            return quote(self.objects[item])
+        return f"assignment {item - len(self.objects) + 1}"

@@ -1,0 +1,146 @@
+"""Turn the JSON form of an instance into its meaning. docs/instances.md describes the form."""
+
+from collections.abc import Mapping
+from itertools import chain
+from typing import Any
+
+from checkers import applications, limits, shapes
+from checkers.constraints import Constraints
+from checkers.errors import InputError, quote
+from checkers.instance import Instance, Row, Tie
+from checkers.rationals import Number, number_json, read_number
+
+_OPTIONAL = (
+    *("objects", "outside", "unranked", "groups", "constraints"),
+    *("demand", "forbidden", "endowments", "bundles", "permitted"),
+)
+
+
+def read_instance(data: object) -> Instance:
+    source = dict(shapes.record(data, "instance", ("preferences",), _OPTIONAL))
+    preferences = shapes.mapping(source["preferences"], "preferences")
+    if not preferences:
+        raise InputError("preferences: there are no agents")
+    agent_index = shapes.numbering(list(preferences), "preferences")
+    everyone = frozenset(range(len(preferences)))
+    supplies, spellings, rows = _read_objects(source, everyone)
+    outside = None
+    if "outside" in source:
+        if shapes.name(source["outside"], "outside") in supplies:
+            raise InputError(
+                f"outside: {quote(source['outside'])} is already an object; the outside option "
+                "is added for you, with unlimited supply"
+            )
+        outside = len(supplies)
+        supplies[source["outside"]] = None
+    if not supplies:
+        raise InputError("objects: there are no objects")
+    limits.enforce(len(preferences) * len(supplies), limits.CELLS, "agents x objects")
+    object_index = shapes.numbering(list(supplies), "objects")
+    object_index |= {spelling: object_index[bundle] for spelling, bundle in spellings.items()}
+
+    listed = _read_preferences(source, object_index, outside)
+    allowed = [frozenset(range(len(supplies)))] * len(listed)
+    if shapes.choice(source.get("unranked", "last"), "unranked", ("last", "forbidden")) != "last":
+        shared: dict[frozenset[int], frozenset[int]] = {}
+        ranked = (frozenset(chain.from_iterable(classes)) for classes in listed)
+        allowed = [shared.setdefault(items, items) for items in ranked]
+
+    demand = 1
+    if "demand" in source:
+        demand = source["demand"] = read_count(source["demand"], "demand")
+    constraints = Constraints(agent_index, object_index, list(supplies), outside, everyone)
+    constraints.read(source)
+    applications.add_forbidden(constraints, source)
+    applications.add_endowments(constraints, source, listed, demand)
+    rows += constraints.rows
+    rows += applications.unit_caps(constraints, list(supplies.values()), allowed, demand)
+    permitted = applications.read_permitted(constraints, source, rows, demand)
+    if permitted:
+        rows += applications.permitted_rows(constraints, permitted)
+        choices = range(len(supplies), len(supplies) + len(permitted))
+        listed.append((tuple(choices),))
+        allowed.append(frozenset(choices))
+    return Instance(
+        source,
+        tuple(preferences),
+        tuple(supplies),
+        tuple(supplies.values()),
+        outside,
+        demand,
+        tuple(listed),
+        tuple(allowed),
+        tuple(rows),
+        permitted,
+    )
+
+
+def read_count(value: object, place: str) -> int:
+    count = read_number(value, place)
+    if not isinstance(count, int) or not 1 <= count <= limits.ROWS:
+        raise InputError(f"{place}: expected a whole number from 1 to {limits.ROWS:,}")
+    return count
+
+
+def _read_supplies(data: object, place: str) -> dict[str, Number]:
+    supplies = {}
+    for name, value in shapes.mapping(data, place).items():
+        supplies[name] = value if type(value) is int else read_number(value, shapes.at(place, name))
+        if supplies[name] < 0:
+            raise InputError(f"{shapes.at(place, name)}: a supply cannot be negative")
+    return supplies
+
+
+def _read_objects(
+    source: dict[str, Any], everyone: frozenset[int]
+) -> tuple[dict[str, Number | None], dict[str, str], list[Row]]:
+    """Each object's supply, other spellings of bundles, and the rows that enforce supplies."""
+    if ("objects" in source) == ("bundles" in source):
+        raise InputError('instance: give either "objects" or, for bundles of goods, "bundles"')
+    if "objects" in source:
+        supplies = _read_supplies(source["objects"], "objects")
+        source["objects"] = {name: number_json(supply) for name, supply in supplies.items()}
+        rows = [
+            Row("supply", name, ((everyone, {item: 1}),), supply)
+            for item, (name, supply) in enumerate(supplies.items())
+        ]
+        return dict(supplies), {}, rows
+    form = shapes.record(source["bundles"], "bundles", ("goods",), ("size", "copies"))
+    goods = _read_supplies(form["goods"], "bundles.goods")
+    counts = {key: read_count(form[key], f"bundles.{key}") for key in form if key != "goods"}
+    source["bundles"] = {"goods": {good: number_json(goods[good]) for good in goods}, **counts}
+    contents, spellings = applications.ranked_bundles(source, goods, counts.get("size"))
+    rows = applications.bundle_rows(contents, goods, counts.get("copies"), everyone)
+    return dict.fromkeys(contents, counts.get("copies")), spellings, rows
+
+
+def _read_preferences(
+    source: dict[str, Any], object_index: Mapping[str, int], outside: int | None
+) -> list[tuple[Tie, ...]]:
+    alone = {name: (item,) for name, item in object_index.items()}
+    listed, copies = [], {}
+    for agent, entries in source["preferences"].items():
+        classes: tuple[Tie, ...] = ()
+        # Most lists are strict and correct, and take this short route.
+        if type(entries) is list and set(map(type, entries)) == {str}:
+            classes = tuple(filter(None, map(alone.get, entries)))
+        if classes and len(set(classes)) == len(entries):
+            copies[agent] = entries[:]
+            has_outside = (outside,) in classes
+        else:
+            classes = _read_classes(entries, object_index, shapes.at("preferences", agent))
+            copies[agent] = [entry if type(entry) is str else list(entry) for entry in entries]
+            has_outside = any(outside in tie for tie in classes)
+        listed.append(classes if outside is None or has_outside else (*classes, (outside,)))
+    source["preferences"] = copies
+    return listed
+
+
+def _read_classes(entries: object, object_index: Mapping[str, int], place: str) -> tuple[Tie, ...]:
+    ties = [e if isinstance(e, list | tuple) else (e,) for e in shapes.sequence(entries, place)]
+    if not all(ties):
+        raise InputError(f"{place}: a tie is empty")
+    items = shapes.lookup_all(object_index, list(chain.from_iterable(ties)), place, "object")
+    if len(set(items)) < len(items):
+        raise InputError(f"{place}: one bundle is listed twice, in two spellings")
+    return tuple(tuple(sorted(map(object_index.__getitem__, tie))) for tie in ties)

@@ -1,0 +1,39 @@
+"""Shende's Constrained Serial Rule in exact arithmetic, with a proof for every answer."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from checkers import InputError as InputError
+    from checkers import Instance as Instance
+    from checkers import verify as verify
+    from csr_exact.formats.loading import load_instance as load_instance
+    from csr_exact.rule.printed import printed_rule as printed_rule
+    from csr_exact.rule.solver import InfeasibleError as InfeasibleError
+    from csr_exact.rule.solver import Solution as Solution
+    from csr_exact.rule.solver import solve as solve
+    from csr_exact.simplex.lp import solve_lp as solve_lp
+
+# Names load on first use, so that no command pays for another's libraries.
+_HOMES = {
+    "checkers": ("InputError", "Instance", "verify"),
+    "csr_exact.formats.loading": ("load_instance",),
+    "csr_exact.rule.printed": ("printed_rule",),
+    "csr_exact.rule.solver": ("InfeasibleError", "Solution", "solve"),
+    "csr_exact.simplex.lp": ("solve_lp",),
+}
+_HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
+
+if not TYPE_CHECKING:
+    __all__ = sorted(_HOME_OF)
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOME_OF:
+            raise AttributeError(f"module 'csr_exact' has no attribute {name!r}")
+        globals()[name] = getattr(import_module(_HOME_OF[name]), name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return __all__

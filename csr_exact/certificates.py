@@ -1,0 +1,46 @@
+"""Put proofs into the certificate format, and have them checked before anyone sees them."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from checkers import Instance, Verdict, verify
+from checkers.certificate import FORMAT, VERSION
+from checkers.errors import LimitError
+from checkers.rationals import Number, number_json
+
+Json = dict[str, Any]
+
+
+class InternalError(RuntimeError):
+    """A fault in csr-exact itself, such as a proof that its own checker rejects."""
+
+
+def envelope(kind: str, instance: Instance | None, body: Mapping[str, Any]) -> Json:
+    subject = {} if instance is None else {"instance": instance.source}
+    return {"format": FORMAT, "version": VERSION, "kind": kind, **subject, **body}
+
+
+def confirm(certificate: Json) -> Verdict:
+    verdict = verify(certificate)
+    if not verdict.readable:
+        raise LimitError(f"the exact answer is too large: {verdict.message}")
+    if not verdict.valid:
+        raise InternalError(f"the checker rejected our own certificate: {verdict.message}")
+    return verdict
+
+
+def allocation_json(instance: Instance, table: Sequence[Mapping[int, object]]) -> Json:
+    """The keys "allocation" and, for a permitted list, "weights", from non-zero `fmpq` or text."""
+    objects = instance.objects
+    named = {
+        name: {objects[item]: str(row[item]) for item in sorted(row)}
+        for name, row in zip(instance.agents, table, strict=False)
+    }
+    if not instance.permitted:
+        return {"allocation": named}
+    weights = {str(item - len(objects) + 1): str(w) for item, w in sorted(table[-1].items())}
+    return {"allocation": named, "weights": weights}
+
+
+def multipliers_json(multipliers: Mapping[str, Number]) -> Json:
+    return {label: number_json(value) for label, value in multipliers.items() if value}

@@ -1,0 +1,54 @@
+"""Plain-text building blocks. Users' names pass through `printable`, and nothing is markup."""
+
+import unicodedata
+from collections.abc import Collection, Iterable, Sequence
+
+from checkers import Instance
+from checkers.errors import printable, quote
+
+
+def _width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    wide = sum(unicodedata.east_asian_width(c) in "WF" for c in text)
+    return len(text) + wide - sum(map(bool, map(unicodedata.combining, text)))
+
+
+def table(rows: Iterable[Sequence[str]], indent: str = "  ") -> str:
+    cells = [[printable(cell) for cell in row] for row in rows]
+    # One very long cell runs over, instead of widening its whole column.
+    widths = [min(max(map(_width, column)), 48) for column in zip(*cells, strict=True)]
+    padded = (
+        [c + " " * (w - _width(c)) for c, w in zip(row, widths, strict=True)] for row in cells
+    )
+    return "\n".join((indent + "  ".join(row)).rstrip() for row in padded)
+
+
+def listing(items: Collection[str], most: int = 6) -> str:
+    """Join as "a, b and c", cutting a long list short."""
+    shown = list(items)
+    if len(shown) > most + 1:
+        shown = [*shown[:most], f"{len(shown) - most:,} more"]
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def plural(count: int, noun: str, several: str | None = None) -> str:
+    return f"{count:,} {noun if count == 1 else several or noun + 's'}"
+
+
+def name_objects(instance: Instance, items: Iterable[int], most: int = 6) -> str:
+    return listing([instance.name_object(item) for item in items], most)
+
+
+def name_agents(instance: Instance, agents: Collection[int]) -> str:
+    """In the user's own groups where those fit exactly."""
+    if len(agents) == len(instance.agents) > 1:
+        return "everyone"
+    names = {instance.agents[agent] for agent in agents}
+    groups = {
+        g: m for g, m in instance.source.get("groups", {}).items() if m and names.issuperset(m)
+    }
+    if len(names) > 1 and len(set().union(*groups.values())) == len(names):
+        return ("group " if len(groups) == 1 else "groups ") + listing(list(map(quote, groups)))
+    shown = [quote(instance.agents[agent]) for agent in sorted(agents)]
+    return ("agent " if len(shown) == 1 else "agents ") + listing(shown, 4)

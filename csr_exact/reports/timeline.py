@@ -1,0 +1,63 @@
+"""Read a certificate's steps as a story: what closed when, for whom, and why."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+from checkers import Instance
+from checkers.instance import Cohort, Row
+from checkers.prices import price_lists
+from checkers.rationals import Number
+from checkers.serial_rule import read_steps
+from csr_exact.reports.text import listing, name_agents
+
+
+class Closing(NamedTuple):
+    step: int
+    time: Number
+    objects: list[int]
+    who: str
+
+
+class Timeline:
+    def __init__(self, instance: Instance, proof: Mapping[str, Any]) -> None:
+        self.instance = instance
+        self.steps = read_steps(instance, proof["steps"])
+        self.prices = list(price_lists(instance, self.steps.multipliers))
+        self.binds_from: dict[int, int] = {}  # by row, the first step that prices it
+        for step, multipliers in enumerate(self.steps.multipliers):
+            for row in multipliers:
+                self.binds_from.setdefault(row, step)
+
+    def causes(self, step: int) -> list[Row]:
+        """The rows that start to bind at this step or, failing those, all that it leans on."""
+        positive = [row for row, y in self.steps.multipliers[step].items() if y > 0]
+        rows = [row for row in positive if self.binds_from[row] == step] or positive
+        return sorted((self.instance.rows[row] for row in rows), key=lambda row: not row.stated)
+
+    def because(self, step: int, items: Iterable[int], most: int = 3) -> str:
+        """The step's causes, and the objects' own supplies if those are known to run out."""
+        causes = [row.describe() for row in self.causes(step)]
+        for item in items:
+            row = self.instance.row_index.get(f"supply: {self.instance.objects[item]}", -1)
+            if self.binds_from.get(row, step) < step:
+                causes.append(self.instance.rows[row].describe())
+        return listing(dict.fromkeys(causes), most)
+
+    def closings(self) -> list[Closing]:
+        instance, never = self.instance, len(self.steps.times)
+        closed: dict[tuple[int, int], list[Cohort]] = {}
+        takers = [0] * len(instance.objects)
+        for cohort, level, closing in self.prices:
+            for item in (item for item in level if item < len(takers)):
+                takers[item] += 1
+                if closing[level[item]] != never:
+                    closed.setdefault((closing[level[item]], item), []).append(cohort)
+        grouped: dict[tuple[int, str], list[int]] = {}
+        names: dict[tuple[int, ...], str] = {}
+        for (step, item), cohorts in sorted(closed.items()):
+            key = tuple(cohort.members[0] for cohort in cohorts)
+            if key not in names:
+                names[key] = name_agents(instance, [i for c in cohorts for i in c.members])
+            who = "everyone" if len(cohorts) == takers[item] else names[key]
+            grouped.setdefault((step, who), []).append(item)
+        return [Closing(k, self.steps.times[k], items, who) for (k, who), items in grouped.items()]

@@ -1,0 +1,116 @@
+"""Algorithms 1 and 2 as the paper prints them: slow, plain, and a twin for the fast method."""
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import chain, islice
+
+from checkers import Instance, limits
+from checkers.duality import Program
+from checkers.rationals import Number
+from csr_exact.formats.loading import Source, load_instance
+from csr_exact.rule.eating import Progress
+from csr_exact.rule.solver import solve
+from csr_exact.simplex.lp import LPResult, WarmStart, optimize
+
+PRINTED_CELLS = 1_100
+_Promise = tuple[int, int, Fraction]
+
+
+@dataclass(frozen=True)
+class Round:
+    value: Fraction  # lambda
+    thresholds: dict[str, int]  # l_i, as the round begins
+    bottleneck: list[str]  # B; empty in the last round
+    promises: list[tuple[str, int, Fraction]]  # what the round adds to F
+
+
+@dataclass(frozen=True)
+class Trace:
+    rounds: list[Round]
+    allocation: dict[str, dict[str, Fraction]]
+
+
+class PaperLP:
+    """LP(S, F, l) of the paper's Figure 1. The variables are x, then h, then lambda."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance, self.agents = instance, range(len(instance.agents))
+        self.cells = [(i, o) for i, allowed in enumerate(instance.allowed) for o in sorted(allowed)]
+        limits.enforce(
+            len(self.cells), PRINTED_CELLS, "for the printed algorithm, agents x objects"
+        )
+        self._basis: WarmStart | None = None
+        self._padding: list[Number] = [0] * (len(self.agents) + 1)
+        self._feasible: list[tuple[list[Number], str, Number]] = []
+        for row in instance.rows:
+            a = {(i, o): w for crowd, ws in row.blocks for i in crowd for o, w in ws.items()}
+            self._feasible.append(
+                ([a.get(c, 0) for c in self.cells] + self._padding, "<=", row.bound)
+            )
+        for agent, classes in enumerate(instance.listed):
+            self._feasible.append((self.share(agent, len(classes) + 1), "==", instance.demand))
+
+    def share(self, agent: int, threshold: int) -> list[Number]:
+        """The coefficients of x_i(T_i(l))."""
+        top = set(chain.from_iterable(islice(self.instance.classes(agent), threshold)))
+        return [*(int(i == agent and o in top) for i, o in self.cells), *self._padding]
+
+    def feasible_rows(self, promises: Iterable[_Promise]) -> list[tuple[list[Number], str, Number]]:
+        return self._feasible + [(self.share(i, top), ">=", gamma) for i, top, gamma in promises]
+
+    def solve(
+        self, chosen: Collection[int], promises: Iterable[_Promise], thresholds: Sequence[int]
+    ) -> LPResult:
+        rows: list[tuple[list[Number], str, Number]] = []
+        for agent in self.agents:
+            share, least = self.share(agent, thresholds[agent]), self.share(agent, 0)
+            share[len(self.cells) + agent] = -1
+            # An agent outside S keeps an empty row, so that rows line up for the warm start.
+            if agent in chosen:
+                least[len(self.cells) + agent], least[-1] = 1, -1
+            rows += [(share, ">=", 0), (least, ">=", 0)]
+        objective: list[Number] = [*[0] * (len(self.cells) + len(self.agents)), 1]
+        program = Program(True, objective, rows + self.feasible_rows(promises), frozenset())
+        result = optimize(program, self._basis)
+        self._basis = result.basis
+        return result
+
+
+def printed_rule(
+    source: Source, *, order: Sequence[str] | None = None, progress: Progress | None = None
+) -> Trace:
+    """Run Algorithm 1. Algorithm 2 tries to remove agents in `order` (default: as listed)."""
+    instance = load_instance(source)
+    lp, names = PaperLP(instance), instance.agents
+    if order is not None and sorted(order) != sorted(names):
+        raise ValueError("order must name every agent once")
+    thresholds = [1] * len(names)
+    promises: list[_Promise] = []
+    rounds = []
+    while True:
+        result = lp.solve(lp.agents, promises, thresholds)
+        if result.value is None or result.primal is None:
+            solve(instance)  # raises InfeasibleError, with the proof
+            raise AssertionError("the two methods disagree on feasibility")
+        value, current = result.value, dict(zip(names, thresholds, strict=True))
+        if value == instance.demand:
+            rounds.append(Round(value, current, [], []))
+            allocation: dict[str, dict[str, Fraction]] = {name: {} for name in names}
+            for (i, o), amount in zip(lp.cells, result.primal, strict=False):
+                if amount and i in lp.agents:
+                    allocation[names[i]][instance.objects[o]] = amount
+            return Trace(rounds, allocation)
+        bottleneck = set(lp.agents)
+        for agent in map(instance.agent_index.__getitem__, order or names):
+            # Over the empty set the LP is unbounded and has no value, so one agent always stays.
+            if lp.solve(bottleneck - {agent}, promises, thresholds).value == value:
+                bottleneck.remove(agent)
+        new = [(agent, thresholds[agent], value) for agent in sorted(bottleneck)]
+        named = [(names[i], threshold, gamma) for i, threshold, gamma in new]
+        rounds.append(Round(value, current, [name for name, _, _ in named], named))
+        promises += new
+        for agent in bottleneck:
+            thresholds[agent] += 1
+        if progress:
+            progress(float(value / instance.demand))

@@ -1,0 +1,1 @@
+"""Exact simplex methods: a general one on a tableau, and the parametric one behind the rule."""

@@ -1,0 +1,229 @@
+"""The parametric simplex method behind the rule, the audit and every feasibility question.
+
+A *cell* is a column of integer coefficients on `<=` rows. A *pool* spreads a mass over some cells.
+Masses change linearly with time, and `run` moves time on for as long as the rows can be met.
+
+Termination: between two times, each basis is met at most once, because the times at which a basis
+is feasible form an interval. At one time, a long stall switches to Bland's least-index rule,
+which cannot cycle.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from math import gcd, lcm
+from typing import NamedTuple
+
+from flint import fmpq
+
+from checkers.rationals import Number
+from csr_exact.simplex.basis import SLACK, Basis, Column
+from csr_exact.simplex.events import Events
+
+STALL_PIVOTS_PER_ROW = 10
+
+
+class Block(NamedTuple):
+    """Why time cannot go on: at these multipliers the pools already spend the whole budget."""
+
+    time: fmpq
+    multipliers: dict[int, int]
+    slot: int
+    prices: list[int]
+
+
+class Parametric:
+    def __init__(self, bounds: Sequence[Number]) -> None:
+        scale = lcm(*(bound.denominator for bound in bounds))
+        self._basis = Basis((b.numerator * (scale // b.denominator) for b in bounds), scale)
+        self._events = Events(self._basis)
+        self._columns: list[Mapping[int, int]] = []
+        self._family_of: list[int] = []
+        self._uses: list[int] = []  # by cell, how many pools can still choose it
+        self._row_cells: list[dict[int, int]] = [{} for _ in bounds]  # of the cells in use
+        self._row_families: list[set[int]] = [set() for _ in bounds]
+        self._choosing: dict[int, set[int]] = {}  # by family, its pools with several cells
+        self._tight: set[int] = set()  # rows whose slack is zero for good
+        self._basics: list[list[int]] = []  # by pool, the slots of its basic columns
+        self.cells: list[list[int]] = []  # by pool, the cells that it may still use
+        self.pivots = 0
+
+    def add_cell(self, column: Mapping[int, int], family: int = 0) -> int:
+        """A pool's cells must be of one family. Pricing skips the families it does not touch."""
+        self._columns.append(column)
+        self._family_of.append(family)
+        self._uses.append(0)
+        return len(self._columns) - 1
+
+    def add_pool(self, cells: Iterable[int]) -> int:
+        """An empty pool. Among equally good cells, earlier ones are used first."""
+        pool, options = len(self.cells), list(cells)
+        self.cells.append(options)
+        self._basics.append([self._basis.append((pool, options[0]))])
+        if len(options) > 1:
+            family = self._family_of[options[0]]
+            self._choosing.setdefault(family, set()).add(pool)
+            for cell in options:
+                self._uses[cell] += 1
+                if self._uses[cell] == 1:
+                    for row, coefficient in self._columns[cell].items():
+                        self._row_cells[row][cell] = coefficient
+                        self._row_families[row].add(family)
+        return pool
+
+    def _response(self, changes: Mapping[int, int]) -> dict[int, int]:
+        """How the basic variables change when the pools' masses do."""
+        load: dict[int, int] = {}
+        keys = {}
+        for pool, change in changes.items():
+            slot = self._basics[pool][0]
+            keys[slot] = change
+            for row, coefficient in self._columns[self._basis.slots[slot].column[1]].items():
+                load[row] = load.get(row, 0) - change * coefficient
+        return self._basis.solve(load, keys)
+
+    def fill(self, masses: Mapping[int, Number]) -> dict[int, int] | None:
+        """Give the pools their first masses and meet the rows; or return Farkas multipliers."""
+        basis = self._basis
+        basis.rescale(lcm(*(mass.denominator for mass in masses.values())))
+        units = {
+            p: mass.numerator * (basis.scale // mass.denominator) for p, mass in masses.items()
+        }
+        for slot, change in self._response(units).items():
+            basis.current(slot).base += change
+        # Loosen the broken rows, then take the loosening back as time goes from 0 to 1.
+        broken = [slot for slot, basic in basis.slots.items() if basic.base < 0]
+        for slot in broken:
+            basic = basis.current(slot)
+            loosening = 1 - basic.base // basis.scale
+            basic.base += loosening * basis.scale
+            basic.slope = -loosening
+            self._events.refresh(slot)
+        if broken:
+            if block := self.run(1):
+                return block.multipliers
+            for basic in basis.slots.values():
+                basic.base += basic.slope * basic.scale
+                basic.slope = 0
+            self._events = Events(basis)
+        return None
+
+    def change_rates(self, changes: Mapping[int, int], time: fmpq | int) -> None:
+        """From this time on, each pool's mass grows so much faster."""
+        basis = self._basis
+        basis.rescale(int(time.denominator))
+        elapsed = int(time.numerator) * (basis.scale // int(time.denominator))
+        for slot, change in self._response(changes).items():
+            basic = basis.current(slot)
+            basic.slope += change
+            basic.base -= change * elapsed
+            self._events.refresh(slot)
+
+    def run(self, end: int) -> Block | None:
+        """Move time on to `end`, or to the block that stops it earlier."""
+        events, basis = self._events, self._basis
+        basis.epoch += 1
+        since, stalled = events.now, 0
+        while events.advance() and events.now[0] < end * events.now[1]:
+            moved = events.now[0] * since[1] != since[0] * events.now[1]
+            since, stalled = events.now, 0 if moved else stalled + 1
+            bland = stalled >= STALL_PIVOTS_PER_ROW * len(self._row_cells)
+            slot = events.first_due(least_index=bland)
+            multipliers = basis.slots[slot].inverse
+            prices = [0] * len(self._columns)
+            for row, multiplier in multipliers.items():
+                for cell, coefficient in self._row_cells[row].items():
+                    prices[cell] += multiplier * coefficient
+            entering = self._entering(slot, prices, least_index=bland)
+            if entering is None:
+                common = gcd(*multipliers.values())
+                reduced = {row: multipliers[row] // common for row in sorted(multipliers)}
+                return Block(fmpq(*events.now), reduced, slot, prices)
+            self._pivot(slot, entering)
+        return None
+
+    def _priced_pools(self, slot: int, prices: Sequence[int]) -> list[tuple[int, int]]:
+        """The pools that the slot's row can affect, each with the price that it pays now."""
+        slots = self._basis.slots
+        families = set().union(*map(self._row_families.__getitem__, slots[slot].inverse))
+        paying = []
+        for family in families:
+            for pool in self._choosing[family]:
+                basics = self._basics[pool]
+                key = basics[0] if basics[0] != slot else basics[-1]
+                paying.append((prices[slots[key].column[1]], pool))
+        return paying
+
+    def _entering(self, slot: int, prices: Sequence[int], *, least_index: bool) -> Column | None:
+        """A column with a negative entry in the slot's row: the most negative, or the first."""
+        inverse = self._basis.slots[slot].inverse
+        slacks = [(y, row) for row, y in inverse.items() if y < 0 and row not in self._tight]
+        paying = self._priced_pools(slot, prices)
+        if least_index:
+            cheaper = [(p, c) for paid, p in paying for c in self.cells[p] if prices[c] < paid]
+            return min([*((SLACK, row) for _, row in slacks), *cheaper], default=None)
+        best, choice = 0, None
+        if slacks:
+            best, row = min(slacks)
+            choice = (SLACK, row)
+        floor, price_of = min(prices, default=0), prices.__getitem__
+        for paid, pool in sorted(paying, reverse=True):
+            if floor - paid >= best:
+                break
+            cell = min(self.cells[pool], key=price_of)
+            if prices[cell] - paid < best:
+                best, choice = prices[cell] - paid, (pool, cell)
+        return choice
+
+    def _pivot(self, slot: int, entering: Column) -> None:
+        basis, (pool, cell) = self._basis, entering
+        if pool == SLACK:
+            entries = basis.solve({cell: 1}, {})
+        else:
+            key = self._basics[pool][0]
+            column = dict(self._columns[cell])
+            for row, coefficient in self._columns[basis.slots[key].column[1]].items():
+                column[row] = column.get(row, 0) - coefficient
+            entries = basis.solve(column, {key: 1})
+        self._release(slot)
+        if pool != SLACK:
+            self._basics[pool].append(slot)
+        basis.pivot(slot, entering, entries)
+        for changed in entries:
+            self._events.refresh(changed)
+        self.pivots += 1
+
+    def _release(self, slot: int) -> None:
+        if (pool := self._basis.slots[slot].column[0]) != SLACK:
+            self._basics[pool].remove(slot)
+
+    def accept(self, block: Block) -> dict[int, list[int]]:
+        """Fix at zero every column that the block prices out, and return those cells by pool.
+
+        The caller must then change rates so that no growing pool pays more than the pools that
+        shrink to feed it. The blocking row then reads 0 = 0 for good, so it is deleted here.
+        """
+        prices, dropped = block.prices, {}
+        for paid, pool in self._priced_pools(block.slot, prices):
+            cells = self.cells[pool]
+            if dearer := [cell for cell in cells if prices[cell] > paid]:
+                dropped[pool] = dearer
+                kept = self.cells[pool] = [cell for cell in cells if prices[cell] == paid]
+                if len(kept) == 1:
+                    self._choosing[self._family_of[kept[0]]].remove(pool)
+                for cell in dearer if len(kept) > 1 else cells:
+                    self._uses[cell] -= 1
+                    if self._uses[cell] == 0:
+                        for row in self._columns[cell]:
+                            del self._row_cells[row][cell]
+        self._tight.update(block.multipliers)
+        self._release(block.slot)
+        del self._basis.slots[block.slot]
+        return dropped
+
+    def amounts(self, pool: int, time: fmpq | int) -> dict[int, fmpq]:
+        """How the pool's mass is spread at this time, which the last `run` must have reached."""
+        spread = {}
+        for slot in self._basics[pool]:
+            basic = self._basis.slots[slot]
+            if amount := (fmpq(basic.base, basic.scale) + basic.slope * time) / basic.denominator:
+                spread[basic.column[1]] = amount
+        return dict(sorted(spread.items()))
