@@ -10,13 +10,14 @@ from checkers.errors import printable
 from checkers.jsonfile import read_json
 
 
-def report(verdict: Verdict, path: str, *, as_json: bool) -> int:
+def report(verdict: Verdict, path: str | None, *, as_json: bool) -> int:
     """Print the verdict and return the exit status."""
     if as_json:
         facts = {"valid": verdict.valid, "kind": verdict.kind, "sha256": verdict.sha256}
         print(json.dumps({**facts, "claim" if verdict.valid else "reason": verdict.message}))
     if not verdict.readable:
-        print(f"error: {printable(path)}: {verdict.message}", file=sys.stderr)
+        place = "" if path is None else f"{printable(path)}: "
+        print(f"error: {place}{verdict.message}", file=sys.stderr)
         return 2
     if not as_json:
         if verdict.sha256:

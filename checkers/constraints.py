@@ -54,8 +54,7 @@ class Constraints:
         if high is not None:
             self.rows.append(Row("max", name, kept, high))
         if low is not None:
-            negated = tuple((crowd, {o: -a for o, a in weights.items()}) for crowd, weights in kept)
-            self.rows.append(Row("min", name, negated, -low))
+            self.rows.append(Row("min", name, kept, low).negated())
         limits.enforce(len(self.rows), limits.ROWS, "the count of constraint rows")
 
     def read(self, source: dict[str, Any]) -> None:

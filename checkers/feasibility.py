@@ -47,16 +47,18 @@ def violations(
 
     full = instance.demand * allocation.scale
     for agent, held in enumerate(allocation.units):
-        name = instance.agents[agent] if agent < len(instance.agents) else "weights"
+        # The selector's faults are told from an agent's by their first word.
+        tag = "{}: " if agent < len(instance.agents) else "weights: {}"
+        name = "".join(instance.agents[agent : agent + 1])
         for item, units in held.items():
             if units < 0 or item not in instance.allowed[agent]:
                 kind = "negative" if units < 0 else "forbidden"
                 cell = f"{instance.name_agent(agent)} at {instance.name_object(item)}"
-                yield fault(f"{kind}: {name}", units, f"{cell} is {kind}: it differs from 0")
+                yield fault(tag.format(kind) + name, units, f"{cell} is {kind}: it differs from 0")
         if surplus := sum(held.values()) - full:
             side = "exceed" if surplus > 0 else "fall short of"
             what = f"the probabilities of {instance.name_agent(agent)} {side} {instance.demand}"
-            yield fault(f"demand: {name}", surplus, what)
+            yield fault(tag.format("demand") + name, surplus, what)
     for row, slack in zip(instance.rows, slacks, strict=True):
         if slack < 0:
             verb = "missed" if row.kind == "min" else "exceeded"

@@ -44,6 +44,11 @@ class Row(NamedTuple):
         """How far the row's value can move if no cell moves by more than 1."""
         return sum(len(crowd) * max(a, -a) for crowd, ws in self.blocks for a in ws.values())
 
+    def negated(self) -> "Row":
+        """`a . x >= b`, written as a `<=` row."""
+        blocks = tuple((crowd, {o: -a for o, a in ws.items()}) for crowd, ws in self.blocks)
+        return Row(self.kind, self.name, blocks, -self.bound)
+
     def describe(self) -> str:
         return {
             "supply": "the supply of {}",

@@ -14,6 +14,8 @@ from csr_exact import __version__
 COMMANDS = {
     "solve": "compute the rule's allocation, with a certificate",
     "verify": "check a certificate, without any solver",
+    "audit": "say which properties anyone's allocation has, with proofs",
+    "explain": "answer one agent's appeal from a certificate",
 }
 INTERNAL_FAULT, INTERRUPTED, PIPE_CLOSED = 70, 130, 141
 

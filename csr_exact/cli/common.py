@@ -1,13 +1,16 @@
 """What the commands share: options, progress bars and printing."""
 
 import argparse
+import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
-from checkers import Instance
-from csr_exact.formats.loading import load_instance
-from csr_exact.formats.output import json_lines
+from checkers import Instance, Verdict
+from csr_exact.certificates import Json
+from csr_exact.formats.loading import load_allocation, load_instance
+from csr_exact.formats.output import json_lines, write_atomically
 
 
 def add_instance(parser: argparse.ArgumentParser) -> None:
@@ -24,6 +27,31 @@ def instance_files(args: argparse.Namespace) -> list[str | None]:
 
 def add_output(parser: argparse.ArgumentParser, what: str = "the certificate") -> None:
     parser.add_argument("-o", "--output", metavar="FILE", help=f"write {what}")
+
+
+def add_html(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--html", metavar="FILE", help="write a self-contained report page")
+
+
+def write_page(args: argparse.Namespace, certificate: Any, verdict: Verdict, **extra: Any) -> None:
+    if args.html:
+        from csr_exact.reports.page import html_page
+
+        saved = args.certificate if "certificate" in args else args.output
+        name = saved and os.path.basename(saved)
+        write_atomically(args.html, html_page(certificate, verdict, name, **extra))
+
+
+def add_tolerance(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--tolerance",
+        metavar="EPS",
+        help="how far each probability may be off (default: 1e-9 for doubles, otherwise 0)",
+    )
+
+
+def allocation_from(args: argparse.Namespace, instance: Instance) -> Json:
+    return {"allocation": load_allocation(args.allocation, instance)}
 
 
 def print_json(data: object) -> None:

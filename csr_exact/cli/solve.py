@@ -5,7 +5,7 @@ import argparse
 from checkers import Instance
 from checkers.allocation import read_allocation, shares
 from checkers.rationals import number_text
-from csr_exact.certificates import InternalError, Json
+from csr_exact.certificates import InternalError, Json, confirm
 from csr_exact.cli import common
 from csr_exact.formats.loading import in_file
 from csr_exact.formats.output import check_outputs, write_json
@@ -18,6 +18,7 @@ from csr_exact.rule.solver import InfeasibleError, Solution, solve
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     common.add_instance(parser)
     common.add_output(parser)
+    common.add_html(parser)
     parser.add_argument(
         "--trace", action="store_true", help="show the rounds of the paper's Algorithms 1 and 2"
     )
@@ -59,7 +60,7 @@ def _trace_json(trace: Trace) -> list[Json]:
 
 
 def run(args: argparse.Namespace) -> int:
-    check_outputs([args.output], common.instance_files(args))
+    check_outputs([args.output, args.html], common.instance_files(args))
     instance = common.instance_from(args)
     try:
         with in_file(args.instance):
@@ -67,10 +68,12 @@ def run(args: argparse.Namespace) -> int:
                 solution = solve(instance, progress=progress)
             trace = _trace(solution) if args.trace else None
     except InfeasibleError as error:
+        common.write_page(args, error.certificate, confirm(error.certificate))
         return report_infeasible(args, instance, error)
     certificate = solution.certificate
     if args.output:
         write_json(args.output, certificate)
+    common.write_page(args, certificate, solution.verdict)
     if args.json:
         facts: Json = {
             key: certificate[key] for key in ("allocation", "weights") if key in certificate

@@ -2,16 +2,32 @@
 
 import argparse
 
-from checkers import verify
+from checkers import InputError, Verdict, verify
 from checkers.__main__ import report
+from checkers.jsonfile import read_json
+from checkers.shapes import mapping
 from csr_exact.cli import common
+from csr_exact.formats.output import check_outputs
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("certificate", metavar="CERTIFICATE")
     parser.add_argument("--instance", metavar="FILE", help="the instance that it must be about")
+    common.add_html(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    instance = None if args.instance is None else common.instance_from(args)
-    return report(verify(args.certificate, instance), args.certificate, as_json=args.json)
+    check_outputs([args.html], [args.certificate, *common.instance_files(args)])
+    try:
+        instance = None if args.instance is None else common.instance_from(args)
+    except InputError as error:
+        return report(Verdict(False, str(error), readable=False), None, as_json=args.json)
+    try:
+        certificate = mapping(read_json(args.certificate), "certificate")
+    except InputError as error:
+        verdict = Verdict(False, str(error), readable=False)
+    else:
+        verdict = verify(certificate, instance)
+        if verdict.readable:
+            common.write_page(args, certificate, verdict)
+    return report(verdict, args.certificate, as_json=args.json)

@@ -28,20 +28,21 @@ class Timeline:
             for row in multipliers:
                 self.binds_from.setdefault(row, step)
 
-    def causes(self, step: int) -> list[Row]:
-        """The rows that start to bind at this step or, failing those, all that it leans on."""
+    def causes(self, step: int, items: Iterable[int]) -> list[Row]:
+        """The rows that start to bind at this step or, failing those, all that it leans on.
+
+        The closing objects' own supplies follow, if earlier steps showed that they run out.
+        """
+        instance = self.instance
         positive = [row for row, y in self.steps.multipliers[step].items() if y > 0]
         rows = [row for row in positive if self.binds_from[row] == step] or positive
-        return sorted((self.instance.rows[row] for row in rows), key=lambda row: not row.stated)
+        rows.sort(key=lambda row: not instance.rows[row].stated)
+        own = (instance.row_index.get(f"supply: {instance.objects[item]}", -1) for item in items)
+        rows += [row for row in own if self.binds_from.get(row, step) < step]
+        return [instance.rows[row] for row in dict.fromkeys(rows)]
 
     def because(self, step: int, items: Iterable[int], most: int = 3) -> str:
-        """The step's causes, and the objects' own supplies if those are known to run out."""
-        causes = [row.describe() for row in self.causes(step)]
-        for item in items:
-            row = self.instance.row_index.get(f"supply: {self.instance.objects[item]}", -1)
-            if self.binds_from.get(row, step) < step:
-                causes.append(self.instance.rows[row].describe())
-        return listing(dict.fromkeys(causes), most)
+        return listing([row.describe() for row in self.causes(step, items)], most)
 
     def closings(self) -> list[Closing]:
         instance, never = self.instance, len(self.steps.times)

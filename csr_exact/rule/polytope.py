@@ -9,11 +9,11 @@ from flint import fmpq
 from checkers import limits
 from checkers.instance import Cohort, Crowd, Instance, Row
 from checkers.rationals import Number
+from csr_exact.exact import Table
 from csr_exact.simplex.parametric import Parametric
 
 SOLVER_CELLS = 5_000_000
 Key = TypeVar("Key")
-Table = list[dict[int, fmpq]]  # by agent, then object
 
 
 class Polytope:

@@ -5,9 +5,9 @@ from fractions import Fraction
 from functools import cached_property
 
 from checkers import Instance, Verdict
+from checkers.agent_types import idle_rows
 from checkers.allocation import read_allocation, shares
 from checkers.instance import Row
-from checkers.prices import overspend
 from checkers.rationals import read_number
 from csr_exact.certificates import Json, allocation_json, confirm, envelope, multipliers_json
 from csr_exact.formats.loading import Source, load_instance
@@ -63,8 +63,8 @@ def fractions_of(allocation: Json) -> dict[str, dict[str, Fraction]]:
 
 def _cutting_rows(instance: Instance) -> list[Row]:
     """All rows but those that every lottery meets, which would only split identical agents."""
-    rows = enumerate(instance.rows)
-    return [row for index, row in rows if not row.stated or overspend(instance, {index: -1}) < 0]
+    idle = set(idle_rows(instance))
+    return [row for index, row in enumerate(instance.rows) if index not in idle]
 
 
 def find_outcome(instance: Instance, progress: Progress | None = None) -> Json:

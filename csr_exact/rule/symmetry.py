@@ -9,26 +9,18 @@ from collections.abc import Sequence
 
 from flint import fmpq
 
+from checkers.agent_types import Trades
 from checkers.instance import Instance, Row, Tie
-from csr_exact.rule.polytope import Table
-
-
-def _swappable(listed: set[tuple[int, ...]], first: int, second: int) -> bool:
-    for assignment in listed:
-        swapped = list(assignment)
-        swapped[first], swapped[second] = assignment[second], assignment[first]
-        if tuple(swapped) not in listed:
-            return False
-    return True
+from csr_exact.exact import Table
 
 
 def _identical_agents(instance: Instance, rows: Sequence[Row]) -> list[list[int]]:
-    listed, twins = set(instance.permitted), []
+    trades, twins = Trades(instance), []
     for cohort in instance.partition(row for row in rows if row.stated):
         alike: dict[tuple[Tie, ...], list[list[int]]] = {}
         for agent in cohort.members:
             groups = alike.setdefault(tuple(instance.classes(agent)), [])
-            group = next((g for g in groups if _swappable(listed, g[0], agent)), None)
+            group = next((g for g in groups if trades.swappable(g[0], agent)), None)
             if group is None:
                 groups.append([agent])
             else:

@@ -1,0 +1,117 @@
+"""Agents' types (Definition 2), with rows that can never bind set aside."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import combinations_with_replacement, product
+
+from checkers import shapes
+from checkers.errors import require
+from checkers.infeasibility import read_nonnegative
+from checkers.instance import Instance, Row
+from checkers.prices import Multipliers, overspend
+
+TRADE_LIST_LENGTH = 2_000
+
+
+def is_implied(instance: Instance, row: int, multipliers: Multipliers) -> bool:
+    """Whether every allocation that meets the multiplied rows meets this row too."""
+    return overspend(instance, {**multipliers, row: -1}) >= 0
+
+
+def idle_rows(instance: Instance) -> list[int]:
+    """The user's rows that hold whatever each agent gets, such as 0 <= x <= 1."""
+    return [n for n, row in enumerate(instance.rows) if row.stated and is_implied(instance, n, {})]
+
+
+def read_set_aside(instance: Instance, data: object) -> list[int]:
+    """The idle rows, and others that are shown to follow from rows not yet set aside."""
+    aside = dict.fromkeys(idle_rows(instance))
+    for entry in shapes.sequence(data, "implied"):
+        proof = shapes.record(entry, "implied", ("row", "multipliers"))
+        row = shapes.lookup(instance.row_index, proof["row"], "implied", "row")
+        multipliers = read_nonnegative(instance, proof["multipliers"], "implied")
+        aside[row] = None
+        require(
+            instance.rows[row].stated
+            and not any(other in aside for other in multipliers)
+            and is_implied(instance, row, multipliers),
+            f"{instance.rows[row].describe()} is not shown to follow from the other rows",
+        )
+    return sorted(aside)
+
+
+class Trades:
+    """Two agents can trade if the permitted list never stops them exchanging probability.
+
+    That is: take any two listed assignments, and exchange one of the first agent's two objects for
+    one of the second's. What results must again be the sum of two listed assignments.
+    """
+
+    def __init__(self, instance: Instance) -> None:
+        self._listed = set(instance.permitted)
+        cells = sorted({cell for assignment in self._listed for cell in enumerate(assignment)})
+        # A sum of two assignments is a number in base 4, with one digit for each cell.
+        self._digit = {cell: 4**position for position, cell in enumerate(cells)}
+        self._codes = {a: sum(self._digit[cell] for cell in enumerate(a)) for a in self._listed}
+
+    @cached_property
+    def _sums(self) -> set[int]:
+        return {a + b for a, b in combinations_with_replacement(self._codes.values(), 2)}
+
+    def swappable(self, first: int, second: int) -> bool:
+        for assignment in self._listed:
+            swapped = list(assignment)
+            swapped[first], swapped[second] = assignment[second], assignment[first]
+            if tuple(swapped) not in self._listed:
+                return False
+        return True
+
+    def possible(self, first: int, second: int) -> bool:
+        if len(self._listed) > TRADE_LIST_LENGTH or not self.swappable(first, second):
+            return False
+
+        def handing_over(giver: int, taker: int) -> list[int]:
+            digit = self._digit
+            return [
+                c - digit[giver, a[giver]] + digit[taker, a[giver]] for a, c in self._codes.items()
+            ]
+
+        pairs = product(handing_over(first, second), handing_over(second, first))
+        return all(a + b in self._sums for a, b in pairs)
+
+
+class Types:
+    def __init__(self, instance: Instance, set_aside: Sequence[int]) -> None:
+        self.instance, self.set_aside, aside = instance, set_aside, set(set_aside)
+        self.rows = [row for n, row in enumerate(instance.rows) if row.stated and n not in aside]
+        cohorts = (cohort.members for cohort in instance.partition(self.rows))
+        self.members = [agents for agents in cohorts if agents[0] < len(instance.agents)]
+        if instance.permitted:
+            trades, cohorts, self.members = Trades(instance), iter(self.members), []
+            for agents in cohorts:
+                groups: list[list[int]] = []
+                for agent in agents:
+                    group = next((g for g in groups if trades.possible(g[0], agent)), [])
+                    groups += [] if group else [group]
+                    group.append(agent)
+                self.members += groups
+            self.members.sort()
+
+    @property
+    def names(self) -> list[list[str]]:
+        return [[self.instance.agents[agent] for agent in agents] for agents in self.members]
+
+    def separator(self, first: int, second: int) -> str | None:
+        """What tells two agents apart; None if they are of one type."""
+
+        def block(row: Row, agent: int) -> int | None:
+            return next((n for n, (crowd, _) in enumerate(row.blocks) if agent in crowd), None)
+
+        for row in self.rows:
+            if block(row, first) != block(row, second):
+                return row.describe()
+        if one_sided := self.instance.allowed[first] ^ self.instance.allowed[second]:
+            return f"{self.instance.name_object(min(one_sided))} being forbidden to one of them"
+        if any(first in agents and second in agents for agents in self.members):
+            return None
+        return "the list of permitted assignments"

@@ -1,0 +1,154 @@
+"""Envy (Definition 3), weak envy, and equal treatment of equals.
+
+Each search takes a `radius`: how many units any one cell may be off. A gap between two agents'
+shares of k objects counts only if it is above 2 k radius, which no such errors could explain.
+"""
+
+from collections.abc import Iterable, Sequence
+from itertools import chain, islice, takewhile
+from typing import NamedTuple
+
+from checkers.allocation import Allocation
+from checkers.instance import Instance, Tie
+
+
+class Envy(NamedTuple):
+    agent: int
+    other: int
+    classes: int  # the other has more of the agent's top so many classes
+    units: int  # by this much
+
+
+def top_set(instance: Instance, agent: int, classes: int) -> list[int]:
+    return list(chain.from_iterable(islice(instance.classes(agent), classes)))
+
+
+def gaps(
+    instance: Instance, allocation: Allocation, agent: int, other: int, radius: int
+) -> list[int]:
+    """By class, how much more of the agent's top classes the other has; 0 if within the radius."""
+    own, theirs = allocation.units[agent], allocation.units[other]
+    gap, size, result = 0, 0, []
+    for tie in instance.classes(agent):
+        gap += sum(theirs.get(item, 0) - own.get(item, 0) for item in tie)
+        size += len(tie)
+        result.append(gap if abs(gap) > 2 * size * radius else 0)
+    return result
+
+
+def _first_gap(agent: int, other: int, by_class: Sequence[int]) -> Envy | None:
+    return next((Envy(agent, other, n, gap) for n, gap in enumerate(by_class, 1) if gap > 0), None)
+
+
+def _above_common_part(allocation: Allocation, agents: Sequence[int]) -> dict[int, dict[int, int]]:
+    """What all the agents have in common causes no envy; what is left is non-negative."""
+    rows = [allocation.units[agent] for agent in agents]
+    items = set(rows[0]).union(o for row in rows for o, units in row.items() if units < 0)
+    common = {o: least for o in items if (least := min(row.get(o, 0) for row in rows))}
+    if common:
+        rows = [
+            {o: u for o in {*row, *common} if (u := row.get(o, 0) - common.get(o, 0))}
+            for row in rows
+        ]
+    return dict(zip(agents, rows, strict=True))
+
+
+def _reaches(
+    instance: Instance, rows: dict[int, dict[int, int]]
+) -> dict[int, list[tuple[int, int]]]:
+    """By object, its holders with their share of all that they like as much; largest first."""
+    reaches: dict[int, list[tuple[int, int]]] = {}
+    for agent, row in rows.items():
+        share, unseen = 0, dict(row)
+        for tie in chain(instance.classes(agent), [tuple(row)]):
+            if held := [item for item in tie if item in unseen]:
+                share += sum(map(unseen.pop, held))
+                for item in held:
+                    reaches.setdefault(item, []).append((-share, agent))
+                if not unseen:
+                    break
+    return {item: sorted(holders) for item, holders in reaches.items()}
+
+
+def find_envy(
+    instance: Instance, allocation: Allocation, agents: Sequence[int], radius: int
+) -> Envy | None:
+    """Envy among these agents, without comparing all pairs.
+
+    Whoever has more than s of a set T holds an object in T at which her own share is above s.
+    Only such holders are looked at, and under the rule's outcome there are none.
+    """
+    rows = _above_common_part(allocation, agents)
+    reaches = _reaches(instance, rows)
+    furthest = {item: -holders[0][0] for item, holders in reaches.items()}
+    most = max(furthest.values(), default=0)
+    cleared: dict[frozenset[int], int] = {}  # nobody has more than this of the set
+    for agent in agents:
+        row, own, reach = rows[agent], 0, 0
+        top: list[int] = []
+        for count, tie in enumerate(instance.classes(agent), 1):
+            top += tie
+            for item in tie:
+                own += row.get(item, 0)
+                reach = max(reach, furthest.get(item, 0))
+            limit = own + 2 * len(top) * radius
+            if limit >= most:
+                break
+            if limit < reach and limit < cleared.get(frozenset(top), most):
+                others = _holders_beyond(reaches, top, limit)
+                best, other = max((sum(rows[j].get(o, 0) for o in top), -j) for j in others)
+                if best > limit:
+                    return Envy(agent, -other, count, best - own)
+                cleared[frozenset(top)] = limit
+    return None
+
+
+def _holders_beyond(
+    reaches: dict[int, list[tuple[int, int]]], items: Iterable[int], limit: int
+) -> set[int]:
+    beyond = (takewhile(lambda holder: -holder[0] > limit, reaches.get(o, ())) for o in items)
+    return {agent for _, agent in chain.from_iterable(beyond)}
+
+
+def find_weak_envy(instance: Instance, allocation: Allocation, radius: int) -> Envy | None:
+    """An agent for whom another's lottery strictly stochastically dominates her own."""
+    agents = range(len(instance.agents))
+    if find_envy(instance, allocation, agents, radius) is None:
+        return None
+    distinct = {frozenset(allocation.units[agent].items()): agent for agent in reversed(agents)}
+    holders: dict[int, list[int]] = {}
+    for row, agent in distinct.items():
+        for item, _ in row:
+            holders.setdefault(item, []).append(agent)
+    for agent in agents:
+        # A dominating lottery holds some of the first top set of which she clearly has something.
+        others: Iterable[int] = distinct.values()
+        top: list[int] = []
+        for tie in instance.classes(agent):
+            top += tie
+            own = sum(allocation.units[agent].get(item, 0) for item in top)
+            if (least := own - 2 * len(top) * radius) > 0:
+                holding = {j for item in top for j in holders.get(item, ())}
+                others = [
+                    j for j in holding if sum(allocation.units[j].get(o, 0) for o in top) >= least
+                ]
+                break
+        for other in sorted(others):
+            by_class = gaps(instance, allocation, agent, other, radius)
+            if min(by_class, default=0) >= 0 and (envy := _first_gap(agent, other, by_class)):
+                return envy
+    return None
+
+
+def find_unequal_equals(
+    instance: Instance, allocation: Allocation, agents: Sequence[int], radius: int
+) -> Envy | None:
+    """Two of these agents with the same ranking but different shares."""
+    alike: dict[tuple[Tie, ...], list[int]] = {}
+    for agent in agents:
+        classes = instance.listed[agent]
+        # Listing the last class or leaving it unranked states the same preference.
+        complete = sum(map(len, classes)) == len(instance.allowed[agent])
+        alike.setdefault(classes[:-1] if complete else classes, []).append(agent)
+    groups = (group for group in alike.values() if len(group) > 1)
+    return next(filter(None, (find_envy(instance, allocation, g, radius) for g in groups)), None)

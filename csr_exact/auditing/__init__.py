@@ -1,0 +1,1 @@
+"""The search for the proofs and witnesses that an audit certificate holds."""

@@ -1,0 +1,71 @@
+"""Find rows that split agents into types although the other rows already imply them."""
+
+from fractions import Fraction
+
+from checkers import Instance
+from checkers.agent_types import idle_rows, is_implied
+from checkers.instance import Crowd
+from csr_exact.certificates import Json, multipliers_json
+from csr_exact.rule.polytope import Polytope
+
+# Each test is an LP. They stop once the cells of all the LPs so far add up to this.
+SEARCH_CELLS = 200_000
+
+
+def _proof(
+    instance: Instance, target: int, aside: set[int]
+) -> tuple[dict[str, Fraction] | None, int]:
+    """Demand that the row be broken by more and more; a block at once proves that it cannot be."""
+    row = instance.rows[target]
+    others = [r for n, r in enumerate(instance.rows) if n != target and n not in aside]
+    polytope = Polytope(instance, [*others, row.negated()])
+    engine, masses = polytope.engine, polytope.add_reserves()
+    excess = engine.add_pool([engine.add_cell({len(others): 1}, family=-1)])
+    found = engine.fill(masses)
+    if found is None:
+        engine.change_rates({excess: 1}, 0)
+        block = engine.run(1)
+        found = block.multipliers if block and block.time == 0 else {}
+    multipliers = polytope.labelled(found)
+    unit = multipliers.pop(row.label, 0)
+    proof = {label: Fraction(y, unit) for label, y in multipliers.items()} if unit else None
+    return proof, len(polytope.item_of) + len(others)
+
+
+def implied_rows(instance: Instance) -> list[Json]:
+    """Proofs for `checkers.agent_types.read_set_aside`, beyond the rows it finds by itself."""
+    aside, proofs, spent = set(idle_rows(instance)), [], 0
+    everyone = frozenset(range(len(instance.agents)))
+    # Once one row on these crowds stays, setting aside another would merge no types.
+    separated: set[Crowd] = {everyone}
+    candidates = [n for n, row in enumerate(instance.rows) if row.stated and n not in aside]
+    # Rows on few agents go first: of two that imply each other, the broader should stay.
+    candidates.sort(key=lambda n: sum(len(crowd) for crowd, _ in instance.rows[n].blocks))
+    for index in candidates if all(instance.allowed) else ():
+        crowds = [crowd for crowd, _ in instance.rows[index].blocks]
+        if separated.issuperset(crowds):
+            continue
+        proof = _by_supplies(instance, index)
+        if proof is None and spent + len(instance.cohorts) * len(instance.objects) < SEARCH_CELLS:
+            proof, size = _proof(instance, index, aside)
+            spent += size * max(1, len(instance.rows) // 25)
+        if proof is None:
+            separated.update(crowds)
+        else:
+            aside.add(index)
+            proofs.append(
+                {"row": instance.rows[index].label, "multipliers": multipliers_json(proof)}
+            )
+    return proofs
+
+
+def _by_supplies(instance: Instance, index: int) -> dict[str, Fraction] | None:
+    """The common case, with no LP: a ceiling that is no tighter than its objects' supplies."""
+    proof: dict[str, Fraction] = {}
+    for _, weights in instance.rows[index].blocks:
+        for item, weight in weights.items():
+            label = f"supply: {instance.objects[item]}"
+            if weight > proof.get(label, 0) and label in instance.row_index:
+                proof[label] = Fraction(weight)
+    multipliers = {instance.row_index[label]: y for label, y in proof.items()}
+    return proof if proof and is_implied(instance, index, multipliers) else None

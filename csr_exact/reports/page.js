@@ -1,0 +1,27 @@
+// Page and search the agents' rows. Without this script, the first page stands as it is.
+const map = document.getElementById("agents");
+const search = document.getElementById("search");
+if (search) {
+  const rows = [...map.querySelectorAll(".row:not(.head)")];
+  const size = Number(search.dataset.page);
+  let start = 0;
+  const show = (shift) => {
+    const wanted = search.value.trim().toLowerCase();
+    const name = (row) => row.firstChild.textContent.toLowerCase();
+    const same = rows.filter((row) => name(row) === wanted);
+    const found = same.length ? same : rows.filter((row) => name(row).includes(wanted));
+    if (shift === 0) start = 0;
+    else if (start + shift >= 0 && start + shift < found.length) start += shift;
+    const visible = new Set(found.slice(start, start + size));
+    for (const row of rows) if (row.hidden === visible.has(row)) row.hidden = !row.hidden;
+    map.classList.toggle("found", wanted !== "");
+    document.getElementById("shown").textContent = found.length
+      ? `Agents ${start + 1} to ${start + visible.size} of ${found.length.toLocaleString("en")}`
+      : "No agent has that name";
+  };
+  search.addEventListener("input", () => show(0));
+  document.getElementById("previous").addEventListener("click", () => show(-size));
+  document.getElementById("next").addEventListener("click", () => show(size));
+  search.value = decodeURIComponent(location.hash.slice(1));
+  show(0);
+}

@@ -1,0 +1,107 @@
+"""The efficiency proof in the VIPR 1.0 format, for a checker that others wrote.
+
+The problem: over feasible allocations whose every share is at least the audited one, maximise the
+sum of all shares. The proof, one linear combination, shows that the audited allocation attains it.
+"""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
+from math import ceil, lcm
+
+from checkers import Instance, limits
+from checkers.allocation import Allocation
+from checkers.prices import Multipliers, cohort_prices
+from checkers.rationals import Number, number_text
+
+VIPR_TERMS = 20_000_000
+
+
+def _combined(instance: Instance, steps: Sequence[Multipliers], gap: int) -> dict[int, Number]:
+    """One set of multipliers that orders prices as the steps do, at least `gap` apart."""
+    rows = {row: instance.rows[row] for step in steps for row in step}
+    weights = (a for row in rows.values() for _, block in row.blocks for a in block.values())
+    unit = lcm(*{y.denominator for step in steps for y in step.values()})
+    unit *= lcm(*{a.denominator for a in weights})
+    sizes = (sum(max(y, -y) * max(rows[r].norm, 1) for r, y in step.items()) for step in steps)
+    base = 8 * ceil(max(sizes, default=0) * unit) + 2
+    combined: dict[int, Number] = {}
+    for count, step in enumerate(reversed(steps)):
+        for row, multiplier in step.items():
+            combined[row] = combined.get(row, 0) + multiplier * unit * 2 * gap * base**count
+    return combined
+
+
+def _sparse(terms: Mapping[int, Number]) -> str:
+    pairs = [f"{index} {number_text(value)}" for index, value in sorted(terms.items()) if value]
+    return " ".join([str(len(pairs)), *pairs])
+
+
+def vipr_lines(
+    instance: Instance, allocation: Allocation, steps: Sequence[Multipliers]
+) -> Iterator[str]:
+    agents = range(len(instance.listed))
+    size = sum((len(instance.listed[i]) + 1) * len(instance.allowed[i]) for i in agents)
+    limits.enforce(size, VIPR_TERMS, "for VIPR, the sum over agents of classes x objects")
+    cells = [(agent, item) for agent in agents for item in sorted(instance.allowed[agent])]
+    index = {cell: position for position, cell in enumerate(cells)}
+    multipliers = _combined(instance, steps, len(instance.objects))
+    price = {i: prices for c, prices in cohort_prices(instance, multipliers) for i in c.members}
+
+    # Bounds come first, so that constraint n bounds variable n.
+    constraints = [f"lb{n} G 0 1 {n} 1" for n in range(len(cells))]
+    reason: dict[int, Number] = {}
+    objective: dict[int, Number] = {}
+    point: dict[int, Number] = {}
+
+    def add(
+        name: str, sense: str, bound: Number, terms: Mapping[int, Number], weight: Number
+    ) -> None:
+        reason[len(constraints)] = weight
+        constraints.append(f"{name} {sense} {number_text(bound)} {_sparse(terms)}")
+
+    for count, row in enumerate(instance.rows):
+        cell_weights = (
+            ((i, o), a) for crowd, block in row.blocks for i in crowd for o, a in block.items()
+        )
+        terms = {index[cell]: a for cell, a in cell_weights if cell in index}
+        add(f"row{count}", "L", row.bound, terms, multipliers.get(count, 0))
+    for agent in agents:
+        classes, own = list(instance.classes(agent)), price.get(agent, {})
+        held = allocation.probabilities(agent)
+        point |= {index[agent, item]: p for item, p in held.items()}
+        # Utilities fall by at least 1 a class, never exceed a price, and equal it where she holds.
+        utilities: list[Number] = []
+        for count, tie in enumerate(classes):
+            cheapest = min(own.get(item, 0) for item in tie)
+            utilities.append(min(cheapest, utilities[-1] - 1) if utilities else cheapest)
+            for item in tie:
+                reason[index[agent, item]] = utilities[-1] - own.get(item, 0)
+                objective[index[agent, item]] = len(classes) - 1 - count
+        for count in range(1, len(classes) + 1):
+            top = list(chain.from_iterable(classes[:count]))
+            terms = {index[agent, item]: 1 for item in top}
+            if count == len(classes):
+                add(f"demand{agent}", "E", instance.demand, terms, -utilities[-1])
+            else:
+                share = sum(held.get(item, 0) for item in top)
+                add(
+                    f"share{agent}_{count}",
+                    "G",
+                    share,
+                    terms,
+                    1 + utilities[count] - utilities[count - 1],
+                )
+    value = number_text(sum(objective[cell] * p for cell, p in point.items()))
+
+    yield f"% Constrained ordinal efficiency, for the instance with SHA-256 {instance.sha256}\n"
+    yield "% x<i>_<o> is the probability that agent i gets object o.\n"
+    labels = [row.label for row in instance.rows]
+    for what, names in (("agent", instance.agents), ("object", instance.objects), ("row", labels)):
+        yield from (f"% {what} {n} is {json.dumps(name)}\n" for n, name in enumerate(names))
+    yield f"VER 1.0\nVAR {len(cells)}\n"
+    yield from (f"x{agent}_{item}\n" for agent, item in cells)
+    yield f"INT 0\nOBJ max\n{_sparse(objective)}\nCON {len(constraints)} {len(cells)}\n"
+    yield from (f"{line}\n" for line in constraints)
+    yield f"RTP range {value} {value}\nSOL 1\naudited {_sparse(point)}\n"
+    yield f"DER 1\nefficient L {value} OBJ {{ lin {_sparse(reason)} }} -1\n"
