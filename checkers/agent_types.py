@@ -84,10 +84,10 @@ class Types:
     def __init__(self, instance: Instance, set_aside: Sequence[int]) -> None:
         self.instance, self.set_aside, aside = instance, set_aside, set(set_aside)
         self.rows = [row for n, row in enumerate(instance.rows) if row.stated and n not in aside]
-        cohorts = (cohort.members for cohort in instance.partition(self.rows))
+        cohorts = [cohort.members for cohort in instance.partition(self.rows)]
         self.members = [agents for agents in cohorts if agents[0] < len(instance.agents)]
         if instance.permitted:
-            trades, cohorts, self.members = Trades(instance), iter(self.members), []
+            trades, cohorts, self.members = Trades(instance), self.members, []
             for agents in cohorts:
                 groups: list[list[int]] = []
                 for agent in agents:

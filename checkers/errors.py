@@ -37,8 +37,11 @@ def quote(name: str) -> str:
 
 def fold(name: str) -> str:
     """The name without what typists vary: spacing, letter case and accents."""
+    if name.isascii():
+        return "".join(name.lower().split())
     letters = unicodedata.normalize("NFKD", name.casefold())
-    return "".join(c for c in letters if unicodedata.category(c) not in ("Mn", "Cf", "Cc", "Zs"))
+    visible = (c for c in letters if unicodedata.category(c) not in ("Cf", "Cc", "Zs"))
+    return "".join(c for c in visible if not "\u0300" <= c <= "\u036f")
 
 
 def unknown(place: str, what: str, name: str, known: Iterable[str]) -> InputError:

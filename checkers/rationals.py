@@ -3,7 +3,7 @@
 import re
 from decimal import Decimal
 from fractions import Fraction
-from numbers import Rational
+from numbers import Rational, Real
 
 from checkers import limits
 from checkers.errors import InputError, quote
@@ -41,7 +41,7 @@ def read_ratio(value: object, place: str) -> tuple[int, int]:
         text = value.strip()
     elif isinstance(value, Rational) and not isinstance(value, bool):
         return int(value.numerator), int(value.denominator)
-    elif isinstance(value, float | Decimal):
+    elif isinstance(value, Real | Decimal):
         text = str(value)
     else:
         raise InputError(f'{place}: expected a number, such as 2, 0.5 or "1/3"')

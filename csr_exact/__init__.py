@@ -9,7 +9,13 @@ if TYPE_CHECKING:
     from checkers import InputError as InputError
     from checkers import Instance as Instance
     from checkers import verify as verify
+    from csr_exact.auditing.auditor import Audit as Audit
+    from csr_exact.auditing.auditor import audit as audit
+    from csr_exact.builder import Builder as Builder
+    from csr_exact.formats.loading import load_allocation as load_allocation
     from csr_exact.formats.loading import load_instance as load_instance
+    from csr_exact.hierarchy import structure as structure
+    from csr_exact.reports.appeal import explain as explain
     from csr_exact.rule.printed import printed_rule as printed_rule
     from csr_exact.rule.solver import InfeasibleError as InfeasibleError
     from csr_exact.rule.solver import Solution as Solution
@@ -19,7 +25,11 @@ if TYPE_CHECKING:
 # Names load on first use, so that no command pays for another's libraries.
 _HOMES = {
     "checkers": ("InputError", "Instance", "verify"),
-    "csr_exact.formats.loading": ("load_instance",),
+    "csr_exact.auditing.auditor": ("Audit", "audit"),
+    "csr_exact.builder": ("Builder",),
+    "csr_exact.formats.loading": ("load_allocation", "load_instance"),
+    "csr_exact.hierarchy": ("structure",),
+    "csr_exact.reports.appeal": ("explain",),
     "csr_exact.rule.printed": ("printed_rule",),
     "csr_exact.rule.solver": ("InfeasibleError", "Solution", "solve"),
     "csr_exact.simplex.lp": ("solve_lp",),

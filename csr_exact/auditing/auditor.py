@@ -16,7 +16,8 @@ from csr_exact.auditing import precision
 from csr_exact.auditing.implied import implied_rows
 from csr_exact.auditing.judge import UNDECIDED, Judge, exact_json
 from csr_exact.certificates import InternalError, Json, confirm, envelope
-from csr_exact.formats.loading import Path, Source, load_allocation, load_instance
+from csr_exact.formats.loading import Source, load_allocation, load_instance
+from csr_exact.formats.options import Path
 from csr_exact.reports.findings import DEFAULT_REQUIRED
 from csr_exact.rule.eating import Progress
 from csr_exact.rule.solver import InfeasibleError, find_outcome
@@ -135,12 +136,14 @@ def audit(
     tolerance: Number | float | str | None = None,
     require: str | Iterable[str] = DEFAULT_REQUIRED,
     literal_types: bool = False,
+    only_required: bool = False,
     progress: Progress | None = None,
 ) -> Audit:
     """Say which properties an allocation has, with a certificate that has been verified.
 
     `tolerance` defaults to 1e-9 for full-precision doubles and to 0 otherwise. `literal_types`
-    applies Definition 2 to every row, even one that can never bind.
+    applies Definition 2 to every row, even one that can never bind. `only_required` skips the
+    kinds of envy that `require` does not name.
 
     >>> pair = {"objects": {"a": 1, "b": 1}, "preferences": {"x": ["a", "b"], "y": ["b", "a"]}}
     >>> audit(pair, {"x": {"b": 1}, "y": {"a": 1}}).holds["efficient"]
@@ -148,7 +151,9 @@ def audit(
     """
     required, problem = read_properties(require), load_instance(instance)
     epsilon = 0 if tolerance is None else read_tolerance(tolerance)
-    written = precision.as_written(load_allocation(allocation, problem))
+    submitted = load_allocation(allocation, problem)
+    given = read_allocation(problem, {"allocation": submitted})
+    written = precision.as_written(submitted)
     places, notes = precision.decimal_places(written), []
     if tolerance is None and places >= precision.DOUBLE_DIGITS:
         epsilon = precision.DOUBLE_TOLERANCE
@@ -160,16 +165,17 @@ def audit(
     except InfeasibleError as error:
         outcome = None
         notes.append(f"The instance itself is at fault: {error}.")
-    names = {"same-type-envy-free", "envy-free", "equal-treatment", *required}
-    if len(problem.agents) * len(problem.objects) <= SMALL_AUDIT_CELLS:
+    names = {*required, *(() if only_required else ("same-type-envy-free", "envy-free", "equal-treatment"))}
+    if not only_required and len(problem.agents) * len(problem.objects) <= SMALL_AUDIT_CELLS:
         names |= (
             {"weakly-envy-free", "extended-ps"} if problem.unconstrained else {"weakly-envy-free"}
         )
     if "extended-ps" in names and problem.unconstrained and outcome:
         _second_opinion(problem, outcome)
-    implied = None if literal_types else implied_rows(problem)
+    typed = not names.isdisjoint(("same-type-envy-free", "equal-treatment"))
+    implied = None if literal_types else implied_rows(problem) if typed else []
     types = Types(problem, [] if implied is None else read_set_aside(problem, implied))
-    case = _Case(problem, read_allocation(problem, {"allocation": written}), outcome, types)
+    case = _Case(problem, given, outcome, types)
     facts = {"tolerance": number_json(epsilon), "implied": implied, "types": types.names}
     body = {"allocation": written, **facts, **case.judge(epsilon, names)}
     if not epsilon and places > 0 and (note := case.rounding_note(body["properties"], places)):

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
+from numbers import Rational
 from typing import Any
 
 from checkers.rationals import Number, number_text, read_number
@@ -16,7 +17,7 @@ def as_written(allocation: Mapping[str, Any]) -> dict[str, dict[str, str]]:
     """Plain JSON text for each number, keeping decimals as decimals."""
 
     def text(value: object) -> str:
-        if isinstance(value, str | float | Decimal):
+        if not isinstance(value, Rational):
             return str(value).strip()
         return number_text(read_number(value, "allocation"))
 

@@ -16,6 +16,10 @@ COMMANDS = {
     "verify": "check a certificate, without any solver",
     "audit": "say which properties anyone's allocation has, with proofs",
     "explain": "answer one agent's appeal from a certificate",
+    "convert": "write a preference file as instance JSON, to see how it was understood",
+    "inspect": "give an instance's SHA-256, and say whether it is a bi-hierarchy",
+    "fuzz": "test another implementation, down to a minimal failing instance",
+    "suite": "write instances and their exact shares as JSON Lines",
 }
 INTERNAL_FAULT, INTERRUPTED, PIPE_CLOSED = 70, 130, 141
 

@@ -9,24 +9,62 @@ from typing import Any
 
 from checkers import Instance, Verdict
 from csr_exact.certificates import Json
+from csr_exact.formats.allocation_tables import TABLE_ENDINGS
 from csr_exact.formats.loading import load_allocation, load_instance
 from csr_exact.formats.output import json_lines, write_atomically
 
+_READING = {
+    "--supply": ("N", "copies of each object (default: 1)"),
+    "--supplies": ("FILE", "a table of objects and their supplies"),
+    "--quotas": ("FILE", "a table of quotas: name, agents or group, objects, min, max"),
+    "--outside": ("NAME", "add an outside option, of unlimited supply"),
+    "--unranked": ("last|forbidden", "what becomes of unlisted objects (default: last)"),
+    "--demand": ("N", "objects for each agent (default: 1)"),
+    "--shape": ("choices|grid|long", "a table's shape, where it is ambiguous"),
+    "--values": ("ranks|scores", "whether lower or higher numbers are better"),
+    "--agent-column": ("TITLE", "the column that names the agents"),
+    "--group-column": ("TITLE", "the column that gives their groups"),
+    "--ignore-column": ("TITLE", "a column to leave out (may be repeated)"),
+    "--sheet": ("NAME", "the sheet to read from any workbook that has several"),
+    "--encoding": ("NAME", "the code page of text that is not Unicode, such as cp1252"),
+}
+
+
+def add_reading(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("completing and reading a preference file")
+    for flag, (metavar, summary) in _READING.items():
+        action = "append" if flag == "--ignore-column" else "store"
+        choices = metavar.split("|") if "|" in metavar else None
+        group.add_argument(flag, metavar=metavar, help=summary, action=action, choices=choices)
+
 
 def add_instance(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("instance", metavar="INSTANCE", help="an instance in JSON")
+    parser.add_argument("instance", metavar="INSTANCE", help="JSON, PrefLib, CSV, TSV or xlsx")
+    add_reading(parser)
 
 
 def instance_from(args: argparse.Namespace) -> Instance:
-    return load_instance(args.instance)
+    fields = (flag[2:].replace("-", "_") for flag in _READING)
+    options = {field: getattr(args, field) for field in fields if getattr(args, field) is not None}
+    notes: list[str] = []
+    instance = load_instance(args.instance, note=notes.append, **options)
+    for note in notes:
+        print(f"note: {note}", file=sys.stderr)
+    return instance
 
 
 def instance_files(args: argparse.Namespace) -> list[str | None]:
-    return [args.instance]
+    return [args.instance, args.supplies, args.quotas]
+
+
+def _json_name(path: str) -> str:
+    if path.lower().endswith(TABLE_ENDINGS):
+        raise argparse.ArgumentTypeError("this file will hold JSON; --table writes a spreadsheet")
+    return path
 
 
 def add_output(parser: argparse.ArgumentParser, what: str = "the certificate") -> None:
-    parser.add_argument("-o", "--output", metavar="FILE", help=f"write {what}")
+    parser.add_argument("-o", "--output", metavar="FILE", type=_json_name, help=f"write {what}")
 
 
 def add_html(parser: argparse.ArgumentParser) -> None:
@@ -51,7 +89,11 @@ def add_tolerance(parser: argparse.ArgumentParser) -> None:
 
 
 def allocation_from(args: argparse.Namespace, instance: Instance) -> Json:
-    return {"allocation": load_allocation(args.allocation, instance)}
+    return {
+        "allocation": load_allocation(
+            args.allocation, instance, sheet=args.sheet, encoding=args.encoding
+        )
+    }
 
 
 def print_json(data: object) -> None:

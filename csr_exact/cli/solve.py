@@ -7,8 +7,9 @@ from checkers.allocation import read_allocation, shares
 from checkers.rationals import number_text
 from csr_exact.certificates import InternalError, Json, confirm
 from csr_exact.cli import common
+from csr_exact.formats.allocation_tables import allocation_bytes, check_table_name
 from csr_exact.formats.loading import in_file
-from csr_exact.formats.output import check_outputs, write_json
+from csr_exact.formats.output import check_outputs, write_atomically, write_json
 from csr_exact.reports import outcome
 from csr_exact.reports.timeline import Timeline
 from csr_exact.rule.printed import Trace, printed_rule
@@ -19,6 +20,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     common.add_instance(parser)
     common.add_output(parser)
     common.add_html(parser)
+    parser.add_argument("--table", metavar="FILE", help="write the allocation as CSV, TSV or xlsx")
+    parser.add_argument(
+        "--long", action="store_true", help="with --table, one row per agent and object"
+    )
     parser.add_argument(
         "--trace", action="store_true", help="show the rounds of the paper's Algorithms 1 and 2"
     )
@@ -60,7 +65,8 @@ def _trace_json(trace: Trace) -> list[Json]:
 
 
 def run(args: argparse.Namespace) -> int:
-    check_outputs([args.output, args.html], common.instance_files(args))
+    check_table_name(args.table)
+    check_outputs([args.output, args.html, args.table], common.instance_files(args))
     instance = common.instance_from(args)
     try:
         with in_file(args.instance):
@@ -71,6 +77,12 @@ def run(args: argparse.Namespace) -> int:
         common.write_page(args, error.certificate, confirm(error.certificate))
         return report_infeasible(args, instance, error)
     certificate = solution.certificate
+    if args.table:
+        with in_file(args.table):
+            table = allocation_bytes(
+                args.table, instance, certificate["allocation"], long=args.long
+            )
+        write_atomically(args.table, table)
     if args.output:
         write_json(args.output, certificate)
     common.write_page(args, certificate, solution.verdict)

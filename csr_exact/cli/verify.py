@@ -14,6 +14,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("certificate", metavar="CERTIFICATE")
     parser.add_argument("--instance", metavar="FILE", help="the instance that it must be about")
     common.add_html(parser)
+    common.add_reading(parser)
 
 
 def run(args: argparse.Namespace) -> int:

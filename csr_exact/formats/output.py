@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 
 from checkers import InputError
 from checkers.errors import printable
-from csr_exact.formats.loading import Path
+from csr_exact.formats.options import Path
 
 
 def _same_file(first: Path, second: Path) -> bool:

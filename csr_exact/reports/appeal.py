@@ -12,7 +12,7 @@ from checkers.instance import Row
 from checkers.jsonfile import read_json
 from checkers.rationals import Number, brief, number_text
 from csr_exact.certificates import Json
-from csr_exact.formats.loading import Path
+from csr_exact.formats.options import Path
 from csr_exact.reports.outcome import stated_bound
 from csr_exact.reports.text import listing, name_objects
 from csr_exact.reports.timeline import Timeline

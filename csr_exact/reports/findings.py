@@ -61,9 +61,8 @@ def _improvement(audited: Audited, verdict: Json, most: int) -> list[str]:
         f"{top_classes(instance, agent, classes)} rises from {brief(before)} to {brief(after)}"
         for agent, classes, before, after in gains.values()
     ]
-    for agent in (agent for agent in range(len(instance.agents)) if agent not in gains):
-        if trade := _trade(instance, old, new, agent):
-            lines.append(f"{instance.name_agent(agent)} {trade}, which she likes as much")
+    others = ((i, _trade(instance, old, new, i)) for i in range(len(instance.agents)) if i not in gains)
+    lines += [f"{instance.name_agent(i)} {trade}, equal to her" for i, trade in others if trade]
     return ["this feasible change hurts no one:", *cut(lines, most)]
 
 

@@ -48,7 +48,7 @@ def allocation_text(instance: Instance, allocation: Allocation) -> str:
         ]
         return (
             f"Allocation of {plural(len(instance.objects), 'object')} to {len(agents):,} agents, "
-            "in summary (-o, --csv or --json gives every probability)\n"
+            "in summary (-o, --table or --json gives every probability)\n"
             + table([["receives", "expected number", "part"], *rows])
         )
     if len(instance.objects) <= MOST_COLUMNS:

@@ -14,7 +14,7 @@ from csr_exact.reports import findings
 from csr_exact.reports.appeal import rule_proof
 from csr_exact.reports.heatmap import heat_maps, text
 from csr_exact.reports.outcome import conflict_lines, rank_profile, stated_bound
-from csr_exact.reports.text import name_objects, plural
+from csr_exact.reports.text import name_objects, sizes
 from csr_exact.reports.timeline import Timeline
 
 MOST_ROWS = 1_000
@@ -157,13 +157,7 @@ def html_page(
     parts = [f"<h1>{title}</h1>", _headline(certificate, verdict, required)]
     if verdict.valid and "instance" in certificate:
         instance = read_instance(certificate["instance"])
-        counts = [
-            len(instance.agents),
-            len(instance.objects),
-            len({r.name for r in instance.rows if r.stated}),
-        ]
-        sizes = ", ".join(map(plural, counts, ("agent", "object", "constraint")))
-        parts.insert(1, f'<p class="soft">{sizes}</p>')
+        parts.insert(1, f'<p class="soft">{sizes(instance)}</p>')
         if verdict.kind == "audit":
             parts += _audit(instance, certificate, notes)
         elif verdict.kind == "serial-rule":

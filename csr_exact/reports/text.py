@@ -36,6 +36,12 @@ def plural(count: int, noun: str, several: str | None = None) -> str:
     return f"{count:,} {noun if count == 1 else several or noun + 's'}"
 
 
+def sizes(instance: Instance) -> str:
+    stated = {row.name for row in instance.rows if row.stated}
+    counts = (len(instance.agents), len(instance.objects), len(stated))
+    return ", ".join(map(plural, counts, ("agent", "object", "constraint")))
+
+
 def name_objects(instance: Instance, items: Iterable[int], most: int = 6) -> str:
     return listing([instance.name_object(item) for item in items], most)
 
