@@ -14,6 +14,9 @@ if TYPE_CHECKING:
     from csr_exact.builder import Builder as Builder
     from csr_exact.formats.loading import load_allocation as load_allocation
     from csr_exact.formats.loading import load_instance as load_instance
+    from csr_exact.fuzzing.domain import Domain as Domain
+    from csr_exact.fuzzing.fuzzer import assert_conforms as assert_conforms
+    from csr_exact.fuzzing.fuzzer import fuzz as fuzz
     from csr_exact.hierarchy import structure as structure
     from csr_exact.reports.appeal import explain as explain
     from csr_exact.rule.printed import printed_rule as printed_rule
@@ -28,6 +31,8 @@ _HOMES = {
     "csr_exact.auditing.auditor": ("Audit", "audit"),
     "csr_exact.builder": ("Builder",),
     "csr_exact.formats.loading": ("load_allocation", "load_instance"),
+    "csr_exact.fuzzing.domain": ("Domain",),
+    "csr_exact.fuzzing.fuzzer": ("assert_conforms", "fuzz"),
     "csr_exact.hierarchy": ("structure",),
     "csr_exact.reports.appeal": ("explain",),
     "csr_exact.rule.printed": ("printed_rule",),

@@ -165,7 +165,10 @@ def audit(
     except InfeasibleError as error:
         outcome = None
         notes.append(f"The instance itself is at fault: {error}.")
-    names = {*required, *(() if only_required else ("same-type-envy-free", "envy-free", "equal-treatment"))}
+    names = {
+        *required,
+        *(() if only_required else ("same-type-envy-free", "envy-free", "equal-treatment")),
+    }
     if not only_required and len(problem.agents) * len(problem.objects) <= SMALL_AUDIT_CELLS:
         names |= (
             {"weakly-envy-free", "extended-ps"} if problem.unconstrained else {"weakly-envy-free"}

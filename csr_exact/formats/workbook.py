@@ -48,9 +48,7 @@ def _open(content: bytes) -> tuple[Any, Any]:
         parts = [archive.read(name) for name in archive.namelist() if "worksheets/" in name]
     for part in parts:
         for span in re.findall(rb'mergeCell ref="([A-Z]+[0-9]+:[A-Z]+[0-9]+)"', part):
-            left, top, right, bottom = (
-                n or 0 for n in range_boundaries(span.decode())
-            )
+            left, top, right, bottom = (n or 0 for n in range_boundaries(span.decode()))
             limits.enforce((right - left + 1) * (bottom - top + 1), 100_000, "a merged cell's area")
     computed = any(re.search(rb"<(\w+:)?f[ >]", part) for part in parts)
     with warnings.catch_warnings():

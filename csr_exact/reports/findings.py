@@ -61,7 +61,9 @@ def _improvement(audited: Audited, verdict: Json, most: int) -> list[str]:
         f"{top_classes(instance, agent, classes)} rises from {brief(before)} to {brief(after)}"
         for agent, classes, before, after in gains.values()
     ]
-    others = ((i, _trade(instance, old, new, i)) for i in range(len(instance.agents)) if i not in gains)
+    others = (
+        (i, _trade(instance, old, new, i)) for i in range(len(instance.agents)) if i not in gains
+    )
     lines += [f"{instance.name_agent(i)} {trade}, equal to her" for i, trade in others if trade]
     return ["this feasible change hurts no one:", *cut(lines, most)]
 

@@ -38,7 +38,7 @@ def rank_profile(instance: Instance, allocation: Allocation) -> list[tuple[str, 
     ]
 
 
-def allocation_text(instance: Instance, allocation: Allocation) -> str:
+def allocation_text(instance: Instance, allocation: Allocation, title: str = "Allocation") -> str:
     agents = range(len(instance.agents))
     if len(agents) > MOST_AGENTS:
         seats = len(agents) * instance.demand
@@ -56,15 +56,16 @@ def allocation_text(instance: Instance, allocation: Allocation) -> str:
         for agent, name in enumerate(instance.agents):
             held = allocation.probabilities(agent)
             rows.append([name, *(brief(held.get(o, 0)) for o in range(len(instance.objects)))])
-        return "Allocation\n" + table(rows)
+        return f"{title}\n" + table(rows)
     rows = []
     for agent, name in enumerate(instance.agents):
         held = allocation.probabilities(agent)
         best_first = [item for tie in instance.classes(agent) for item in tie if item in held]
+        best_first += sorted(held.keys() - instance.allowed[agent])
         rows.append(
             [name, ", ".join(f"{instance.objects[o]}: {brief(held[o])}" for o in best_first)]
         )
-    return "Allocation\n" + table(rows)
+    return f"{title}\n" + table(rows)
 
 
 def closings_text(timeline: Timeline) -> str:

@@ -1,0 +1,1 @@
+"""Test other implementations of the rule against the truth."""
