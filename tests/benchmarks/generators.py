@@ -1,0 +1,57 @@
+"""Seeded instances for the benchmark."""
+
+from random import Random
+
+
+def _weighted_order(random, weights):
+    return sorted(range(len(weights)), key=lambda o: random.expovariate(weights[o]))
+
+
+def district(agents, schools, seed=0):
+    """Four groups list eight schools each, under group floors and ceilings and a fill floor."""
+    random = Random(seed)
+    names = [f"s{o}" for o in range(schools)]
+    appeal = [random.lognormvariate(0, 1) for _ in names]
+    tastes = [[a * random.lognormvariate(0, 0.5) for a in appeal] for _ in range(4)]
+    groups, preferences = {f"g{g}": [] for g in range(4)}, {}
+    for agent in map(str, range(1, agents + 1)):
+        group = random.choices(range(4), (4, 3, 2, 2))[0]
+        groups[f"g{group}"].append(agent)
+        preferences[agent] = [names[o] for o in _weighted_order(random, tastes[group])[:8]]
+    constraints = [
+        {
+            "name": group,
+            "group": group,
+            "each": "object",
+            "min": len(members) * 6 // (10 * schools),
+            "max": len(members) * 14 // (10 * schools) + 1,
+        }
+        for group, members in groups.items()
+    ]
+    constraints.append({"name": "fill", "each": "object", "min": agents * 8 // (10 * schools)})
+    return {
+        "objects": dict.fromkeys(names, agents * 115 // (100 * schools) + 1),
+        "outside": "unassigned",
+        "groups": groups,
+        "preferences": preferences,
+        "constraints": constraints,
+    }
+
+
+def strict(size, seed=0):
+    """Uniformly random strict preferences, as many objects as agents."""
+    random, names = Random(seed), [f"o{o}" for o in range(size)]
+    preferences = {str(agent): random.sample(names, size) for agent in range(1, size + 1)}
+    return {"objects": dict.fromkeys(names, 1), "preferences": preferences}
+
+
+def tied(size, seed=0):
+    """As `strict`, with each object tied to the one before it three times in ten."""
+    random, form = Random(seed), strict(size, seed)
+    for agent, order in form["preferences"].items():
+        ranking = form["preferences"][agent] = []
+        for item in order:
+            if not ranking or random.random() >= 0.3:
+                ranking.append([])
+            ranking[-1].append(item)
+    return form
