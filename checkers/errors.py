@@ -31,6 +31,8 @@ def printable(text: str) -> str:
 
 
 def quote(name: str) -> str:
+    if name.isalnum() and len(name) <= 80:
+        return f'"{name}"'
     shown = name if len(name) <= 80 else name[:77] + "..."
     return printable(json.dumps(shown, ensure_ascii=False))
 

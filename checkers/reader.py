@@ -118,29 +118,32 @@ def _read_preferences(
     source: dict[str, Any], object_index: Mapping[str, int], outside: int | None
 ) -> list[tuple[Tie, ...]]:
     alone = {name: (item,) for name, item in object_index.items()}
-    listed, copies = [], {}
+    listed, copies, number = [], {}, object_index.__getitem__
     for agent, entries in source["preferences"].items():
-        classes: tuple[Tie, ...] = ()
-        # Most lists are strict and correct, and take this short route.
-        if type(entries) is list and set(map(type, entries)) == {str}:
-            classes = tuple(filter(None, map(alone.get, entries)))
-        if classes and len(set(classes)) == len(entries):
-            copies[agent] = entries[:]
-            has_outside = (outside,) in classes
-        else:
-            classes = _read_classes(entries, object_index, shapes.at("preferences", agent))
-            copies[agent] = [entry if type(entry) is str else list(entry) for entry in entries]
-            has_outside = any(outside in tie for tie in classes)
-        listed.append(classes if outside is None or has_outside else (*classes, (outside,)))
+        if type(entries) is not list or not (kinds := set(map(type, entries))) <= {str, list}:
+            entries, kinds = _plain_entries(entries, shapes.at("preferences", agent)), {list}
+        try:
+            classes = [alone[e] if type(e) is str else tuple(sorted(map(number, e))) for e in entries]
+        except (KeyError, TypeError):
+            classes = [()]
+        items = set().union(*classes)
+        if not all(classes) or len(items) < sum(map(len, classes)):
+            raise _ranking_error(entries, object_index, shapes.at("preferences", agent))
+        if outside is not None and outside not in items:
+            classes.append((outside,))
+        listed.append(tuple(classes))
+        copies[agent] = [e[:] for e in entries] if list in kinds else entries[:]
     source["preferences"] = copies
     return listed
 
 
-def _read_classes(entries: object, object_index: Mapping[str, int], place: str) -> tuple[Tie, ...]:
-    ties = [e if isinstance(e, list | tuple) else (e,) for e in shapes.sequence(entries, place)]
-    if not all(ties):
-        raise InputError(f"{place}: a tie is empty")
-    items = shapes.lookup_all(object_index, list(chain.from_iterable(ties)), place, "object")
-    if len(set(items)) < len(items):
-        raise InputError(f"{place}: one bundle is listed twice, in two spellings")
-    return tuple(tuple(sorted(map(object_index.__getitem__, tie))) for tie in ties)
+def _plain_entries(entries: object, place: str) -> list[Any]:
+    ranking = shapes.sequence(entries, place)
+    return [list(e) if isinstance(e, list | tuple) else shapes.name(e, place) for e in ranking]
+
+
+def _ranking_error(entries: list[Any], object_index: Mapping[str, int], place: str) -> InputError:
+    names = [name for entry in entries for name in ([entry] if type(entry) is str else entry)]
+    shapes.lookup_all(object_index, names, place, "object")
+    cause = "a tie is empty" if [] in entries else "one bundle is listed twice, in two spellings"
+    return InputError(f"{place}: {cause}")

@@ -92,11 +92,12 @@ class Basis:
         return {slot: entry for slot, entry in result.items() if entry}
 
     def pivot(self, leaving: int, entering: Column, entries: Mapping[int, int]) -> None:
-        """Exchange columns. `entries` is the entering column, negative at the leaving slot."""
+        """Exchange columns. `entries` is the entering column, times the inverse."""
         new = self.current(leaving)
-        new.column, new.denominator = entering, -entries[leaving]
-        new.inverse = {row: -entry for row, entry in new.inverse.items()}
-        new.base, new.slope, new.nudge = -new.base, -new.slope, -new.nudge
+        new.column, new.denominator = entering, abs(entries[leaving])
+        if entries[leaving] < 0:
+            new.inverse = {row: -entry for row, entry in new.inverse.items()}
+            new.base, new.slope, new.nudge = -new.base, -new.slope, -new.nudge
         _reduce(new)
         for slot, entry in entries.items():
             if slot != leaving:
@@ -104,18 +105,34 @@ class Basis:
         for row in new.inverse:
             self._users[row].update(entries)
 
+    def retire(self, slot: int) -> list[int]:
+        """Delete a variable whose row has become redundant, and return the slots that changed.
+
+        One row of A is then implied by the others, so its column of the inverse can go as well.
+        """
+        dead = self.slots[slot]
+        row = min(dead.inverse, key=lambda row: (len(self._users[row]), row))
+        entries = self.solve({row: 1}, {})
+        self.pivot(slot, (SLACK, row), entries)
+        del self.slots[slot], entries[slot]
+        return list(entries)
+
 
 def _eliminate(basic: Basic, entry: int, pivot: Basic) -> None:
     common = gcd(entry, pivot.denominator)
     keep, take = pivot.denominator // common, entry // common
-    inverse = basic.inverse
-    if keep != 1:
-        inverse = basic.inverse = {row: keep * value for row, value in inverse.items()}
-    for row, value in pivot.inverse.items():
-        if updated := inverse.get(row, 0) - take * value:
-            inverse[row] = updated
-        else:
-            del inverse[row]
+    inverse, old = basic.inverse, basic.inverse.get
+    if keep == 1:
+        for row, value in pivot.inverse.items():
+            if updated := old(row, 0) - take * value:
+                inverse[row] = updated
+            else:
+                del inverse[row]
+    else:
+        shared = pivot.inverse
+        basic.inverse = {r: new for r, v in shared.items() if (new := keep * old(r, 0) - take * v)}
+        for row in inverse.keys() - shared.keys():
+            basic.inverse[row] = keep * inverse[row]
     basic.denominator *= keep
     basic.base = keep * basic.base - take * pivot.base
     basic.slope = keep * basic.slope - take * pivot.slope

@@ -80,6 +80,23 @@ class Parametric:
                 load[row] = load.get(row, 0) - change * coefficient
         return self._basis.solve(load, keys)
 
+    def _crash(self, masses: Mapping[int, int]) -> None:
+        """Start each pool in turn on the cell that leaves the rows least broken."""
+        room = [self._basis.current(row).base for row in range(len(self._row_cells))]
+        for pool, mass in masses.items():
+            best, least = self.cells[pool][0], None
+            for cell in self.cells[pool]:
+                harm = 0
+                for row, coefficient in self._columns[cell].items():
+                    before, after = room[row], room[row] - coefficient * mass
+                    if before < 0 or after < 0:
+                        harm += min(before, 0) - min(after, 0)
+                if least is None or harm < least:
+                    best, least = cell, harm
+            self._basis.slots[self._basics[pool][0]].column = (pool, best)
+            for row, coefficient in self._columns[best].items():
+                room[row] -= coefficient * mass
+
     def fill(self, masses: Mapping[int, Number]) -> dict[int, int] | None:
         """Give the pools their first masses and meet the rows; or return Farkas multipliers."""
         basis = self._basis
@@ -87,6 +104,8 @@ class Parametric:
         units = {
             p: mass.numerator * (basis.scale // mass.denominator) for p, mass in masses.items()
         }
+        if len(units) > 1:
+            self._crash(units)
         for slot, change in self._response(units).items():
             basis.current(slot).base += change
         # Loosen the broken rows, then take the loosening back as time goes from 0 to 1.
@@ -216,7 +235,8 @@ class Parametric:
                             del self._row_cells[row][cell]
         self._tight.update(block.multipliers)
         self._release(block.slot)
-        del self._basis.slots[block.slot]
+        for changed in self._basis.retire(block.slot):
+            self._events.refresh(changed)
         return dropped
 
     def amounts(self, pool: int, time: fmpq | int) -> dict[int, fmpq]:
