@@ -33,7 +33,12 @@ def envy_verdict(instance: Instance, box: Box, types: Types, name: str) -> dict[
         found = envy.find_weak_envy(instance, allocation, radius)
     else:
         search = envy.find_unequal_equals if name == "equal-treatment" else envy.find_envy
-        groups = [list(range(len(instance.agents)))] if name == "envy-free" else types.members
+        groups = types.members
+        if name == "envy-free":
+            # A few agents of each type usually show envy, and spare a pass over everyone.
+            sample = sorted(agent for members in groups for agent in members[:50])
+            everyone = list(range(len(instance.agents)))
+            groups = [everyone] if sample == everyone else [sample, everyone]
         results = (search(instance, allocation, g, radius) for g in groups if len(g) > 1)
         found = next(filter(None, results), None)
     if found is None:

@@ -4,6 +4,7 @@ Each search takes a `radius`: how many units any one cell may be off. A gap betw
 shares of k objects counts only if it is above 2 k radius, which no such errors could explain.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import chain, islice, takewhile
 from typing import NamedTuple
@@ -56,18 +57,27 @@ def _above_common_part(allocation: Allocation, agents: Sequence[int]) -> dict[in
 def _reaches(
     instance: Instance, rows: dict[int, dict[int, int]]
 ) -> dict[int, list[tuple[int, int]]]:
-    """By object, its holders with their share of all that they like as much; largest first."""
-    reaches: dict[int, list[tuple[int, int]]] = {}
+    """By object, each holder's share of all that she likes as much, and the holder; largest first."""
+    reaches: dict[int, list[tuple[int, int]]] = defaultdict(list)
     for agent, row in rows.items():
-        share, unseen = 0, dict(row)
-        for tie in chain(instance.classes(agent), [tuple(row)]):
-            if held := [item for item in tie if item in unseen]:
-                share += sum(map(unseen.pop, held))
+        share, unseen = 0, set(row)
+        for tie in chain(instance.classes(agent), [row]):
+            if not unseen.isdisjoint(tie):
+                held = unseen.intersection(tie)
+                share += sum(map(row.__getitem__, held))
                 for item in held:
-                    reaches.setdefault(item, []).append((-share, agent))
+                    reaches[item].append((share, agent))
+                unseen -= held
                 if not unseen:
                     break
-    return {item: sorted(holders) for item, holders in reaches.items()}
+    return {item: sorted(holders, reverse=True) for item, holders in reaches.items()}
+
+
+def _holders_beyond(
+    reaches: dict[int, list[tuple[int, int]]], items: Iterable[int], limit: int
+) -> set[int]:
+    beyond = (takewhile(lambda holder: holder[0] > limit, reaches.get(o, ())) for o in items)
+    return {agent for _, agent in chain.from_iterable(beyond)}
 
 
 def find_envy(
@@ -80,34 +90,30 @@ def find_envy(
     """
     rows = _above_common_part(allocation, agents)
     reaches = _reaches(instance, rows)
-    furthest = {item: -holders[0][0] for item, holders in reaches.items()}
-    most = max(furthest.values(), default=0)
+    furthest = [reaches[o][0][0] if o in reaches else 0 for o in range(len(instance.objects))]
+    most = max(furthest)
     cleared: dict[frozenset[int], int] = {}  # nobody has more than this of the set
     for agent in agents:
-        row, own, reach = rows[agent], 0, 0
-        top: list[int] = []
+        row, own, reach, size = rows[agent], 0, 0, 0
         for count, tie in enumerate(instance.classes(agent), 1):
-            top += tie
+            size += len(tie)
             for item in tie:
-                own += row.get(item, 0)
-                reach = max(reach, furthest.get(item, 0))
-            limit = own + 2 * len(top) * radius
+                if item in row:
+                    own += row[item]
+                if furthest[item] > reach:
+                    reach = furthest[item]
+            limit = own + 2 * size * radius if radius else own
             if limit >= most:
                 break
-            if limit < reach and limit < cleared.get(frozenset(top), most):
-                others = _holders_beyond(reaches, top, limit)
-                best, other = max((sum(rows[j].get(o, 0) for o in top), -j) for j in others)
-                if best > limit:
-                    return Envy(agent, -other, count, best - own)
-                cleared[frozenset(top)] = limit
+            if limit < reach:
+                top = frozenset(top_set(instance, agent, count))
+                if limit < cleared.get(top, most):
+                    others = _holders_beyond(reaches, top, limit)
+                    best, other = max((sum(rows[j].get(o, 0) for o in top), -j) for j in others)
+                    if best > limit:
+                        return Envy(agent, -other, count, best - own)
+                    cleared[top] = limit
     return None
-
-
-def _holders_beyond(
-    reaches: dict[int, list[tuple[int, int]]], items: Iterable[int], limit: int
-) -> set[int]:
-    beyond = (takewhile(lambda holder: -holder[0] > limit, reaches.get(o, ())) for o in items)
-    return {agent for _, agent in chain.from_iterable(beyond)}
 
 
 def find_weak_envy(instance: Instance, allocation: Allocation, radius: int) -> Envy | None:

@@ -123,7 +123,9 @@ def _read_preferences(
         if type(entries) is not list or not (kinds := set(map(type, entries))) <= {str, list}:
             entries, kinds = _plain_entries(entries, shapes.at("preferences", agent)), {list}
         try:
-            classes = [alone[e] if type(e) is str else tuple(sorted(map(number, e))) for e in entries]
+            classes = [
+                alone[e] if type(e) is str else tuple(sorted(map(number, e))) for e in entries
+            ]
         except (KeyError, TypeError):
             classes = [()]
         items = set().union(*classes)

@@ -179,9 +179,7 @@ class Generator:
 
     def _signed(self) -> None:
         cells = self.some([(agent, item) for agent in self.agents for item in self.objects])[:8]
-        weights = {
-            cell: self.one(_WEIGHTS) for cell in cells
-        }
+        weights = {cell: self.one(_WEIGHTS) for cell in cells}
         value = sum(weight * self.witness.get(cell, 0) for cell, weight in weights.items())
         terms = [[*cell, number_json(weight)] for cell, weight in weights.items()]
         self._add(

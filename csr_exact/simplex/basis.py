@@ -113,7 +113,8 @@ class Basis:
         dead = self.slots[slot]
         row = min(dead.inverse, key=lambda row: (len(self._users[row]), row))
         entries = self.solve({row: 1}, {})
-        self.pivot(slot, (SLACK, row), entries)
+        if len(entries) > 1:
+            self.pivot(slot, (SLACK, row), entries)
         del self.slots[slot], entries[slot]
         return list(entries)
 

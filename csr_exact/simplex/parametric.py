@@ -44,6 +44,8 @@ class Parametric:
         self._tight: set[int] = set()  # rows whose slack is zero for good
         self._basics: list[list[int]] = []  # by pool, the slots of its basic columns
         self.cells: list[list[int]] = []  # by pool, the cells that it may still use
+        self._pool_rest: list[int] = []  # the pivot at which a column of the pool last entered
+        self._cell_rest: list[tuple[int, int]] = []  # likewise, after the cell's count of rows
         self.pivots = 0
 
     def add_cell(self, column: Mapping[int, int], family: int = 0) -> int:
@@ -51,12 +53,14 @@ class Parametric:
         self._columns.append(column)
         self._family_of.append(family)
         self._uses.append(0)
+        self._cell_rest.append((len(column), -1))
         return len(self._columns) - 1
 
     def add_pool(self, cells: Iterable[int]) -> int:
         """An empty pool. Among equally good cells, earlier ones are used first."""
         pool, options = len(self.cells), list(cells)
         self.cells.append(options)
+        self._pool_rest.append(-1)
         self._basics.append([self._basis.append((pool, options[0]))])
         if len(options) > 1:
             family = self._family_of[options[0]]
@@ -184,12 +188,17 @@ class Parametric:
             best, row = min(slacks)
             choice = (SLACK, row)
         floor, price_of = min(prices, default=0), prices.__getitem__
-        for paid, pool in sorted(paying, reverse=True):
+        # Ties go to what has rested longest; otherwise the same few pools chase each other.
+        rested, cheapest = self._pool_rest, None
+        for _, _, paid, pool in sorted([(-paid, rested[p], paid, p) for paid, p in paying]):
             if floor - paid >= best:
                 break
-            cell = min(self.cells[pool], key=price_of)
-            if prices[cell] - paid < best:
-                best, choice = prices[cell] - paid, (pool, cell)
+            if (price := min(map(price_of, self.cells[pool]))) - paid < best:
+                best, cheapest = price - paid, (pool, price)
+        if cheapest:
+            pool, price = cheapest
+            equal = [cell for cell in self.cells[pool] if prices[cell] == price]
+            choice = (pool, min(equal, key=self._cell_rest.__getitem__))
         return choice
 
     def _pivot(self, slot: int, entering: Column) -> None:
@@ -205,6 +214,8 @@ class Parametric:
         self._release(slot)
         if pool != SLACK:
             self._basics[pool].append(slot)
+            self._pool_rest[pool] = self.pivots
+            self._cell_rest[cell] = (len(self._columns[cell]), self.pivots)
         basis.pivot(slot, entering, entries)
         for changed in entries:
             self._events.refresh(changed)

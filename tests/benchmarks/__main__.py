@@ -59,7 +59,10 @@ def audit(args):
     large, small = ("district-10000", "district-1000")
     if not SHARED.is_dir():
         large, small = ("district:10000:60", "district:1000:30")
-    for name, job, what in ((large, "audit", "the rule's"), (small, "audit spoiled", "inefficient")):
+    for name, job, what in (
+        (large, "audit", "the rule's"),
+        (small, "audit spoiled", "inefficient"),
+    ):
         ours, audited = measure("ours", name, 600), measure(job, name, 600)
         ratio = f"{audited.seconds / ours.seconds:.1f}x"
         row(name, what, seconds(ours), seconds(audited), ratio, audited.note)
@@ -81,7 +84,9 @@ def main():
     args = parser.parse_args()
     for name in args.instance or ():
         load(name)
-    print(f"Python {platform.python_version()} on {platform.machine()}; medians, in one process each")
+    print(
+        f"Python {platform.python_version()} on {platform.machine()}; medians, in one process each"
+    )
     for section in args.only or SECTIONS:
         globals()[section](args)
 

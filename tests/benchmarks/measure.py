@@ -52,7 +52,10 @@ def _spoiled(form):
     bad = csr_exact.solve({**form, "preferences": reversed_lists}).allocation
     part = Fraction(1, 10)
     return {
-        agent: {o: str((1 - part) * row.get(o, 0) + part * bad[agent].get(o, 0)) for o in row | bad[agent]}
+        agent: {
+            o: str((1 - part) * row.get(o, 0) + part * bad[agent].get(o, 0))
+            for o in row | bad[agent]
+        }
         for agent, row in good.items()
     }
 
@@ -71,9 +74,13 @@ def _prepare(job, form):
         forms = [generators.tied(4, seed) for seed in range(1000)]
         return lambda: [duals(tiny) for tiny in forms], lambda _: ""
     if job.startswith("audit"):
-        given = csr_exact.solve(form).certificate["allocation"] if job == "audit" else _spoiled(form)
+        given = (
+            csr_exact.solve(form).certificate["allocation"] if job == "audit" else _spoiled(form)
+        )
         given = json.loads(json.dumps(given))
-        return lambda: csr_exact.audit(form, given), lambda found: f"efficient: {found.holds['efficient']}"
+        return lambda: csr_exact.audit(
+            form, given
+        ), lambda found: f"efficient: {found.holds['efficient']}"
     from tests.benchmarks import peers
 
     peer = {"A": peers.duals, "B": peers.printed, "C": peers.socialchoicekit}[job]
