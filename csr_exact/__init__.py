@@ -11,33 +11,45 @@ if TYPE_CHECKING:
     from checkers import verify as verify
     from csr_exact.auditing.auditor import Audit as Audit
     from csr_exact.auditing.auditor import audit as audit
+    from csr_exact.bihierarchy import structure as structure
     from csr_exact.builder import Builder as Builder
+    from csr_exact.claims.prover import claim as claim
+    from csr_exact.claims.subjects import symmetric as symmetric
     from csr_exact.formats.loading import load_allocation as load_allocation
     from csr_exact.formats.loading import load_instance as load_instance
     from csr_exact.fuzzing.domain import Domain as Domain
     from csr_exact.fuzzing.fuzzer import assert_conforms as assert_conforms
     from csr_exact.fuzzing.fuzzer import fuzz as fuzz
-    from csr_exact.hierarchy import structure as structure
+    from csr_exact.lotteries.draw import draw as draw
+    from csr_exact.lotteries.draw import plan_draw as plan_draw
+    from csr_exact.lotteries.lottery import NoLotteryError as NoLotteryError
+    from csr_exact.lotteries.lottery import lottery as lottery
     from csr_exact.reports.appeal import explain as explain
     from csr_exact.rule.printed import printed_rule as printed_rule
     from csr_exact.rule.solver import InfeasibleError as InfeasibleError
     from csr_exact.rule.solver import Solution as Solution
     from csr_exact.rule.solver import solve as solve
     from csr_exact.simplex.lp import solve_lp as solve_lp
+    from csr_exact.sweeping.curves import sweep as sweep
 
 # Names load on first use, so that no command pays for another's libraries.
 _HOMES = {
     "checkers": ("InputError", "Instance", "verify"),
     "csr_exact.auditing.auditor": ("Audit", "audit"),
+    "csr_exact.bihierarchy": ("structure",),
     "csr_exact.builder": ("Builder",),
+    "csr_exact.claims.prover": ("claim",),
+    "csr_exact.claims.subjects": ("symmetric",),
     "csr_exact.formats.loading": ("load_allocation", "load_instance"),
     "csr_exact.fuzzing.domain": ("Domain",),
     "csr_exact.fuzzing.fuzzer": ("assert_conforms", "fuzz"),
-    "csr_exact.hierarchy": ("structure",),
+    "csr_exact.lotteries.draw": ("draw", "plan_draw"),
+    "csr_exact.lotteries.lottery": ("NoLotteryError", "lottery"),
     "csr_exact.reports.appeal": ("explain",),
     "csr_exact.rule.printed": ("printed_rule",),
     "csr_exact.rule.solver": ("InfeasibleError", "Solution", "solve"),
     "csr_exact.simplex.lp": ("solve_lp",),
+    "csr_exact.sweeping.curves": ("sweep",),
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
 

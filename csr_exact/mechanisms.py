@@ -1,20 +1,15 @@
 """Mechanisms to compare. Each maps an instance to `{agent: {object: Fraction}}`."""
 
 from collections import Counter
-from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache
-from itertools import combinations_with_replacement, product
-from math import comb, prod
 
-from checkers import InputError, Instance, limits
-from checkers.rationals import Number
+from checkers import InputError, limits
+from checkers.assignments import Assignment, feasible_assignments
 from csr_exact.formats.loading import Source, load_instance
 from csr_exact.rule.solver import solve
 
 Named = dict[str, dict[str, Fraction]]
-Assignment = tuple[tuple[int, ...], ...]  # each agent's objects
-ASSIGNMENTS = 200_000
 PRIORITY_AGENTS = 8
 
 
@@ -32,30 +27,6 @@ def extended_ps(source: Source) -> Named:
         name: {instance.objects[o]: p for o, p in sorted(allocation.probabilities(agent).items())}
         for agent, name in enumerate(instance.agents)
     }
-
-
-def feasible_assignments(instance: Instance) -> Iterator[Assignment]:
-    """Every deterministic assignment that meets all the rows, by brute force."""
-    agents, demand = range(len(instance.agents)), instance.demand
-    size = prod(comb(len(instance.allowed[agent]) + demand - 1, demand) for agent in agents[:64])
-    limits.enforce(size, ASSIGNMENTS, "the count of deterministic assignments")
-    options = [
-        list(combinations_with_replacement(sorted(instance.allowed[i]), demand)) for i in agents
-    ]
-    rows = [row for row in instance.rows if row.kind != "permitted"]
-
-    def load(assignment: Assignment, index: int) -> Number:
-        blocks = rows[index].blocks
-        return sum(
-            weights.get(o, 0) for crowd, weights in blocks for i in crowd for o in assignment[i]
-        )
-
-    listed = {tuple((item,) for item in assignment) for assignment in instance.permitted}
-    for assignment in product(*options):
-        if (not listed or assignment in listed) and all(
-            load(assignment, n) <= row.bound for n, row in enumerate(rows)
-        ):
-            yield assignment
 
 
 def random_priority(source: Source) -> Named:
@@ -83,7 +54,7 @@ def random_priority(source: Source) -> Named:
                 result[assignment] = result.get(assignment, 0) + chance / len(waiting)
         return result
 
-    if not (feasible := tuple(feasible_assignments(instance))):
+    if not (feasible := tuple(feasible_assignments(instance, instance.allowed))):
         raise InputError("random priority needs a feasible deterministic assignment")
     named: Named = {name: {} for name in instance.agents}
     for assignment, chance in sorted(chances(feasible, frozenset(agents)).items()):

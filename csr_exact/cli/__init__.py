@@ -20,6 +20,10 @@ COMMANDS = {
     "inspect": "give an instance's SHA-256, and say whether it is a bi-hierarchy",
     "fuzz": "test another implementation, down to a minimal failing instance",
     "suite": "write instances and their exact shares as JSON Lines",
+    "lottery": "write an allocation as a lottery over deterministic assignments",
+    "draw": "draw one assignment from a published seed",
+    "claim": "prove or refute a claim on all small instances",
+    "sweep": "give every share as a function of one bound",
 }
 INTERNAL_FAULT, INTERRUPTED, PIPE_CLOSED = 70, 130, 141
 

@@ -43,11 +43,14 @@ def add_instance(parser: argparse.ArgumentParser) -> None:
     add_reading(parser)
 
 
-def instance_from(args: argparse.Namespace) -> Instance:
+def reading_options(args: argparse.Namespace) -> Json:
     fields = (flag[2:].replace("-", "_") for flag in _READING)
-    options = {field: getattr(args, field) for field in fields if getattr(args, field) is not None}
+    return {field: getattr(args, field) for field in fields if getattr(args, field) is not None}
+
+
+def instance_from(args: argparse.Namespace) -> Instance:
     notes: list[str] = []
-    instance = load_instance(args.instance, note=notes.append, **options)
+    instance = load_instance(args.instance, note=notes.append, **reading_options(args))
     for note in notes:
         print(f"note: {note}", file=sys.stderr)
     return instance

@@ -4,13 +4,12 @@ import argparse
 import os
 import shlex
 
-from checkers import InputError
 from checkers.audit import PROPERTIES
 from checkers.errors import printable
 from checkers.jsonfile import digest
 from csr_exact.certificates import Json
 from csr_exact.cli import common, domain_flags
-from csr_exact.formats.output import check_outputs, write_atomically, write_json
+from csr_exact.formats.output import check_outputs, make_folder, write_atomically, write_json
 from csr_exact.fuzzing import fuzzer
 from csr_exact.fuzzing.trial import Failure
 
@@ -62,10 +61,7 @@ def _save(args: argparse.Namespace, failure: Failure) -> Json:
     folder = os.path.join(
         args.save, digest([failure.certificate, args.command, args.function])[:10]
     )
-    try:
-        os.makedirs(folder, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{printable(folder)}: cannot make the folder: {error.strerror}") from None
+    make_folder(folder)
     files = {name: os.path.join(folder, f"{name}.json") for name in ("instance", "certificate")}
     write_json(files["instance"], failure.instance)
     write_json(files["certificate"], failure.certificate)

@@ -2,8 +2,8 @@
 
 import argparse
 
+from csr_exact.bihierarchy import Structure, structure
 from csr_exact.cli import common
-from csr_exact.hierarchy import Structure, structure
 from csr_exact.reports.text import listing, sizes
 
 

@@ -2,7 +2,7 @@
 
 import argparse
 
-from checkers import Instance
+from checkers import read_instance
 from checkers.allocation import read_allocation, shares
 from checkers.rationals import number_text
 from csr_exact.certificates import InternalError, Json, confirm
@@ -29,10 +29,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def report_infeasible(args: argparse.Namespace, instance: Instance, error: InfeasibleError) -> int:
+def report_infeasible(args: argparse.Namespace, error: InfeasibleError) -> int:
     if args.output:
         write_json(args.output, error.certificate)
-    lines = outcome.conflict_lines(instance, error.certificate)
+    lines = outcome.conflict_lines(read_instance(error.certificate["instance"]), error.certificate)
     if args.json:
         amounts = error.certificate.get("relaxation", {}).get("amounts")
         facts = {"feasible": False, "allocation": None, "conflict": error.conflict}
@@ -75,7 +75,7 @@ def run(args: argparse.Namespace) -> int:
             trace = _trace(solution) if args.trace else None
     except InfeasibleError as error:
         common.write_page(args, error.certificate, confirm(error.certificate))
-        return report_infeasible(args, instance, error)
+        return report_infeasible(args, error)
     certificate = solution.certificate
     if args.table:
         with in_file(args.table):

@@ -1,6 +1,7 @@
 """`csr-exact verify`."""
 
 import argparse
+from dataclasses import replace
 
 from checkers import InputError, Verdict, verify
 from checkers.__main__ import report
@@ -13,6 +14,8 @@ from csr_exact.formats.output import check_outputs
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("certificate", metavar="CERTIFICATE")
     parser.add_argument("--instance", metavar="FILE", help="the instance that it must be about")
+    parser.add_argument("--published", metavar="DIGEST", help="the digest that a draw must have")
+    parser.add_argument("--seed", metavar="TEXT", help="the seed that a draw must have")
     common.add_html(parser)
     common.add_reading(parser)
 
@@ -29,6 +32,9 @@ def run(args: argparse.Namespace) -> int:
         verdict = Verdict(False, str(error), readable=False)
     else:
         verdict = verify(certificate, instance)
+        for key in ("published", "seed"):
+            if verdict.valid and getattr(args, key) not in (None, certificate.get(key)):
+                verdict = replace(verdict, valid=False, message=f"it is no draw with that --{key}")
         if verdict.readable:
             common.write_page(args, certificate, verdict)
     return report(verdict, args.certificate, as_json=args.json)

@@ -3,12 +3,13 @@
 import json
 import os
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any
 
 from checkers import InputError, Instance, limits, read_instance, shapes
 from checkers.allocation import read_allocation
+from checkers.certificate import FORMAT
 from checkers.errors import printable, quote
 from checkers.jsonfile import decode, parse_json, read_bytes
 from checkers.rationals import Number, number_json, read_number
@@ -140,6 +141,44 @@ def load_instance(source: Source, **options: Any) -> Instance:
         quotas = quota_tables.read_quotas(_sheet(settings.quotas, settings), instance)
         constraints = [*instance.source.get("constraints", ()), *quotas]
         return read_instance({**instance.source, "constraints": constraints})
+
+
+def load_setting(source: Path | Mapping[str, Any]) -> dict[str, Any]:
+    """An instance's keys, or a bare list of constraints, with no more than the agents' names."""
+    if isinstance(source, str | os.PathLike):
+        with in_file(source):
+            data = parse_json(decode(read_bytes(source, limits.INSTANCE_BYTES)))
+            return load_setting(
+                {"constraints": data}
+                if isinstance(data, list)
+                else shapes.mapping(data, "instance")
+            )
+    form = dict(shapes.mapping(source, "instance"))
+    if "preferences" in form:
+        form["preferences"] = {
+            agent: [] for agent in shapes.mapping(form["preferences"], "preferences")
+        }
+    return form
+
+
+def json_form(source: Source) -> Mapping[str, Any]:
+    """The source's top-level JSON object, not yet checked; empty if it is a table or the like."""
+    if isinstance(source, Instance):
+        return source.source
+    if not isinstance(source, str | os.PathLike):
+        return shapes.mapping(source, "instance")
+    # A pipe can be read only once, and any fault is for `load_instance` to report.
+    with suppress(InputError):
+        content = read_bytes(source, limits.CERTIFICATE_BYTES) if os.path.isfile(source) else b""
+        if _format(source, content) == "json":
+            return shapes.mapping(parse_json(decode(content)), "instance")
+    return {}
+
+
+def load_certificate(source: Source) -> Mapping[str, Any] | None:
+    """The source as JSON data if it is a certificate; None if it is anything else."""
+    form = json_form(source)
+    return form if form.get("format") == FORMAT else None
 
 
 def load_allocation(

@@ -32,6 +32,14 @@ def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None])
         taken.append((path, "already an output"))
 
 
+def make_folder(path: Path) -> None:
+    try:
+        os.makedirs(path, exist_ok=True)
+    except OSError as error:
+        name = printable(os.fspath(path))
+        raise InputError(f"{name}: cannot make the folder: {error.strerror}") from None
+
+
 def write_atomically(path: Path, content: str | bytes | Iterable[str]) -> None:
     pieces = [content] if isinstance(content, str | bytes) else content
     encoded = (p if isinstance(p, bytes) else p.encode("utf-8", "backslashreplace") for p in pieces)

@@ -3,10 +3,10 @@
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import chain, islice
 
 from checkers import Instance, limits
 from checkers.duality import Program
+from checkers.envy import top_set
 from checkers.rationals import Number
 from csr_exact.formats.loading import Source, load_instance
 from csr_exact.rule.eating import Progress
@@ -14,7 +14,7 @@ from csr_exact.rule.solver import solve
 from csr_exact.simplex.lp import LPResult, WarmStart, optimize
 
 PRINTED_CELLS = 1_100
-_Promise = tuple[int, int, Fraction]
+Promise = tuple[int, int, Fraction]  # agent, threshold, share
 
 
 @dataclass(frozen=True)
@@ -51,16 +51,19 @@ class PaperLP:
         for agent, classes in enumerate(instance.listed):
             self._feasible.append((self.share(agent, len(classes) + 1), "==", instance.demand))
 
+    def indicator(self, agent: int, items: Collection[int]) -> list[Number]:
+        """The coefficients of x_i(S)."""
+        return [*(int(i == agent and o in items) for i, o in self.cells), *self._padding]
+
     def share(self, agent: int, threshold: int) -> list[Number]:
         """The coefficients of x_i(T_i(l))."""
-        top = set(chain.from_iterable(islice(self.instance.classes(agent), threshold)))
-        return [*(int(i == agent and o in top) for i, o in self.cells), *self._padding]
+        return self.indicator(agent, top_set(self.instance, agent, threshold))
 
-    def feasible_rows(self, promises: Iterable[_Promise]) -> list[tuple[list[Number], str, Number]]:
+    def feasible_rows(self, promises: Iterable[Promise]) -> list[tuple[list[Number], str, Number]]:
         return self._feasible + [(self.share(i, top), ">=", gamma) for i, top, gamma in promises]
 
     def solve(
-        self, chosen: Collection[int], promises: Iterable[_Promise], thresholds: Sequence[int]
+        self, chosen: Collection[int], promises: Iterable[Promise], thresholds: Sequence[int]
     ) -> LPResult:
         rows: list[tuple[list[Number], str, Number]] = []
         for agent in self.agents:
@@ -86,7 +89,7 @@ def printed_rule(
     if order is not None and sorted(order) != sorted(names):
         raise ValueError("order must name every agent once")
     thresholds = [1] * len(names)
-    promises: list[_Promise] = []
+    promises: list[Promise] = []
     rounds = []
     while True:
         result = lp.solve(lp.agents, promises, thresholds)

@@ -5,9 +5,8 @@ from fractions import Fraction
 from functools import cached_property
 
 from checkers import Instance, Verdict
-from checkers.agent_types import idle_rows
 from checkers.allocation import read_allocation, shares
-from checkers.instance import Row
+from checkers.hierarchy import cutting_rows
 from checkers.rationals import read_number
 from csr_exact.certificates import Json, allocation_json, confirm, envelope, multipliers_json
 from csr_exact.formats.loading import Source, load_instance
@@ -17,8 +16,8 @@ from csr_exact.rule.polytope import Polytope
 from csr_exact.rule.symmetry import symmetrize
 
 
-class InfeasibleError(Exception):
-    """No allocation meets the constraints. `certificate` proves it."""
+class RefutedError(Exception):
+    """What was asked for does not exist. `certificate` proves it."""
 
     def __init__(self, message: str, certificate: Json) -> None:
         super().__init__(message, certificate)
@@ -26,6 +25,10 @@ class InfeasibleError(Exception):
 
     def __str__(self) -> str:
         return str(self.args[0])
+
+
+class InfeasibleError(RefutedError):
+    """No allocation meets the constraints. `certificate` proves it."""
 
     @property
     def conflict(self) -> list[str]:
@@ -61,17 +64,12 @@ def fractions_of(allocation: Json) -> dict[str, dict[str, Fraction]]:
     }
 
 
-def _cutting_rows(instance: Instance) -> list[Row]:
-    """All rows but those that every lottery meets, which would only split identical agents."""
-    idle = set(idle_rows(instance))
-    return [row for index, row in enumerate(instance.rows) if index not in idle]
-
-
 def find_outcome(instance: Instance, progress: Progress | None = None) -> Json:
     """The rule's allocation and steps as JSON data, not yet checked. Raises `InfeasibleError`."""
     farkas: dict[str, int] = {}
     if all(instance.allowed):
-        polytope = Polytope(instance, _cutting_rows(instance))
+        # Rows that every lottery meets would only split identical agents.
+        polytope = Polytope(instance, cutting_rows(instance))
         reserves = polytope.add_reserves()
         multipliers = polytope.engine.fill(reserves)
         if multipliers is None:

@@ -63,15 +63,24 @@ class Parametric:
         self._pool_rest.append(-1)
         self._basics.append([self._basis.append((pool, options[0]))])
         if len(options) > 1:
-            family = self._family_of[options[0]]
-            self._choosing.setdefault(family, set()).add(pool)
-            for cell in options:
-                self._uses[cell] += 1
-                if self._uses[cell] == 1:
-                    for row, coefficient in self._columns[cell].items():
-                        self._row_cells[row][cell] = coefficient
-                        self._row_families[row].add(family)
+            self._offer(pool, options)
         return pool
+
+    def extend_pool(self, pool: int, cell: int) -> None:
+        """Give a pool one more cell, which may let a blocked run go on."""
+        options = self.cells[pool]
+        options.append(cell)
+        self._offer(pool, options if len(options) == 2 else [cell])
+
+    def _offer(self, pool: int, cells: Sequence[int]) -> None:
+        family = self._family_of[cells[0]]
+        self._choosing.setdefault(family, set()).add(pool)
+        for cell in cells:
+            self._uses[cell] += 1
+            if self._uses[cell] == 1:
+                for row, coefficient in self._columns[cell].items():
+                    self._row_cells[row][cell] = coefficient
+                    self._row_families[row].add(family)
 
     def _response(self, changes: Mapping[int, int]) -> dict[int, int]:
         """How the basic variables change when the pools' masses do."""

@@ -1,0 +1,102 @@
+"""Replay a draw from a published seed. docs/lotteries.md specifies it; it must never change."""
+
+import hashlib
+import json
+from bisect import bisect_right
+from collections.abc import Mapping
+from itertools import accumulate
+from math import lcm
+from typing import Any
+
+from checkers import shapes
+from checkers.allocation import read_allocation
+from checkers.assignments import excesses
+from checkers.errors import FalseClaimError, InputError, quote, require
+from checkers.instance import Instance
+from checkers.jsonfile import digest
+from checkers.lottery import check_outcomes, check_subject, describe_violations, read_assignment
+from checkers.rationals import read_number
+from checkers.reader import read_instance
+from checkers.rounding import Below, exact_network
+
+Json = Mapping[str, Any]
+
+
+def commitment(instance: Instance, body: Json) -> str:
+    """The digest to publish before the seed is known. It fixes all that the outcome depends on."""
+    parts = {key: body[key] for key in ("allocation", "lottery") if key in body}
+    return digest({"instance": instance.source, **parts})
+
+
+def draw_key(published: str, seed: str) -> bytes:
+    try:
+        return hashlib.sha256(f"csr-exact draw 1\n{published}\n{seed}".encode()).digest()
+    except UnicodeEncodeError:
+        raise InputError("seed: it is not valid Unicode text") from None
+
+
+class Stream:
+    """Uniform integers from the blocks SHA-256(key, 0), SHA-256(key, 1), ..."""
+
+    def __init__(self, key: bytes) -> None:
+        self._key, self._blocks = key, 0
+
+    def _block(self) -> bytes:
+        self._blocks += 1
+        return hashlib.sha256(self._key + (self._blocks - 1).to_bytes(8, "big")).digest()
+
+    def below(self, bound: int) -> int:
+        """Take as many leading bits of fresh blocks as `bound - 1` has; try again if too large."""
+        bits = (bound - 1).bit_length()
+        while True:
+            data = b"".join([self._block() for _ in range(-(-bits // 256))])
+            if (value := int.from_bytes(data, "big") >> (8 * len(data) - bits)) < bound:
+                return value
+
+
+def pick(instance: Instance, body: Json, below: Below) -> dict[str, Any] | None:
+    """The assignment that these random numbers select; None if a list is needed but not given."""
+    if "lottery" in body:
+        weights = [read_number(outcome["weight"], "weight") for outcome in body["lottery"]]
+        scale = lcm(*(weight.denominator for weight in weights))
+        ends = list(accumulate(int(weight * scale) for weight in weights))
+        return dict(body["lottery"][bisect_right(ends, below(scale))]["assignment"])
+    # The digest ignores the order of keys, so the draw must too.
+    ordered = read_instance(json.loads(json.dumps(instance.source, sort_keys=True)))
+    network = exact_network(ordered, read_allocation(ordered, {"allocation": body["allocation"]}))
+    if network is None:
+        return None
+    drawn = network.assignment(network.round(below))
+    names = {
+        a: [ordered.objects[o] for o in items]
+        for a, items in zip(ordered.agents, drawn, strict=True)
+    }
+    return {a: names[a][0] if instance.demand == 1 else names[a] for a in instance.agents}
+
+
+def check(instance: Instance, body: Json) -> str:
+    fields = ("allocation", "published", "seed", "key", "assignment")
+    shapes.record(body, "certificate", fields, ("lottery", "steps", "weights"))
+    allocation, subject = check_subject(instance, body)
+    summary = "every outcome meets every constraint"
+    if "lottery" in body:
+        summary = describe_violations(
+            instance, check_outcomes(instance, allocation, body["lottery"])
+        )
+    published, seed = commitment(instance, body), shapes.name(body["seed"], "seed")
+    require(body["published"] == published, "the lottery is not the one whose digest is stated")
+    key = draw_key(published, seed)
+    require(body["key"] == key.hex(), "the key does not come from this seed")
+    if (replayed := pick(instance, body, Stream(key).below)) is None:
+        raise FalseClaimError(
+            "this allocation cannot be drawn by rounding, and no lottery is given"
+        )
+    stated = read_assignment(instance, body["assignment"], "assignment")
+    require(
+        stated == read_assignment(instance, replayed, "assignment"),
+        "the seed draws another outcome",
+    )
+    broken = excesses(instance, stated)
+    require("lottery" in body or not broken, "the outcome is not feasible")
+    note = f"; this outcome breaks {len(broken)} of them" if broken else ""
+    return f"seed {quote(seed)} and digest {published} draw this assignment from {subject}; {summary}{note}"

@@ -1,0 +1,120 @@
+"""Round an allocation at random, keeping every set of a bi-hierarchy within its floor and ceiling.
+
+The allocation is a circulation: down the first hierarchy, across a cell, and up the second. Its
+fractional edges contain a cycle. Push flow round it, one way or the other, until an edge is whole,
+with the odds that leave every edge's expectation unchanged; and repeat.
+
+Draws replay through this module, so the order in which it does things must never change.
+"""
+
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+from math import gcd
+
+from checkers.allocation import Allocation
+from checkers.assignments import Assignment
+from checkers.feasibility import row_slacks
+from checkers.hierarchy import Cell, Hierarchies, coefficients, cutting_rows
+from checkers.instance import Instance
+
+Below = Callable[[int], int]  # a uniform integer from 0 up to, but not including, its argument
+_ROOT = -1
+
+
+class Network:
+    """Edges 0, 1, ... are the fractional cells in order; one edge for each set follows."""
+
+    def __init__(self, allocation: Allocation, hierarchies: Hierarchies) -> None:
+        self.allocation, self.scale = allocation, allocation.scale
+        quotas, side = hierarchies.quotas, hierarchies.side
+        stand_in = {agent: quota.agents[0] for quota in quotas for agent in quota.agents}
+        self.cells = [
+            (i, o)
+            for i, row in enumerate(allocation.units)
+            for o in sorted(row)
+            if row[o] % self.scale
+        ]
+        self.ends: list[tuple[int, int]] = []
+        self.flow: list[int] = []  # each edge's fractional part, in the allocation's units
+        totals: dict[tuple[int, int], int] = {}
+        chains: dict[Cell, list[list[int]]] = {}
+        for agent, item in self.cells:
+            if (cell := (stand_in[agent], item)) not in chains:
+                outer_first = sorted(
+                    hierarchies.holders[cell], key=lambda n: (-len(quotas[n].cells), n)
+                )
+                chains[cell] = [[n for n in outer_first if side[n] == s] for s in (0, 1)]
+            # Each agent's demand is a node of her own, though one quota stands for many.
+            down, up = (
+                [_ROOT, *(len(quotas) + agent if quotas[n].agents else n for n in c)]
+                for c in chains[cell]
+            )
+            part = allocation.units[agent][item] % self.scale
+            self.ends.append((down[-1], up[-1]))
+            self.flow.append(part)
+            for edge in (*pairwise(down), *pairwise(up[::-1])):
+                totals[edge] = totals.get(edge, 0) + part
+        self.ends += totals
+        self.flow += [total % self.scale for total in totals.values()]
+
+    def assignment(self, raised: Sequence[int]) -> Assignment:
+        """The whole parts of the allocation, plus one for each cell whose edge is raised."""
+        held = [
+            [o for o, u in row.items() for _ in range(u // self.scale)]
+            for row in self.allocation.units
+        ]
+        for (agent, item), up in zip(self.cells, raised, strict=False):
+            if up:
+                held[agent].append(item)
+        return tuple(tuple(sorted(items)) for items in held)
+
+    def round(self, below: Below) -> list[int]:
+        """Each edge's flow after rounding: 0, or the scale."""
+        flow, ends, scale = self.flow[:], self.ends, self.scale
+        touching: dict[int, list[int]] = {}
+        for edge in reversed(range(len(flow))):
+            for node in ends[edge] if flow[edge] else ():
+                touching.setdefault(node, []).append(edge)
+
+        def first_fractional(node: int, but: int) -> int:
+            edges = touching[node]
+            while not 0 < flow[edges[-1]] < scale:
+                edges.pop()
+            while edges[-1] == but and not 0 < flow[edges[-2]] < scale:
+                del edges[-2]
+            return edges[-2] if edges[-1] == but else edges[-1]
+
+        for start in range(len(flow)):
+            while 0 < flow[start] < scale:
+                # Walk from this edge's tail until a node repeats.
+                node, edge = ends[start][0], start
+                seen: dict[int, int] = {}
+                walk: list[tuple[int, bool]] = []
+                while node not in seen:
+                    edge = first_fractional(node, edge) if walk else start
+                    seen[node] = len(walk)
+                    forward = ends[edge][0] == node
+                    walk.append((edge, forward))
+                    node = ends[edge][forward]
+                cycle = walk[seen[node] :]
+                rooms = [scale - flow[e] if forward else flow[e] for e, forward in cycle]
+                ahead, back = min(rooms), scale - max(rooms)
+                common = gcd(ahead, back)
+                push = ahead if below((ahead + back) // common) < back // common else -back
+                for e, forward in cycle:
+                    flow[e] = flow[e] + push if forward else flow[e] - push
+        return flow
+
+
+def exact_network(instance: Instance, allocation: Allocation) -> Network | None:
+    """The network, if the rows form a bi-hierarchy and no rounding of the allocation breaks one."""
+    rows = cutting_rows(instance)
+    if instance.permitted or any(len(coefficients(row)) > 1 for row in rows):
+        return None
+    cutting = {row.label for row in rows}
+    for row, slack in zip(instance.rows, row_slacks(instance, allocation), strict=True):
+        for a in coefficients(row) if row.label in cutting else ():
+            if slack < row.bound % max(a, -a) * allocation.scale:
+                return None
+    hierarchies = Hierarchies(instance, rows)
+    return None if hierarchies.odd_cycle else Network(allocation, hierarchies)

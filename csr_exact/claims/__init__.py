@@ -1,0 +1,1 @@
+"""Prove or refute claims on all small instances."""

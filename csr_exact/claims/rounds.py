@@ -1,0 +1,92 @@
+"""Every run that Algorithm 1 can make, and the leximin optimum by its definition."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import cache
+from itertools import combinations
+from typing import NamedTuple
+
+from checkers import Instance
+from checkers.duality import Program
+from checkers.rationals import Number
+from csr_exact.rule.printed import PaperLP, Promise
+from csr_exact.simplex.lp import optimize
+
+
+class State(NamedTuple):
+    """A round, reached by some choice of bottleneck sets."""
+
+    promises: frozenset[Promise]
+    thresholds: tuple[int, ...]
+    value: Fraction
+    bottlenecks: list[tuple[int, ...]]  # all the minimal ones; none in a last round
+
+
+class Runs:
+    def __init__(self, instance: Instance) -> None:
+        self.instance, self.lp = instance, PaperLP(instance)
+        self.states: dict[frozenset[Promise], State] = {}
+        self.most_rounds = cache(self._explore)
+        self.longest = self.most_rounds(frozenset())
+
+    def state(self, promises: frozenset[Promise]) -> State:
+        agents, made = self.lp.agents, sorted(promises)
+        thresholds = tuple(1 + sum(promise[0] == agent for promise in promises) for agent in agents)
+        value = self.lp.solve(agents, made, thresholds).value or Fraction(0)
+        minimal: list[tuple[int, ...]] = []
+        for size in range(1, len(agents) + 1) if value < self.instance.demand else ():
+            for chosen in combinations(agents, size):
+                covered = any(set(smaller) <= set(chosen) for smaller in minimal)
+                if not covered and self.lp.solve(chosen, made, thresholds).value == value:
+                    minimal.append(chosen)
+        return State(promises, thresholds, value, minimal)
+
+    def _explore(self, promises: frozenset[Promise]) -> int:
+        state = self.states[promises] = self.state(promises)
+        return 1 + max(
+            (self.most_rounds(after(state, chosen)) for chosen in state.bottlenecks), default=0
+        )
+
+    def gain_within(self, state: State, bottleneck: tuple[int, ...]) -> Fraction:
+        """How much the bottleneck's agents can get in all, above lambda each; 0 by Lemma 2."""
+        shares = [self.lp.share(agent, state.thresholds[agent]) for agent in bottleneck]
+        objective: list[Number] = [sum(column) for column in zip(*shares, strict=True)]
+        rows = self.lp.feasible_rows(sorted(after(state, bottleneck)))
+        best = optimize(Program(True, objective, rows, frozenset())).value or Fraction(0)
+        return best - len(bottleneck) * state.value
+
+    def outcomes(self) -> Iterator[list[list[Fraction]]]:
+        """The shares at the end of each run: what was promised, and all the demand after that."""
+        for state in (state for state in self.states.values() if not state.bottlenecks):
+            promised = {(agent, level): share for agent, level, share in state.promises}
+            yield [
+                [
+                    promised.get((i, n), state.value)
+                    for n, _ in enumerate(self.instance.classes(i), 1)
+                ]
+                for i in self.lp.agents
+            ]
+
+
+def after(state: State, bottleneck: tuple[int, ...]) -> frozenset[Promise]:
+    return state.promises.union(
+        (agent, state.thresholds[agent], state.value) for agent in bottleneck
+    )
+
+
+def leximin_shares(instance: Instance) -> list[list[Fraction]]:
+    """Raise all free shares together, fix those that the duals show cannot rise, and repeat."""
+    lp = PaperLP(instance)
+    counts = [sum(1 for _ in instance.classes(agent)) for agent in lp.agents]
+    free = [(agent, level) for agent in lp.agents for level in range(1, counts[agent] + 1)]
+    fixed: dict[tuple[int, int], Fraction] = {}
+    while free:
+        rows: list[tuple[list[Number], str, Number]] = [
+            ([*lp.share(*s)[:-1], -1], ">=", 0) for s in free
+        ]
+        rows += lp.feasible_rows((*share, value) for share, value in fixed.items())
+        result = optimize(Program(True, [*lp.share(0, 0)[:-1], 1], rows, frozenset()))
+        assert result.value is not None and result.dual is not None, "the instance is feasible"
+        fixed |= {share: result.value for share, y in zip(free, result.dual, strict=False) if y}
+        free = [share for share in free if share not in fixed]
+    return [[fixed[agent, level] for level in range(1, counts[agent] + 1)] for agent in lp.agents]

@@ -1,0 +1,115 @@
+"""The instances that a claim ranges over: settings, each with every preference profile."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from itertools import combinations
+from math import comb
+from string import ascii_lowercase
+
+from checkers import InputError, Instance, read_instance
+from checkers.rationals import Number, number_json
+from checkers.shapes import choice
+from csr_exact.certificates import Json
+from csr_exact.claims.symmetry import Ranking
+from csr_exact.reports.text import plural
+
+FAMILIES = {
+    "ceiling": "any one ceiling on a set of agents and objects, at a multiple of 1/2",
+    "floor": "any one floor, likewise",
+    "quota": "any one ceiling or floor",
+    "cell-cap": "the same cap on every cell: 1/3, 1/2 or 2/3",
+}
+MOST_AGENTS, MOST_OBJECTS = 60, 26
+
+
+@dataclass(frozen=True)
+class Space:
+    agents: int
+    objects: int
+    strict: bool = False
+    supplies: tuple[int | str, ...] = (1,)  # one for all objects, or one each
+    family: str | None = None
+    fixed: Json = field(default_factory=dict)  # other keys of the instance form
+
+    def __post_init__(self) -> None:
+        if not (1 <= self.agents <= MOST_AGENTS and 1 <= self.objects <= MOST_OBJECTS):
+            raise InputError(f"expected 1 to {MOST_AGENTS} agents and 1 to {MOST_OBJECTS} objects")
+        if len(self.supplies) not in (1, self.objects):
+            raise InputError(f"--supplies: expected one number, or {self.objects} of them")
+        if self.family is not None:
+            choice(self.family, "--family", list(FAMILIES))
+        if "bundles" in self.fixed:
+            raise InputError("to range over bundles, state them as objects with weighted rows")
+        instance = read_instance(self.base())
+        if (len(instance.agents), len(instance.source["objects"])) != (self.agents, self.objects):
+            raise InputError(
+                "the file's agents or objects do not number as --agents and --objects say"
+            )
+
+    def base(self) -> Json:
+        """The setting, with everyone ranking the objects in their own order."""
+        supplies = self.supplies * (self.objects // len(self.supplies))
+        objects = self.fixed.get("objects", dict(zip(ascii_lowercase, supplies, strict=False)))
+        agents = self.fixed.get("preferences", map(str, range(1, self.agents + 1)))
+        return {**self.fixed, "objects": objects, "preferences": {a: list(objects) for a in agents}}
+
+    @property
+    def scalable(self) -> bool:
+        """Whether the same space makes sense with fewer agents and objects."""
+        return len(set(self.supplies)) == 1 and self.fixed.keys() <= {"demand", "outside"}
+
+    def settings(self, *, agents: bool, objects: bool) -> Iterator[tuple[Json, int]]:
+        """Each with how many it stands for, if agents or objects may be renamed."""
+        base = self.base()
+
+        def adding(**constraint: object) -> Json:
+            return {**base, "constraints": [*base.get("constraints", ()), constraint]}
+
+        if self.family is None:
+            yield base, 1
+        elif self.family == "cell-cap":
+            yield from (
+                (adding(name="cap", each="cell", max=cap), 1) for cap in ("1/2", "1/3", "2/3")
+            )
+        else:
+            sides = {"ceiling": ["max"], "floor": ["min"], "quota": ["max", "min"]}[self.family]
+            for who, copies in _subsets(list(base["preferences"]), alike=agents and self.scalable):
+                for what, more in _subsets(list(base["objects"]), alike=objects and self.scalable):
+                    halves = 2 * len(who) * min(len(what), int(base.get("demand", 1)))
+                    for side in sides:
+                        for half in range(halves) if side == "max" else range(1, halves + 1):
+                            bound: Number = Fraction(half, 2)
+                            yield (
+                                adding(agents=who, objects=what, **{side: number_json(bound)}),
+                                copies * more,
+                            )
+
+    def describe(self) -> str:
+        parts = [f"{plural(self.agents, 'agent')} and {plural(self.objects, 'object')}"]
+        parts.append("strict" if self.strict else "with ties")
+        if set(map(str, self.supplies)) != {"1"}:
+            parts.append(f"supplies {','.join(map(str, self.supplies))}")
+        parts += [f"{key} {self.fixed[key]}" for key in ("demand", "outside") if key in self.fixed]
+        parts += ["fixed constraints"] * bool(self.fixed.keys() - {"demand", "outside"})
+        return ", ".join(parts + [f"family {self.family}"] * bool(self.family))
+
+
+def _subsets(names: list[str], *, alike: bool) -> Iterator[tuple[list[str], int]]:
+    for size in range(1, len(names) + 1):
+        if alike:
+            yield names[:size], comb(len(names), size)
+        else:
+            yield from ((list(subset), 1) for subset in combinations(names, size))
+
+
+def ranking_json(ranking: Ranking, objects: Sequence[str]) -> list[str | list[str]]:
+    return [objects[tie[0]] if len(tie) == 1 else [objects[o] for o in tie] for tie in ranking]
+
+
+def with_profile(setting: Json, rankings: Sequence[Ranking]) -> Instance:
+    objects = list(setting["objects"])
+    pairs = zip(setting["preferences"], rankings, strict=True)
+    return read_instance(
+        {**setting, "preferences": {a: ranking_json(r, objects) for a, r in pairs}}
+    )

@@ -1,0 +1,199 @@
+"""A mechanism's outcome on one instance, and all the outcomes that differ from it only in ties."""
+
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple, TypeVar
+
+from checkers import InputError, Instance
+from checkers.allocation import Allocation, read_allocation, share_units
+from checkers.duality import Program
+from checkers.errors import FalseClaimError, quote
+from checkers.instance import Tie
+from checkers.prices import price_lists
+from checkers.rationals import Number
+from checkers.serial_rule import Steps, check_steps, read_steps
+from csr_exact import mechanisms
+from csr_exact.auditing import precision
+from csr_exact.auditing.auditor import audit
+from csr_exact.certificates import InternalError, Json, allocation_json
+from csr_exact.exact import Table, to_fmpq
+from csr_exact.fuzzing import protocol
+from csr_exact.rule.printed import PaperLP
+from csr_exact.rule.solver import InfeasibleError, find_outcome, fractions_of
+from csr_exact.simplex.lp import optimize
+
+Function = Callable[..., Any]
+F = TypeVar("F", bound=Function)
+
+
+def symmetric(*, agents: bool = True, objects: bool = True) -> Callable[[F], F]:
+    """Declare that a claim or a mechanism treats all agents, or all objects, alike.
+
+    Without this, no symmetry is assumed and every profile is solved.
+    """
+
+    def mark(function: F) -> F:
+        function.__dict__["csr_symmetry"] = (agents, objects)
+        return function
+
+    return mark
+
+
+def symmetry_of(function: Function) -> tuple[bool, bool]:
+    agents, objects = getattr(function, "csr_symmetry", (False, False))
+    return agents, objects
+
+
+def call(name: str, function: Function, instance: Instance, *more: object) -> Any:
+    """Call the user's code; what it raises is a fault in her input, not in ours."""
+    try:
+        return function(instance, *more)
+    except (InfeasibleError, InputError):
+        raise
+    except Exception as error:
+        cause = quote(f"{type(error).__name__}: {error}")
+        raise InputError(f"{name} raised {cause} on {instance.source['preferences']!a}") from None
+
+
+@dataclass(frozen=True)
+class Mechanism:
+    name: str
+    function: Function | None  # None for the rule itself
+    symmetry: tuple[bool, bool]
+    by_shares: bool  # it fixes the rule's shares, and leaves the split of a tie open
+
+
+MECHANISMS = {
+    "serial-rule": Mechanism("serial-rule", None, (True, True), True),
+    "extended-ps": Mechanism("extended-ps", mechanisms.extended_ps, (True, True), True),
+    "random-priority": Mechanism(
+        "random-priority", mechanisms.random_priority, (True, True), False
+    ),
+}
+
+
+class Share(NamedTuple):
+    """One agent's probability of some objects."""
+
+    agent: int
+    items: Collection[int]
+
+
+class Outcome:
+    def __init__(self, instance: Instance, mechanism: Mechanism) -> None:
+        """Raises `InfeasibleError`. An outcome with the rule's shares is checked by its steps."""
+        self.instance, self.mechanism = instance, mechanism
+        self.proof = find_outcome(instance)
+        if mechanism.function is not None:
+            answer = protocol.plain(call(mechanism.name, mechanism.function, instance))
+            given: Json = {"allocation": protocol.read_answer(instance, answer)}
+            self.proof = (
+                {**given, "steps": self.proof["steps"]}
+                if mechanism.by_shares
+                else self._exact(given)
+            )
+        self.allocation = read_allocation(instance, self.proof)
+        if mechanism.by_shares:
+            try:
+                check_steps(instance, self.allocation, self.steps)
+            except FalseClaimError as error:
+                raise InternalError(f"{error}, on {instance.source}") from None
+
+    def _exact(self, given: Json) -> Json:
+        """Doubles become the exact allocation that `audit` finds, and a list gets its weights."""
+        read_allocation(self.instance, given)
+        if (
+            not precision.decimal_places(precision.as_written(given["allocation"]))
+            and not self.instance.permitted
+        ):
+            return given
+        certificate = audit(
+            self.instance, given, require=["feasible"], only_required=True
+        ).certificate
+        exact: Json = certificate.get("exact", given)
+        return exact
+
+    @cached_property
+    def steps(self) -> Steps:
+        return read_steps(self.instance, self.proof["steps"])
+
+    @cached_property
+    def named(self) -> dict[str, dict[str, Fraction]]:
+        return fractions_of(self.proof["allocation"])
+
+    @cached_property
+    def shares(self) -> list[list[Fraction]]:
+        agents, scale = range(len(self.instance.agents)), self.allocation.scale
+        return [
+            [Fraction(u, scale) for u in share_units(self.instance, self.allocation, i)]
+            for i in agents
+        ]
+
+    @cached_property
+    def portions(self) -> list[list[tuple[Tie, int]]]:
+        """By agent, sets of objects with the units that she has of each, however ties are split."""
+        units = self.allocation.units
+        portions: list[list[tuple[Tie, int]]] = [
+            [((o,), u) for o, u in row.items()] for row in units
+        ]
+        tied = any(len(tie) > 1 for classes in self.instance.listed for tie in classes)
+        if self.mechanism.by_shares and tied:
+            for cohort, level, _ in price_lists(self.instance, self.steps.multipliers):
+                for agent in cohort.members:
+                    portions[agent] = [
+                        (tuple(o for o in tie if level[o] == min(level[p] for p in tie)), mass)
+                        for tie in self.instance.classes(agent)
+                        if (mass := sum(units[agent].get(o, 0) for o in tie))
+                    ]
+        return portions
+
+    def bounds(self, share: Share) -> tuple[int, int]:
+        """In units, a least and a most for the share over all splits of ties."""
+        least = most = 0
+        for tie, units in self.portions[share.agent]:
+            inside = sum(item in share.items for item in tie)
+            least, most = least + units * (inside == len(tie)), most + units * (inside > 0)
+        return least, most
+
+    @cached_property
+    def _lp(self) -> PaperLP:
+        return PaperLP(self.instance)
+
+    def split(
+        self, goal: Sequence[Share], sign: int, rows: Iterable[tuple[Share, str, Number]] = ()
+    ) -> tuple[Fraction, Json] | None:
+        """The most (sign 1) or least (-1) of a sum of shares over the splits that meet the rows.
+
+        Returns that value and a proof of such an outcome, or None if there is no such split.
+        """
+        lp = self._lp
+        promises = [(i, n, s) for i, own in enumerate(self.shares) for n, s in enumerate(own, 1)]
+        limited = [(lp.indicator(*share), relation, bound) for share, relation, bound in rows]
+        vectors = [lp.indicator(*share) for share in (Share(0, ()), *goal)]
+        objective: list[Number] = [sum(column) for column in zip(*vectors, strict=True)]
+        result = optimize(
+            Program(sign > 0, objective, lp.feasible_rows(promises) + limited, frozenset())
+        )
+        if result.value is None or result.primal is None:
+            return None
+        table: Table = [{} for _ in self.instance.listed]
+        for (agent, item), amount in zip(lp.cells, result.primal, strict=False):
+            if amount:
+                table[agent][item] = to_fmpq(amount)
+        return result.value, {**allocation_json(self.instance, table), "steps": self.proof["steps"]}
+
+
+def top_shares(instance: Instance, agent: int, holder: int) -> list[Share]:
+    """The holder's shares of the agent's top 1, 2, ... classes."""
+    top: frozenset[int] = frozenset()
+    return [Share(holder, top := top.union(tie)) for tie in instance.classes(agent)]
+
+
+def same_shares(instance: Instance, first: Allocation, second: Allocation) -> bool:
+    return all(
+        [units * second.scale for units in share_units(instance, first, agent)]
+        == [units * first.scale for units in share_units(instance, second, agent)]
+        for agent in range(len(instance.agents))
+    )

@@ -1,0 +1,99 @@
+"""Iterative rounding for bundles (after Nguyen, Peivandi and Vohra).
+
+Let k be the most units of all rows that any one cell uses. Move the fractional cells so that each
+agent's demand and each watched row keep their values, until a cell is whole. Stop watching a row
+once rounding all its cells up would exceed it by at most k - 1. Counting shows that some move is
+always left: each cell can pay x to its agent and (1 - x)/k for each unit of a row, and then every
+agent and every watched row collects at least 1.
+"""
+
+from collections.abc import Sequence
+from math import ceil
+
+from flint import fmpq, fmpz_mat
+
+from checkers import Instance
+from checkers.allocation import Allocation
+from checkers.assignments import Assignment
+from checkers.hierarchy import Cell
+from checkers.instance import Row
+from csr_exact.lotteries.mixing import Costs
+
+
+class Rounder:
+    def __init__(self, instance: Instance, allocation: Allocation, rows: Sequence[Row]) -> None:
+        """The rows must have positive whole coefficients."""
+        scale, self._agents = allocation.scale, range(len(instance.agents))
+        self._whole = [
+            [o for o, u in row.items() for _ in range(u // scale)] for row in allocation.units
+        ]
+        held = (
+            (i, o, u % scale)
+            for i, row in enumerate(allocation.units)
+            for o, u in sorted(row.items())
+        )
+        self._parts = {(i, o): fmpq(units, scale) for i, o, units in held if units}
+        self._uses: dict[Cell, dict[int, int]] = {cell: {} for cell in self._parts}
+        self._excess = [-ceil(row.bound) for row in rows]  # if every cell were rounded up
+        for index, row in enumerate(rows):
+            for crowd, weights in row.blocks:
+                for agent, item in (
+                    (i, o) for i in crowd for o in allocation.units[i] if o in weights
+                ):
+                    self._excess[index] += int(weights[item]) * -(
+                        -allocation.units[agent][item] // scale
+                    )
+                    if (agent, item) in self._uses:
+                        self._uses[agent, item][index] = int(weights[item])
+        self.size = max((sum(uses.values()) for uses in self._uses.values()), default=1)
+
+    def _direction(
+        self, parts: dict[int, dict[int, fmpq]], excess: Sequence[int]
+    ) -> dict[Cell, int]:
+        """A change that no agent's demand and no watched row notices, on as few agents as needed."""
+        moves: list[tuple[Cell, Cell]] = []
+        columns: list[dict[int, int]] = []
+        watched: set[int] = set()
+        for source, target in (
+            ((i, next(iter(row))), (i, o)) for i, row in parts.items() for o in list(row)[1:]
+        ):
+            gained, lost = self._uses[target], self._uses[source]
+            rows = [row for row in gained.keys() | lost.keys() if excess[row] >= self.size]
+            moves.append((source, target))
+            columns.append({row: gained.get(row, 0) - lost.get(row, 0) for row in rows})
+            watched.update(rows)
+            if len(moves) > len(watched):
+                break
+        entries = [column.get(row, 0) for row in sorted(watched) for column in columns]
+        kernel, _ = fmpz_mat(len(watched), len(moves), entries).nullspace()
+        direction: dict[Cell, int] = {}
+        for index, (source, target) in enumerate(moves):
+            if rate := int(kernel[index, 0]):
+                direction[source] = direction.get(source, 0) - rate
+                direction[target] = direction.get(target, 0) + rate
+        return {cell: rate for cell, rate in direction.items() if rate}
+
+    def __call__(self, costs: Costs) -> Assignment:
+        """An assignment that costs no more than the allocation, and breaks no row by k or more."""
+        held, excess = [items[:] for items in self._whole], self._excess[:]
+        parts: dict[int, dict[int, fmpq]] = {}
+        for (agent, item), part in self._parts.items():
+            parts.setdefault(agent, {})[item] = part
+        while parts:
+            direction = self._direction(parts, excess)
+            if sum(costs.get(cell, 0) * rate for cell, rate in direction.items()) > 0:
+                direction = {cell: -rate for cell, rate in direction.items()}
+            step = min(
+                ((rate > 0) * fmpq(1) - parts[i][o]) / rate for (i, o), rate in direction.items()
+            )
+            for (agent, item), rate in direction.items():
+                parts[agent][item] += step * rate
+                if parts[agent][item].q == 1:
+                    if parts[agent].pop(item):
+                        held[agent].append(item)
+                    else:
+                        for row, units in self._uses[agent, item].items():
+                            excess[row] -= units
+                    if not parts[agent]:
+                        del parts[agent]
+        return tuple(tuple(sorted(items)) for items in held)

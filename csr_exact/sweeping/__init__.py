@@ -1,0 +1,1 @@
+"""The rule as a function of one bound."""

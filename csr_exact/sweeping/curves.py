@@ -1,0 +1,191 @@
+"""Every share as an exact piecewise-linear function of one bound t."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from checkers import InputError, Instance, Verdict, read_instance, shapes
+from checkers.allocation import read_allocation, shares
+from checkers.errors import quote, unknown
+from checkers.rationals import Number, number_json, read_number
+from csr_exact.certificates import Json, confirm, envelope
+from csr_exact.formats.loading import Source, json_form, load_instance
+from csr_exact.rule.eating import Progress
+from csr_exact.rule.solver import InfeasibleError, solve
+from csr_exact.sweeping.pieces import sweep_proof
+
+
+class Piece(NamedTuple):
+    """`intercept + slope * t`, from `start` to `stop`. None is an end at infinity."""
+
+    start: Fraction | None
+    stop: Fraction | None
+    intercept: Fraction
+    slope: Fraction
+
+
+def _pieces(points: Sequence[tuple[Fraction, Fraction]], *, ceiling: bool) -> list[Piece]:
+    """Through points in ascending t, level beyond the loose end, and joined where they line up."""
+    slopes = [(a, b, (y - x) / (b - a), x) for (a, x), (b, y) in pairwise(points)]
+    pieces = [Piece(a, b, x - slope * a, slope) for a, b, slope, x in slopes]
+    if ceiling:
+        pieces.append(Piece(points[-1][0], None, points[-1][1], Fraction(0)))
+    else:
+        pieces.insert(0, Piece(None, points[0][0], points[0][1], Fraction(0)))
+    joined = pieces[:1]
+    for piece in pieces[1:]:
+        if piece.slope == joined[-1].slope:
+            joined[-1] = joined[-1]._replace(stop=piece.stop)
+        else:
+            joined.append(piece)
+    return joined
+
+
+def _rational(value: Number) -> Any:
+    import sympy
+
+    return sympy.Rational(value.numerator, value.denominator)
+
+
+@dataclass(frozen=True, repr=False)
+class Sweep:
+    instance: Instance
+    certificate: Json
+    verdict: Verdict
+
+    def __repr__(self) -> str:
+        return f"<Sweep of {self.instance!r}>"
+
+    @cached_property
+    def pieces(self) -> dict[str, list[list[Piece]]]:
+        """By agent and class. Neighbouring pieces always differ in slope."""
+        starts = [piece["ends"][0] for piece in self.certificate["pieces"]]
+        values = {
+            Fraction(read_number(e["t"], "t")): shares(
+                self.instance, read_allocation(self.instance, e)
+            )
+            for e in starts
+        }
+        ceiling, ts = self.certificate["rows"][0].startswith("max"), sorted(values)
+        return {
+            agent: [
+                _pieces([(t, values[t][agent][n]) for t in ts], ceiling=ceiling)
+                for n in range(len(own))
+            ]
+            for agent, own in values[ts[0]].items()
+        }
+
+    @property
+    def feasible(self) -> tuple[Fraction | None, Fraction | None]:
+        """The least and the greatest feasible t; one of them is None, for no limit."""
+        curve = next(iter(self.pieces.values()))[0]
+        return curve[0].start, curve[-1].stop
+
+    @property
+    def breakpoints(self) -> list[Fraction]:
+        """The values of t at which some share changes slope."""
+        inner = (
+            piece.stop for own in self.pieces.values() for curve in own for piece in curve[:-1]
+        )
+        return sorted({t for t in inner if t is not None})
+
+    @cached_property
+    def t(self) -> Any:
+        import sympy
+
+        return sympy.Symbol("t")
+
+    def expression(self, curve: Sequence[Piece]) -> Any:
+        """A sympy `Piecewise` in `self.t`, which is NaN outside the feasible range."""
+        import sympy
+
+        cases = []
+        for start, stop, intercept, slope in curve:
+            limits = [self.t >= _rational(start)] if start is not None else []
+            limits += [self.t <= _rational(stop)] if stop is not None else []
+            cases.append((_rational(intercept) + _rational(slope) * self.t, sympy.And(*limits)))
+        return sympy.Piecewise(*cases, evaluate=False)
+
+    @cached_property
+    def shares(self) -> dict[str, list[Any]]:
+        """By agent and class, as sympy expressions."""
+        return {
+            agent: [self.expression(curve) for curve in own] for agent, own in self.pieces.items()
+        }
+
+
+def _locate(instance: Instance, constraint: str | int | None, bound: str | None) -> tuple[int, str]:
+    entries = instance.source.get("constraints", [])
+    names = [entry.get("name", f"constraint {n}") for n, entry in enumerate(entries, 1)]
+    wanted = str(constraint) if str(constraint) in names else f"constraint {constraint}"
+    found = [n for n, name in enumerate(names) if wanted in (name, f"constraint {n + 1}")]
+    if constraint is None:
+        found = list(range(len(entries)))
+    elif not found:
+        raise unknown("--constraint", "constraint", str(constraint), names)
+    if len(found) != 1:
+        raise InputError(
+            f"say which of the {len(entries)} constraints to sweep, by --constraint NAME or its number"
+        )
+    sides = [side for side in ("min", "max") if side in entries[found[0]] and bound in (None, side)]
+    if len(sides) != 1:
+        cause = "both bounds; choose one with --bound" if sides else f"no {bound}"
+        raise InputError(f"--bound: {quote(names[found[0]])} has {cause}")
+    return found[0], sides[0]
+
+
+def _with_value(form: Mapping[str, Any], index: int, side: str, value: object) -> Json:
+    entries = list(form["constraints"])
+    entries[index] = {**entries[index], side: value}
+    return {**form, "constraints": entries}
+
+
+def mark_symbol(form: Mapping[str, Any]) -> tuple[Json, int, str] | None:
+    """If one bound is written "t": the form with a number in its place, and where that is."""
+    entries = shapes.sequence(form.get("constraints", ()), "constraints")
+    found = [
+        (n, s)
+        for n, e in enumerate(entries)
+        for s in ("min", "max")
+        if isinstance(e, Mapping) and str(e.get(s)) == "t"
+    ]
+    if len(found) > 1:
+        raise InputError(f'constraint {found[1][0] + 1}: only one bound can be "t"')
+    for index, side in found:
+        other = entries[index].get("min" if side == "max" else "max", 0)
+        return _with_value(form, index, side, other), index + 1, side
+    return None
+
+
+def sweep(
+    source: Source,
+    constraint: str | int | None = None,
+    bound: str | None = None,
+    *,
+    progress: Progress | None = None,
+) -> Sweep:
+    """Let a constraint's `bound` ("min" or "max") be t. The constraint is a name, or counts from 1.
+
+    In the JSON form, the bound may simply be written "t". Raises `InfeasibleError` if no t is feasible.
+    """
+    if marked := mark_symbol(json_form(source)):
+        source, constraint, bound = marked
+    instance = load_instance(source)
+    index, side = _locate(instance, constraint, bound)
+    # The rows of this bound are those that move when it does.
+    looser = read_number(instance.source["constraints"][index][side], side) + (
+        1 if side == "max" else -1
+    )
+    moved = read_instance(_with_value(instance.source, index, side, number_json(looser))).rows
+    swept = {n for n, row in enumerate(instance.rows) if row.bound != moved[n].bound}
+    if not swept:
+        raise InputError(f"constraint {index + 1} is on no agent or object")
+    try:
+        certificate = envelope("sweep", instance, sweep_proof(instance, swept, progress))
+    except InfeasibleError:
+        solve(instance)  # raises it again, with a certificate about the instance as it is stated
+        raise
+    return Sweep(instance, certificate, confirm(certificate))
