@@ -17,7 +17,7 @@ from checkers.jsonfile import digest
 from checkers.lottery import check_outcomes, check_subject, describe_violations, read_assignment
 from checkers.rationals import read_number
 from checkers.reader import read_instance
-from checkers.rounding import Below, exact_network
+from checkers.rounding import Below, Network, safe_hierarchies
 
 Json = Mapping[str, Any]
 
@@ -63,9 +63,10 @@ def pick(instance: Instance, body: Json, below: Below) -> dict[str, Any] | None:
         return dict(body["lottery"][bisect_right(ends, below(scale))]["assignment"])
     # The digest ignores the order of keys, so the draw must too.
     ordered = read_instance(json.loads(json.dumps(instance.source, sort_keys=True)))
-    network = exact_network(ordered, read_allocation(ordered, {"allocation": body["allocation"]}))
-    if network is None:
+    allocation = read_allocation(ordered, {"allocation": body["allocation"]})
+    if (hierarchies := safe_hierarchies(ordered, allocation)) is None:
         return None
+    network = Network(allocation, hierarchies)
     drawn = network.assignment(network.round(below))
     names = {
         a: [ordered.objects[o] for o in items]

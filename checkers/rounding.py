@@ -84,30 +84,33 @@ class Network:
                 del edges[-2]
             return edges[-2] if edges[-1] == but else edges[-1]
 
+        walk: list[tuple[int, bool]] = []  # edges, and whether each is crossed from its tail
+        leaves: dict[int, int] = {}  # by node, the position in the walk of the edge that leaves it
         for start in range(len(flow)):
-            while 0 < flow[start] < scale:
-                # Walk from this edge's tail until a node repeats.
-                node, edge = ends[start][0], start
-                seen: dict[int, int] = {}
-                walk: list[tuple[int, bool]] = []
-                while node not in seen:
-                    edge = first_fractional(node, edge) if walk else start
-                    seen[node] = len(walk)
-                    forward = ends[edge][0] == node
+            while walk or 0 < flow[start] < scale:
+                node = ends[walk[-1][0]][walk[-1][1]] if walk else ends[start][0]
+                while node not in leaves:
+                    edge = first_fractional(node, walk[-1][0]) if walk else start
+                    leaves[node], forward = len(walk), ends[edge][0] == node
                     walk.append((edge, forward))
                     node = ends[edge][forward]
-                cycle = walk[seen[node] :]
+                cycle = walk[leaves[node] :]
                 rooms = [scale - flow[e] if forward else flow[e] for e, forward in cycle]
                 ahead, back = min(rooms), scale - max(rooms)
                 common = gcd(ahead, back)
                 push = ahead if below((ahead + back) // common) < back // common else -back
                 for e, forward in cycle:
                     flow[e] = flow[e] + push if forward else flow[e] - push
+                # Step back to before the first edge that became whole.
+                kept = leaves[node] + rooms.index(ahead if push > 0 else scale - back)
+                while len(walk) > kept:
+                    walk.pop()
+                    leaves.popitem()
         return flow
 
 
-def exact_network(instance: Instance, allocation: Allocation) -> Network | None:
-    """The network, if the rows form a bi-hierarchy and no rounding of the allocation breaks one."""
+def safe_hierarchies(instance: Instance, allocation: Allocation) -> Hierarchies | None:
+    """The rows' bi-hierarchy, if they form one and no rounding of the allocation breaks a row."""
     rows = cutting_rows(instance)
     if instance.permitted or any(len(coefficients(row)) > 1 for row in rows):
         return None
@@ -117,4 +120,4 @@ def exact_network(instance: Instance, allocation: Allocation) -> Network | None:
             if slack < row.bound % max(a, -a) * allocation.scale:
                 return None
     hierarchies = Hierarchies(instance, rows)
-    return None if hierarchies.odd_cycle else Network(allocation, hierarchies)
+    return None if hierarchies.odd_cycle else hierarchies

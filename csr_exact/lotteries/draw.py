@@ -9,7 +9,7 @@ from checkers.allocation import read_allocation
 from checkers.draw import Stream, commitment, draw_key, pick
 from checkers.errors import FalseClaimError
 from checkers.rationals import Number
-from checkers.rounding import exact_network
+from checkers.rounding import safe_hierarchies
 from csr_exact.certificates import InternalError, Json, confirm, envelope
 from csr_exact.formats.loading import Source, load_certificate, load_instance
 from csr_exact.lotteries.lottery import Given, Subject, decompose, subject_of
@@ -85,7 +85,7 @@ def plan_draw(
     body = subject.body
     if exact and any("violations" in outcome for outcome in body.get("lottery", ())):
         raise InputError("--exact: this certificate's lottery breaks a constraint")
-    if "lottery" not in body and not exact_network(instance, read_allocation(instance, body)):
+    if "lottery" not in body and not safe_hierarchies(instance, read_allocation(instance, body)):
         listed = decompose(instance, subject, exact=exact, progress=progress).certificate["lottery"]
         subject = Subject({**body, "lottery": listed}, subject.notes)
     return Plan(instance, subject)

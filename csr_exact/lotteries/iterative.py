@@ -7,8 +7,9 @@ always left: each cell can pay x to its agent and (1 - x)/k for each unit of a r
 agent and every watched row collects at least 1.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from math import ceil
+from random import Random
 
 from flint import fmpq, fmpz_mat
 
@@ -73,19 +74,32 @@ class Rounder:
                 direction[target] = direction.get(target, 0) + rate
         return {cell: rate for cell, rate in direction.items() if rate}
 
-    def __call__(self, costs: Costs) -> Assignment:
-        """An assignment that costs no more than the allocation, and breaks no row by k or more."""
+    def cheap(self, costs: Costs) -> Assignment:
+        """An outcome that costs no more than the allocation does."""
+        return self._round(
+            lambda move, *_: sum(costs.get(c, 0) * rate for c, rate in move.items()) <= 0
+        )
+
+    def samples(self, count: int) -> list[Assignment]:
+        """Outcomes whose expectation is about the allocation, so that they soon surround it."""
+        random = Random(0)
+
+        def fairly(_: dict[Cell, int], ahead: fmpq, back: fmpq) -> bool:
+            return random.getrandbits(32) * (ahead + back) < back * 2**32
+
+        return list(dict.fromkeys(self._round(fairly) for _ in range(count)))
+
+    def _round(self, go_ahead: Callable[[dict[Cell, int], fmpq, fmpq], bool]) -> Assignment:
+        """Breaks no row by k or more, whichever way each move is made."""
         held, excess = [items[:] for items in self._whole], self._excess[:]
         parts: dict[int, dict[int, fmpq]] = {}
         for (agent, item), part in self._parts.items():
             parts.setdefault(agent, {})[item] = part
         while parts:
             direction = self._direction(parts, excess)
-            if sum(costs.get(cell, 0) * rate for cell, rate in direction.items()) > 0:
-                direction = {cell: -rate for cell, rate in direction.items()}
-            step = min(
-                ((rate > 0) * fmpq(1) - parts[i][o]) / rate for (i, o), rate in direction.items()
-            )
+            reach = [((e - parts[i][o]) / r) for (i, o), r in direction.items() for e in (0, 1)]
+            ahead, back = min(t for t in reach if t > 0), -max(t for t in reach if t < 0)
+            step = ahead if go_ahead(direction, ahead, back) else -back
             for (agent, item), rate in direction.items():
                 parts[agent][item] += step * rate
                 if parts[agent][item].q == 1:

@@ -14,7 +14,7 @@ from checkers.hierarchy import Hierarchies, coefficients, cutting_rows
 from checkers.instance import Row
 from checkers.no_lottery import needs_fractions
 from checkers.rationals import Number, number_text, read_number
-from checkers.rounding import Network, exact_network
+from checkers.rounding import Network, safe_hierarchies
 from csr_exact.auditing.auditor import audit
 from csr_exact.certificates import Json, confirm, envelope, multipliers_json
 from csr_exact.formats.loading import Source, load_instance
@@ -28,6 +28,7 @@ from csr_exact.rule.solver import RefutedError, find_outcome
 
 LISTED_CELLS = 20_000_000
 BUNDLE_CELLS = 400
+SAMPLES_PER_CELL = 2
 Given = Path | Mapping[str, Any] | None
 
 
@@ -133,7 +134,9 @@ def _nearly(
             fractional, BUNDLE_CELLS, "for a lottery over bundles, the count of fractional cells"
         )
         rounder = Rounder(instance, allocation, rows)
-        found = mix(allocation, [rounder({})], rounder, progress)
+        found = mix(
+            allocation, rounder.samples(SAMPLES_PER_CELL * fractional + 1), rounder.cheap, progress
+        )
         assert isinstance(found, list), "a rounder always has a cheap assignment"
         return found, rounder.size - whole
     quotas = [row for row in rows if row.stated]
@@ -180,8 +183,8 @@ def decompose(
     allocation = read_allocation(instance, subject.body)
     found: Weighted | Json | LimitError
     guarantee = 0
-    if network := exact_network(instance, allocation):
-        found = _peeled(instance, network, progress)
+    if hierarchies := safe_hierarchies(instance, allocation):
+        found = _peeled(instance, Network(allocation, hierarchies), progress)
     else:
         try:
             found = _exactly(instance, allocation)

@@ -11,7 +11,7 @@ SHARED_NAMES = [
 ]
 GENERATED = ["district:200:10", "tied:40", "strict:300"]
 SCALING = [f"district:{agents}:100" for agents in (1_000, 10_000, 30_000, 100_000)]
-SECTIONS = ("peers", "scaling", "audit", "tiny")
+SECTIONS = ("peers", "scaling", "tasks", "tiny")
 
 
 def seconds(found):
@@ -54,18 +54,19 @@ def scaling(args):
         row(f"{int(name.split(':')[1]):,}", seconds(ours), f"{ours.megabytes:.0f} MB", ours.note)
 
 
-def audit(args):
-    heading("instance", "allocation", "solve", "audit", "ratio", "verdict")
+def tasks(args):
+    heading("instance", "task", "solve", "task's time", "ratio", "result")
     large, small = ("district-10000", "district-1000")
     if not SHARED.is_dir():
         large, small = ("district:10000:60", "district:1000:30")
     for name, job, what in (
-        (large, "audit", "the rule's"),
-        (small, "audit spoiled", "inefficient"),
+        (large, "audit", "audit the rule's outcome"),
+        (small, "audit spoiled", "audit an inefficient allocation"),
+        (large, "draw", "solve, draw and replay"),
     ):
-        ours, audited = measure("ours", name, 600), measure(job, name, 600)
-        ratio = f"{audited.seconds / ours.seconds:.1f}x"
-        row(name, what, seconds(ours), seconds(audited), ratio, audited.note)
+        ours, task = measure("ours", name, 600), measure(job, name, 600)
+        ratio = f"{task.seconds / ours.seconds:.1f}x"
+        row(name, what, seconds(ours), seconds(task), ratio, task.note)
 
 
 def tiny(args):

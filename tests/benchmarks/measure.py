@@ -65,6 +65,8 @@ def _prepare(job, form):
     if job == "ours":
         size = lambda found: sum(map(len, json_lines(found.certificate)))  # noqa: E731
         return lambda: csr_exact.solve(form), lambda found: f"{size(found) / 1e6:.3g} MB"
+    if job == "draw":
+        return lambda: csr_exact.draw(form, seed="benchmark"), lambda _: "verified"
     if job == "tiny":
         forms = [generators.tied(4, seed) for seed in range(1000)]
         return lambda: [csr_exact.solve(tiny) for tiny in forms], lambda _: ""

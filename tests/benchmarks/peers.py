@@ -98,5 +98,6 @@ def socialchoicekit(form):
 
     column = {name: n for n, name in enumerate(form["objects"])}
     orders = np.array([[column[o] for o in order] for order in form["preferences"].values()])
+    np.seterr(divide="ignore", invalid="ignore")
     matrix = ProbabilisticSerial().bistochastic(StrictCompleteProfile.of(orders.argsort() + 1))
     return [{int(o): float(row[o]) for o in row.nonzero()[0]} for row in matrix]
