@@ -51,7 +51,7 @@ def check_efficient(
 
 
 def gains(instance: Instance, allocation: Allocation, better: Allocation) -> list[Gain]:
-    """Each agent's first share that `better` raises. Rejects unless it is feasible and dominates."""
+    """Each agent's first share that `better` raises. Rejects unless it dominates feasibly."""
     check_feasible(instance, better)
     found = []
     for agent in range(len(instance.agents)):

@@ -100,4 +100,7 @@ def check(instance: Instance, body: Json) -> str:
     broken = excesses(instance, stated)
     require("lottery" in body or not broken, "the outcome is not feasible")
     note = f"; this outcome breaks {len(broken)} of them" if broken else ""
-    return f"seed {quote(seed)} and digest {published} draw this assignment from {subject}; {summary}{note}"
+    return (
+        f"seed {quote(seed)} and digest {published} draw this assignment from {subject}; "
+        f"{summary}{note}"
+    )

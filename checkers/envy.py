@@ -57,7 +57,7 @@ def _above_common_part(allocation: Allocation, agents: Sequence[int]) -> dict[in
 def _reaches(
     instance: Instance, rows: dict[int, dict[int, int]]
 ) -> dict[int, list[tuple[int, int]]]:
-    """By object, each holder's share of all that she likes as much, and the holder; largest first."""
+    """By object, its holders, each after her share of all she likes as much; largest first."""
     reaches: dict[int, list[tuple[int, int]]] = defaultdict(list)
     for agent, row in rows.items():
         share, unseen = 0, set(row)

@@ -39,12 +39,12 @@ def read_ratio(value: object, place: str) -> tuple[int, int]:
     """A numerator and a positive denominator, not necessarily in lowest terms."""
     if isinstance(value, str):
         text = value.strip()
-    elif isinstance(value, Rational) and not isinstance(value, bool):
-        return int(value.numerator), int(value.denominator)
-    elif isinstance(value, Real | Decimal):
-        text = str(value)
-    else:
+    elif isinstance(value, bool) or not isinstance(value, Real | Decimal):
         raise InputError(f'{place}: expected a number, such as 2, 0.5 or "1/3"')
+    elif isinstance(value, Rational):
+        return int(value.numerator), int(value.denominator)
+    else:
+        text = str(value)
     if match := _RATIO.fullmatch(text):
         sign, top, bottom = match.groups("1")
         shift = 0

@@ -171,7 +171,8 @@ class Builder:
             entries = list(getattr(row, "flat", row) if isinstance(row, Iterable) else [row])
             if len(entries) != len(cells):
                 raise InputError(
-                    f"row {count + 1} of A has {len(entries)} entries, not agents x objects = {len(cells)}"
+                    f"row {count + 1} of A has {len(entries)} entries, not agents x "
+                    f"objects = {len(cells)}"
                 )
             self.linear(
                 dict(zip(cells, entries, strict=True)), names[count] if names else None, max=bound

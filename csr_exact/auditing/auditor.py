@@ -71,9 +71,8 @@ def read_properties(names: str | Iterable[str]) -> tuple[str, ...]:
     chosen = tuple(dict.fromkeys(name.strip() for name in parts))
     for name in chosen:
         if name not in PROPERTIES:
-            raise InputError(
-                f"{unknown('require', 'property', name, PROPERTIES)} (known: {', '.join(PROPERTIES)})"
-            )
+            error = unknown("require", "property", name, PROPERTIES)
+            raise InputError(f"{error} (known: {', '.join(PROPERTIES)})")
     return chosen
 
 

@@ -104,7 +104,7 @@ class Judge:
         return tolerance.excludes_feasible(self.instance, self.box, by_row)
 
     def _quick_refutation(self) -> dict[str, int] | None:
-        """No multipliers if an agent's own lottery is at fault; else one of the most broken rows."""
+        """No multipliers if an agent's own lottery is at fault; else a badly broken row."""
         worst = sorted(
             tolerance.notable_violations(self.instance, self.box), key=lambda v: -v.amount
         )

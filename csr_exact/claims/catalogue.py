@@ -107,7 +107,8 @@ def _envies(case: Case, groups: Iterable[Sequence[int]]) -> Iterator[Refutation]
                 if high * scale > own:
                     reason = (
                         f"{instance.name_agent(agent)} has {brief(Fraction(own, scale))} of "
-                        f"{top_classes(instance, agent, count)}, and {instance.name_agent(other)} has {brief(high)}"
+                        f"{top_classes(instance, agent, count)}, and "
+                        f"{instance.name_agent(other)} has {brief(high)}"
                     )
                     yield Refutation(reason, proof, low * scale <= own)
 

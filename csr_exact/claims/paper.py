@@ -132,7 +132,10 @@ def _every_ratio(instance: Instance, allocation: Named) -> bool | str:
                 for o in wanted[agent]
             )
             if got != ratio:
-                return f"{instance.name_agent(agent)} gets {brief(got)} in a round whose ratio is {brief(ratio)}"
+                return (
+                    f"{instance.name_agent(agent)} gets {brief(got)} in a round whose ratio "
+                    f"is {brief(ratio)}"
+                )
         available.difference_update(*(wanted[agent] for agent in group))
     return True
 

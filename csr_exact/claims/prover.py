@@ -65,9 +65,15 @@ class ClaimResult:
         subject = printable(f"{listing(self.claims, 12)}, for {self.mechanism}")
         empty = f", of which {self.infeasible:,} are infeasible" * bool(self.infeasible)
         if self.holds is None:
-            return f"NO COUNTEREXAMPLE in {plural(self.profiles, 'random profile')}{empty}, which proves nothing: {subject}"
+            return (
+                f"NO COUNTEREXAMPLE in {plural(self.profiles, 'random profile')}{empty}, "
+                f"which proves nothing: {subject}"
+            )
         solved = plural(self.classes, "class", "classes")
-        return f"HOLDS on all {plural(self.profiles, 'profile')}{empty} ({solved}; {printable(self.domain)}): {subject}"
+        return (
+            f"HOLDS on all {plural(self.profiles, 'profile')}{empty} ({solved}; "
+            f"{printable(self.domain)}): {subject}"
+        )
 
 
 def _counterexample(examination: Examination, instance: Instance) -> Counterexample:

@@ -29,7 +29,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--require",
         metavar="PROPERTY,...",
         default=",".join(findings.DEFAULT_REQUIRED),
-        help=f"what must hold for exit status 0, from: {', '.join(PROPERTIES)} (default: %(default)s)",
+        help=(
+            f"what must hold for exit status 0, from: {', '.join(PROPERTIES)} (default: "
+            "%(default)s)"
+        ),
     )
     parser.add_argument(
         "--literal-types",

@@ -52,7 +52,10 @@ def _outcomes_text(result: Lottery) -> str:
         broken = ", ".join(f"breaks {row} by {n}" for row, n in entry.get("violations", {}).items())
         rows.append([brief(weight), *(objects_text(assignment[agent]) for agent in agents), broken])
     whole = len(outcomes) <= MOST_OUTCOMES and len(agents) == len(result.instance.agents)
-    part = f" (the likeliest {len(rows) - 1} of {len(outcomes):,}, for the first {len(agents)} agents; -o or --json gives all)"
+    part = (
+        f" (the likeliest {len(rows) - 1} of {len(outcomes):,}, for the first {len(agents)} "
+        "agents; -o or --json gives all)"
+    )
     return f"Outcomes{'' if whole else part}\n{table(rows)}"
 
 
@@ -80,7 +83,10 @@ def run(args: argparse.Namespace) -> int:
             {"lottery": result.certificate["lottery"], **facts, "notes": list(result.notes)}
         )
     else:
-        bound = f"This method breaks no constraint by more than {result.guarantee}; --exact allows none."
+        bound = (
+            f"This method breaks no constraint by more than {result.guarantee}; --exact "
+            "allows none."
+        )
         notes = "\n".join([*result.notes, *[bound] * bool(result.worst_violation)])
         common.print_sections(_outcomes_text(result), notes, str(result.verdict))
     return 0

@@ -124,7 +124,8 @@ class _Columns:
                 or (values and titles.is_unnumbered_choice(title))
             ):
                 raise InputError(
-                    f"{self.sheet.place(self.sheet.header_line, column)}: it seems to hold choices, "
+                    f"{self.sheet.place(self.sheet.header_line, column)}: it seems to "
+                    "hold choices, "
                     'but which? Title it like "Choice 4", or drop it with --ignore-column'
                 )
 

@@ -153,7 +153,8 @@ class _Reader:
         for role, column in (("agents", layout.agent), ("groups", layout.group)):
             if column is not None:
                 parts.append(
-                    f"{role} from {quote(header[column]) if header[column] else 'the untitled column'}"
+                    f"{role} from "
+                    f"{quote(header[column]) if header[column] else 'the untitled column'}"
                 )
         used = {layout.agent, layout.group, *layout.data}
         if ignored := [quote(title) for column, title in enumerate(header) if column not in used]:

@@ -135,7 +135,8 @@ def _order(text: str, line: int, header: _Header) -> Ranking:
     if header.kind in ("soc", "toc") and len(seen) < len(header.names):
         missing = min(header.names.keys() - seen)
         raise InputError(
-            f"line {line}: alternative {missing} is missing, though {header.kind} orders are complete"
+            f"line {line}: alternative {missing} is missing, though {header.kind} orders "
+            "are complete"
         )
     return ranking
 
@@ -163,7 +164,8 @@ def read_preflib(text: str, kind: str) -> Profile:
         orders.append((_count(count, line, "a count of voters"), _order(order, line, header)))
     if (total := sum(count for count, _ in orders)) != voters.value:
         raise InputError(
-            f"line {voters.line}: the header counts {voters.value} voters, but the orders add up to {total}"
+            f"line {voters.line}: the header counts {voters.value} voters, but the orders "
+            f"add up to {total}"
         )
     rankings = (ranking for count, ranking in orders for _ in range(count))
     preferences = {str(voter): ranking for voter, ranking in enumerate(rankings, 1)}

@@ -51,7 +51,7 @@ class Rounder:
     def _direction(
         self, parts: dict[int, dict[int, fmpq]], excess: Sequence[int]
     ) -> dict[Cell, int]:
-        """A change that no agent's demand and no watched row notices, on as few agents as needed."""
+        """A change that no agent's demand and no watched row notices, on few agents."""
         moves: list[tuple[Cell, Cell]] = []
         columns: list[dict[int, int]] = []
         watched: set[int] = set()

@@ -218,7 +218,8 @@ def lottery(
     Distributional quotas and bundles may be broken a little where no exact lottery is found;
     `exact` forbids that. `tolerance` is as for `audit`.
 
-    >>> lottery({"objects": {"a": 1, "b": 1}, "preferences": {"x": ["a"], "y": ["a"]}}).outcomes[0][0]
+    >>> two = {"objects": {"a": 1, "b": 1}, "preferences": {"x": ["a"], "y": ["a"]}}
+    >>> lottery(two).outcomes[0][0]
     Fraction(1, 2)
     """
     problem = load_instance(instance)

@@ -58,7 +58,8 @@ def _classes(instance: Instance, proof: Mapping[str, Any], agent: int) -> list[J
             late = ", by the time she came to it" if when <= start and count > 1 else ""
             causes = listing([_cause(row) for row in timeline.causes(step, items)], 4)
             lines.append(
-                f"{name_objects(instance, items)} closed to her at {brief(when)}{late}, because of {causes}."
+                f"{name_objects(instance, items)} closed to her at {brief(when)}{late}, "
+                f"because of {causes}."
             )
         if share < instance.demand and gets:
             lines.append(f"Her share so far is {_chance(share)}.")

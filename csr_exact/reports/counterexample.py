@@ -73,7 +73,10 @@ def counterexample_text(found: "Counterexample") -> str:
             f"Outcome if {instance.name_agent(agent)} reports {printable(_ranking(other, agent))}"
         )
         parts.append(allocation_text(other, allocation, title))
-        reason += f": her share of {top_classes(instance, agent, count)} goes from {brief(before)} to {brief(after)}"
+        reason += (
+            f": her share of {top_classes(instance, agent, count)} goes from {brief(before)} "
+            f"to {brief(after)}"
+        )
     elif story.better:
         parts.append(allocation_text(instance, story.better, "Dominated by"))
     return "\n\n".join([*parts, f"Reason: {reason}. {story.note}".strip()])
@@ -114,9 +117,15 @@ def counterexample_latex(found: "Counterexample", mechanism: str) -> str:
         (agent, other, allocation), (count, before, after) = story.lie, story.gain
         top = latex.object_set(instance, top_set(instance, agent, count))
         lines += [
-            f"If agent ${latex.name(instance.agents[agent])}$ reports ${latex.ranking(other, agent)}$, it gives",
+            (
+                f"If agent ${latex.name(instance.agents[agent])}$ reports "
+                f"${latex.ranking(other, agent)}$, it gives"
+            ),
             latex.outcome_array(other, allocation),
-            f"so her share of ${top}$ rises from ${latex.number(before)}$ to ${latex.number(after)}$.",
+            (
+                f"so her share of ${top}$ rises from ${latex.number(before)}$ to "
+                f"${latex.number(after)}$."
+            ),
         ]
     elif story.better:
         lines += [
@@ -135,7 +144,8 @@ def counterexample_latex(found: "Counterexample", mechanism: str) -> str:
         first, second = (latex.name(instance.agents[i]) for i in (agent, rival))
         top = latex.object_set(instance, items)
         lines.append(
-            f"Agent ${first}$ envies agent ${second}$: $x_{{{first}}}({top}) = {own} < {theirs} = x_{{{second}}}({top})$."
+            f"Agent ${first}$ envies agent ${second}$: $x_{{{first}}}({top}) = {own} < "
+            f"{theirs} = x_{{{second}}}({top})$."
         )
     else:
         lines.append(f"Here {latex.escape(found.reason)}.")

@@ -63,7 +63,10 @@ def sweep_text(sweep: Sweep, agents: Collection[str]) -> str:
                 ]
             )
     points = listing([number_text(t) for t in sweep.breakpoints], 30) or "none"
-    return f"Feasible for {_interval(*sweep.feasible, number_text, '<=')}\nBreakpoints: {points}\n\n{table(rows)}"
+    return (
+        f"Feasible for {_interval(*sweep.feasible, number_text, '<=')}\nBreakpoints: "
+        f"{points}\n\n{table(rows)}"
+    )
 
 
 def sweep_latex(sweep: Sweep, agents: Collection[str]) -> str:

@@ -95,7 +95,8 @@ def _failure(audited: Audited, name: str, verdict: Json, most: int) -> list[str]
         share, due = (read_number(difference[key], key) for key in ("share", "expected"))
         line = (
             f"{instance.name_agent(agent)} has {brief(share)} of "
-            f"{top_classes(instance, agent, difference['classes'])}, where the rule gives {brief(due)}"
+            f"{top_classes(instance, agent, difference['classes'])}, where the rule gives "
+            f"{brief(due)}"
         )
         return [line + (f" (off by {decimal_text(share - due)})" if "~" in line else "")]
     return ["see serial-rule" if name == "extended-ps" else "the allocation is not feasible"]
@@ -140,7 +141,8 @@ def gap_line(audited: Audited, properties: Json) -> str | None:
     if not (audited.tolerance and properties["feasible"]["holds"]):
         return None
     return (
-        f"The certificate holds an exact allocation within {decimal_text(audited.tolerance)} of the "
+        "The certificate holds an exact allocation within "
+        f"{decimal_text(audited.tolerance)} of the "
         f"submitted one; the largest gap in any cell is {decimal_text(Fraction(audited.gap))}."
     )
 
@@ -150,7 +152,7 @@ def findings_text(audited: Audited, properties: Json, required: Collection[str])
     width, lines = max(len(finding.status) for finding in found), []
     for name, _, status, (first, *rest) in found:
         label = name + ("*" if name in required else "")
-        lines.append(f"  {label:<21}{status:<{width}}  {first}")
+        lines.append(f"  {label:<22}{status:<{width}}  {first}")
         lines += [f"      {line}" for line in rest]
     return "\n".join(["Properties" + (" (* required)" if required else ""), *lines])
 

@@ -1,4 +1,4 @@
-"""An allocation as a heat map. Only non-zero cells become elements, so that large pages stay light."""
+"""An allocation as a heat map. Only non-zero cells are elements, so large pages stay light."""
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction

@@ -48,7 +48,8 @@ def _banner(line: str, *, good: bool) -> str:
 def _verdicts(found: Iterable[findings.Finding]) -> str:
     colours = {True: "good", False: "bad", None: "soft"}
     rows = [
-        f'{_cells(name)}<td class="{colours[holds]}">{status}</td><td>{"<br>".join(map(text, lines))}</td>'
+        f'{_cells(name)}<td class="{colours[holds]}">{status}</td><td>'
+        f"{'<br>'.join(map(text, lines))}</td>"
         for name, holds, status, lines in found
     ]
     return "<h2>Verdicts</h2>" + _table(("Property", "Verdict", "In plain words"), rows)
@@ -166,13 +167,13 @@ def html_page(
             parts += ["<h2>The conflict</h2>", _paragraphs(conflict_lines(instance, certificate))]
         elif "allocation" in certificate:
             parts += _allocation(instance, read_allocation(instance, certificate), feasible=False)
-    name = shlex.quote(path or "certificate.json")
+    name = text(shlex.quote(path or "certificate.json"))
     parts += [
         "<h2>Check this yourself</h2>",
         "<p>This page is a summary; the proof is the certificate",
         "that these commands check." if path else "that <code>-o certificate.json</code> saves.",
         "The second command needs only Python and the <code>checkers</code> folder.</p>",
-        f"<pre>{text(f'csr-exact verify {name} --instance YOUR-FILE')}\n{text(f'python -m checkers {name}')}</pre>",
+        f"<pre>csr-exact verify {name} --instance YOUR-FILE\npython -m checkers {name}</pre>",
         f"<p>Instance SHA-256: <code>{verdict.sha256}</code></p>" if verdict.sha256 else "",
     ]
     style, script = (

@@ -128,7 +128,8 @@ def _locate(instance: Instance, constraint: str | int | None, bound: str | None)
         raise unknown("--constraint", "constraint", str(constraint), names)
     if len(found) != 1:
         raise InputError(
-            f"say which of the {len(entries)} constraints to sweep, by --constraint NAME or its number"
+            f"say which of the {len(entries)} constraints to sweep, by --constraint NAME "
+            "or its number"
         )
     sides = [side for side in ("min", "max") if side in entries[found[0]] and bound in (None, side)]
     if len(sides) != 1:
@@ -169,7 +170,7 @@ def sweep(
 ) -> Sweep:
     """Let a constraint's `bound` ("min" or "max") be t. The constraint is a name, or counts from 1.
 
-    In the JSON form, the bound may simply be written "t". Raises `InfeasibleError` if no t is feasible.
+    In the JSON form, the bound may be written "t". Raises `InfeasibleError` if no t works.
     """
     if marked := mark_symbol(json_form(source)):
         source, constraint, bound = marked
