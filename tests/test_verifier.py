@@ -11,6 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from checkers import verify
+from checkers.certificate import CHECKERS
 from csr_exact import solve
 from csr_exact.strategies import instances
 from tests.support import (
@@ -208,8 +209,6 @@ def test_no_damage_crashes_the_verifier(path):
 
 
 def test_every_kind_is_stored():
-    from checkers.certificate import CHECKERS
-
     assert {json.loads(path.read_text())["kind"] for path in STORED} == {
         *CHECKERS,
         "linear-program",

@@ -170,7 +170,7 @@ class Examination:
         table = count * (factorial(space.objects) if self.renaming["objects"] else 1)
         limits.enforce(min(table, 10**30), MOST_TABLE, f"rankings x renamings {hint}")
         settings = range(len(self.settings))
-        least = sum(count**space.agents // self.classes(setting).group_size for setting in settings)
+        least = sum(self.classes(setting).at_least for setting in settings)
         limits.enforce(min(least, 10**30), MOST_CLASSES, f"the count of classes {hint}")
         units = [Unit(setting, ()) for setting in settings]
         for _ in range(space.agents - 2 if space.agents > 2 else space.agents - 1):

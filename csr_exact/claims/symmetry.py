@@ -126,6 +126,8 @@ class Classes:
             [n for n, (_, table) in enumerate(self._in_place) if table[r] == least]
             for r, least in enumerate(self._least)
         ]
+        sorted_profiles = prod(comb(len(rankings) + len(block) - 1, len(block)) for block in blocks)
+        self.at_least = sorted_profiles // len(self._renamings)  # so many classes
         self.group_size = len(self._renamings) * prod(factorial(len(block)) for block in blocks)
 
     def _fixers(self, profile: Profile) -> int:

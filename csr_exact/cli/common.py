@@ -2,7 +2,9 @@
 
 import argparse
 import os
+import shutil
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -113,12 +115,30 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None] | None]:
     if not sys.stderr.isatty():
         yield None
         return
-    from tqdm import tqdm
+    done, finished = 0.0, threading.Event()
 
-    layout = "{desc} {percentage:3.0f}% |{bar}| {elapsed}"
-    with tqdm(total=1.0, desc=label, delay=1, leave=False, miniters=0, bar_format=layout) as bar:
+    def advance(part: float) -> None:
+        nonlocal done
+        done = min(part, 1.0)
 
-        def advance(part: float) -> None:
-            bar.update(min(part, 1.0) - bar.n)
+    # A thread draws, so that the clock also runs through steps that report no progress.
+    def show() -> None:
+        if finished.wait(1):
+            return
+        from tqdm import tqdm
 
+        layout, size = "{desc} {percentage:3.0f}% |{bar}| {elapsed}", shutil.get_terminal_size()
+        width = min(size.columns or 80, 80) - 1
+        with tqdm(
+            total=1.0, desc=label, leave=False, bar_format=layout, ncols=width, nrows=24
+        ) as bar:
+            while not finished.wait(0.2):
+                bar.n = done
+                bar.refresh()
+
+    (painter := threading.Thread(target=show, daemon=True)).start()
+    try:
         yield advance
+    finally:
+        finished.set()
+        painter.join()

@@ -104,7 +104,8 @@ def _smallest(
     best = failure
 
     def first_failure(forms: Iterable[Json]) -> Failure | None:
-        trials = list(workers.until_failure(clock.ration(forms)))
+        # Unless a hang is what is being shrunk, one is not worth waiting for.
+        trials = list(workers.until_failure(clock.ration(forms), hurry=best.kind != "hang"))
         return trials[-1].failure if trials else None
 
     def still_fails(form: Json) -> bool:

@@ -98,6 +98,7 @@ class Sandbox:
 
     def __init__(self, target: Target, lifeline: int) -> None:
         self._target, self._lifeline = target, lifeline
+        self._patience, self._slowest = target.timeout, 0.0
         self._host: tuple[int, int, int, int] | None = None  # process, requests, answers, noise
 
     def _collect(
@@ -149,7 +150,7 @@ class Sandbox:
                 _send(process.stdin.fileno(), request)
                 process.stdin.close()
                 pipes = process.stdout.fileno(), process.stderr.fileno()
-                reply = self._collect(pipes, process.poll, self._target.timeout, line=False)
+                reply = self._collect(pipes, process.poll, self._patience, line=False)
             finally:
                 with contextlib.suppress(OSError):
                     os.killpg(process.pid, signal.SIGKILL)
@@ -187,20 +188,27 @@ class Sandbox:
             if problem := json.loads(loaded.output).get("unusable"):
                 raise InputError(f"--function: {problem}")
         _send(self._host[1], request)
-        if (reply := self._await_host(self._target.timeout)).fault:
+        if (reply := self._await_host(self._patience)).fault:
             return reply
         said = json.loads(reply.output)
         if "raised" in said:
             return Reply("crash", b"", said["raised"].strip())
         return Reply(None, json.dumps(said["answer"]).encode(), "")
 
-    def ask(self, given: object) -> Reply:
+    def ask(self, given: object, *, hurry: bool = False) -> Reply:
+        """In a hurry, wait only several times as long as the slowest answer so far took."""
+        start, timeout = time.monotonic(), self._target.timeout
+        self._patience = (
+            min(timeout, 0.3 + 10 * self._slowest) if hurry and self._slowest else timeout
+        )
         request, command = json.dumps(given).encode() + b"\n", self._target.command
         reply = (
             self._call_function(request) if command is None else self._run_command(command, request)
         )
         if reply.fault and self._host is None:
             kill_descendants()
+        elif not reply.fault:
+            self._slowest = max(self._slowest, time.monotonic() - start)
         return reply
 
 

@@ -5,6 +5,7 @@ import signal
 import sys
 import traceback
 from collections.abc import Iterable, Iterator
+from functools import partial
 from multiprocessing import Pipe
 from multiprocessing.connection import Connection, wait
 from typing import NoReturn, Self
@@ -23,9 +24,9 @@ def _serve(examiner: Examiner, connection: Connection) -> NoReturn:
         adopt_orphans()
         sandbox = Sandbox(examiner.target, connection.fileno())
         while True:
-            form = connection.recv()
+            form, hurry = connection.recv()
             try:
-                connection.send(examiner.examine(form, sandbox.ask))
+                connection.send(examiner.examine(form, partial(sandbox.ask, hurry=hurry)))
             except InputError as error:
                 connection.send(error)
             except EOFError:
@@ -64,7 +65,7 @@ class Workers:
         for process in self._processes.values():
             os.waitpid(process, 0)
 
-    def until_failure(self, forms: Iterable[Json]) -> Iterator[Trial]:
+    def until_failure(self, forms: Iterable[Json], *, hurry: bool = False) -> Iterator[Trial]:
         """Trials in the order of the instances, however many jobs run, up to the first failure."""
         queue, idle = enumerate(forms), list(self._processes)
         busy: dict[Connection, int] = {}
@@ -72,7 +73,7 @@ class Workers:
         failing = False
         while True:
             while idle and not failing and (task := next(queue, None)):
-                idle[-1].send(task[1])
+                idle[-1].send((task[1], hurry))
                 busy[idle.pop()] = task[0]
             if not busy:
                 break

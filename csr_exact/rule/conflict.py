@@ -12,6 +12,8 @@ from csr_exact.rule.polytope import Polytope
 
 def refute(instance: Instance, rows: Sequence[Row]) -> dict[str, int] | None:
     """Farkas multipliers by label if these rows cannot all be met."""
+    if not all(instance.allowed):
+        return {}
     polytope = Polytope(instance, rows)
     farkas = polytope.engine.fill(polytope.add_reserves())
     return None if farkas is None else polytope.labelled(farkas)

@@ -48,8 +48,13 @@ class Eating:
         self._finished: list[tuple[int, list[tuple[_Eater, int]], int]] = []
         self._rates: dict[int, int] = {}  # changes not yet told to the engine
         self._eaters: list[_Eater] = []
+        self._weights: int | None = None
         instance = polytope.instance
         for cohort, reserve in zip(polytope.types, reserves, strict=True):
+            if cohort.members[0] == len(instance.agents):
+                # The weights on a permitted list have no preference to follow, so stay in reserve.
+                self._weights = reserve
+                continue
             cells = self._engine.cells[reserve]
             kitchen = _Kitchen(cohort, {polytope.item_of[cell]: cell for cell in cells})
             self._kitchens[reserve] = kitchen
@@ -144,4 +149,7 @@ class Eating:
         for eater in self._eaters:
             for agent in eater.agents:
                 rows[agent] = eater.eaten
+        if self._weights is not None:
+            weights = self._polytope.amounts(self._weights, times[-1])
+            rows[-1] = {choice: str(weight) for choice, weight in weights.items()}
         return rows

@@ -73,7 +73,9 @@ class Polytope:
         order = sorted(wanted, key=wanted.__getitem__)
         for cohort in self.types:
             items = [item for item in order if item in cohort.allowed]
-            masses[self.engine.add_pool(self.cells(cohort, items))] = len(cohort.members) * demand
+            is_selector = cohort.members[0] == len(self.instance.agents)
+            pool = self.engine.add_pool(self.cells(cohort, items), dense=is_selector)
+            masses[pool] = len(cohort.members) * demand
         return masses
 
     def reserve_table(self, pools: Iterable[int], time: fmpq | int) -> Table:

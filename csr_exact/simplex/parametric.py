@@ -46,6 +46,7 @@ class Parametric:
         self.cells: list[list[int]] = []  # by pool, the cells that it may still use
         self._pool_rest: list[int] = []  # the pivot at which a column of the pool last entered
         self._cell_rest: list[tuple[int, int]] = []  # likewise, after the cell's count of rows
+        self._dense: list[bool] = []  # by pool, whether its columns would fill the inverse
         self.pivots = 0
 
     def add_cell(self, column: Mapping[int, int], family: int = 0) -> int:
@@ -56,11 +57,12 @@ class Parametric:
         self._cell_rest.append((len(column), -1))
         return len(self._columns) - 1
 
-    def add_pool(self, cells: Iterable[int]) -> int:
-        """An empty pool. Among equally good cells, earlier ones are used first."""
+    def add_pool(self, cells: Iterable[int], *, dense: bool = False) -> int:
+        """An empty pool. Its first cells are used first; if `dense`, only when no other will do."""
         pool, options = len(self.cells), list(cells)
         self.cells.append(options)
         self._pool_rest.append(-1)
+        self._dense.append(dense)
         self._basics.append([self._basis.append((pool, options[0]))])
         if len(options) > 1:
             self._offer(pool, options)
@@ -199,9 +201,12 @@ class Parametric:
         floor, price_of = min(prices, default=0), prices.__getitem__
         # Ties go to what has rested longest; otherwise the same few pools chase each other.
         rested, cheapest = self._pool_rest, None
-        for _, _, paid, pool in sorted([(-paid, rested[p], paid, p) for paid, p in paying]):
-            if floor - paid >= best:
-                break
+        queue = sorted(
+            [(self._dense[pool], -paid, rested[pool], pool, paid) for paid, pool in paying]
+        )
+        for dense, _, _, pool, paid in queue:
+            if floor - paid >= best or (dense and best):
+                continue
             if (price := min(map(price_of, self.cells[pool]))) - paid < best:
                 best, cheapest = price - paid, (pool, price)
         if cheapest:

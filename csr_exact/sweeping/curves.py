@@ -13,8 +13,9 @@ from checkers.errors import quote, unknown
 from checkers.rationals import Number, number_json, read_number
 from csr_exact.certificates import Json, confirm, envelope
 from csr_exact.formats.loading import Source, json_form, load_instance
+from csr_exact.rule.conflict import refute
 from csr_exact.rule.eating import Progress
-from csr_exact.rule.solver import InfeasibleError, solve
+from csr_exact.rule.solver import solve
 from csr_exact.sweeping.pieces import sweep_proof
 
 
@@ -184,9 +185,7 @@ def sweep(
     swept = {n for n, row in enumerate(instance.rows) if row.bound != moved[n].bound}
     if not swept:
         raise InputError(f"constraint {index + 1} is on no agent or object")
-    try:
-        certificate = envelope("sweep", instance, sweep_proof(instance, swept, progress))
-    except InfeasibleError:
-        solve(instance)  # raises it again, with a certificate about the instance as it is stated
-        raise
+    if refute(instance, [row for n, row in enumerate(instance.rows) if n not in swept]) is not None:
+        solve(instance)  # raises InfeasibleError, with the proof
+    certificate = envelope("sweep", instance, sweep_proof(instance, swept, progress))
     return Sweep(instance, certificate, confirm(certificate))

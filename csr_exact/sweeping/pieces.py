@@ -137,7 +137,7 @@ def _least_bound(
 
 
 def sweep_proof(instance: Instance, swept: Collection[int], progress: Progress | None) -> Json:
-    """The body of a sweep certificate. Raises `InfeasibleError` if no bound is feasible."""
+    """The body of a sweep certificate. Some bound must be feasible."""
     limits.enforce(
         len(instance.agents) * len(instance.objects), SWEEP_CELLS, "to sweep, agents x objects"
     )
