@@ -12,8 +12,8 @@ from checkers.errors import InputError
 from checkers.instance import Instance
 from checkers.rationals import read_ratio
 
-_SCALE_BITS = 4 * limits.DIGITS
-_TOTAL_BITS = 2**35
+SCALE_BITS = 4 * limits.DIGITS
+TOTAL_BITS = 2**35
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ def read_allocation(instance: Instance, holder: Mapping[str, Any]) -> Allocation
     for denominator in sorted(denominators, reverse=True):
         if scale % denominator:
             scale = lcm(scale, denominator)
-            most = min(_SCALE_BITS, _TOTAL_BITS // len(ratios))
+            most = min(SCALE_BITS, TOTAL_BITS // len(ratios))
             limits.enforce(scale.bit_length(), most, "allocation: the common denominator, in bits,")
     factors = {denominator: scale // denominator for denominator in denominators}
     units = {text: top * factors[bottom] for text, (top, bottom) in ratios.items()}

@@ -53,8 +53,11 @@ def violations(
         for item, units in held.items():
             if units < 0 or item not in instance.allowed[agent]:
                 kind = "negative" if units < 0 else "forbidden"
-                cell = f"{instance.name_agent(agent)} at {instance.name_object(item)}"
-                yield fault(tag.format(kind) + name, units, f"{cell} is {kind}: it differs from 0")
+                amount = Fraction(units, allocation.scale)
+                what = f"{brief(amount)} of {instance.name_object(item)}, which is {kind}"
+                yield Violation(
+                    tag.format(kind) + name, abs(amount), f"{instance.name_agent(agent)} has {what}"
+                )
         if surplus := sum(held.values()) - full:
             side = "exceed" if surplus > 0 else "fall short of"
             what = f"the probabilities of {instance.name_agent(agent)} {side} {instance.demand}"

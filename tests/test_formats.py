@@ -107,6 +107,7 @@ def test_a_code_page_is_named_not_guessed(save):
         ("name,Rank [a],Rank [b]\nx,2nd choice,1st choice\n", {}, {"x": ["b", "a"]}),
         ("name,Rank [Room 1],Rank [Room 2]\nx,2,1\n", {}, {"x": ["Room 2", "Room 1"]}),
         ("name;a;b\nx;0,5;7,25\n", {"values": "scores"}, {"x": ["b", "a"]}),
+        ("name,a,b\nx,2.0,1E+00\n", {}, {"x": ["b", "a"]}),
         ("name,a,b\nx,0,1\n", {"values": "ranks"}, {"x": ["a", "b"]}),
         ("name,1,2\nx,2,1\n", {"shape": "choices"}, {"x": ["2", "1"]}),
         ("name,1,2,3\nx,2,3,1\n", {"shape": "grid"}, {"x": ["3", "1", "2"]}),
@@ -146,6 +147,11 @@ def test_shapes(text, options, expected, save):
         ("name,a,a\nx,1,2\n", "a second column"),
         ("a,b\n1,2\n2,1\n", "--agent-column"),
         ("name,a,b\nx,1,2\nTotal,1,2\n", "footer"),
+        ("name,a,b\nx,1,2\n\nExported today\n", "line 4.*footer"),
+        ("name,a,b\nx,1,2\nSource: the office\n", "line 3.*footer"),
+        ("name,1st\nx,3\ny,3.0\n", "line 3.*differs from"),
+        ("name,group,1st\nx,north,a\ny,north.,b\n", "line 3.*differs from"),
+        ("name,1st\n\x1b[32mx,a\n", "control character"),
         ("name,a,b\n", "no rows"),
         ("", "empty"),
     ],
@@ -302,7 +308,7 @@ def test_every_shared_preference_file_loads():
     [
         "agent,a,b\n1,1/4,3/4\n2,0 3/4,¼\n",
         ";B;A\n2;25%;75 %\n1;0,75;0,25\n",
-        "object,1,2\na,.25,.75\nb,.75,.25\n",
+        "object,1.0,2.0\na,.25,.75\nb,.75,.25\n",
         "agent,a,b,Total\n1,0.25,0.75,1\n2,0.75,0.25,1\nTotal,1,1,2\n",
         "object,probability,agent\na,1/4,1\nb,3/4,1\na,3/4,2\nb,1/4,2\n",
         as_workbook("agent,a,b\n1,1/4,75%\n2,0.75,0.25\n"),
@@ -358,6 +364,7 @@ def test_written_tables_are_inert_and_exact(name, layout, cli, save, tmp_path):
 def test_convert_shows_how_a_file_was_understood(cli):
     result = cli("convert", EXAMPLES / "choices.csv")
     assert result.json == CLEAN
+    assert "Zoé" in result.out
     assert 'agents from "Student"; groups from "Group"; ignored "Timestamp"' in result.err
 
 

@@ -125,7 +125,7 @@ def test_explain(cli, save):
 
 
 def vipr_gap(text):
-    """Replay a one-step VIPR derivation; None if it is unsound, else its bound less the optimum's."""
+    """Replay a one-step VIPR derivation; None if unsound, else its bound less the optimum."""
     words = iter(re.sub("(?m)^%.*", "", text).split())
 
     def skip(count):

@@ -3,7 +3,9 @@
 import argparse
 import os
 import shlex
+import sys
 
+from checkers import InputError
 from checkers.audit import PROPERTIES
 from checkers.errors import printable
 from checkers.jsonfile import digest
@@ -50,7 +52,7 @@ def _replay_command(args: argparse.Namespace, path: str) -> str:
         "fuzz",
         f"--command={args.command}" if args.command else f"--function={args.function}",
     ]
-    words += ["--matrix", "--first-rank", str(args.first_rank)] * args.matrix
+    words += ["--matrix"] * args.matrix + ["--first-rank=0"] * (args.first_rank == 0)
     words += ["--tolerance", args.tolerance] * (args.tolerance is not None)
     return shlex.join(
         [*words, "--require", args.require, "--timeout", f"{args.timeout:g}", f"--replay={path}"]
@@ -84,7 +86,10 @@ def run(args: argparse.Namespace) -> int:
     if failure := report.failure:
         facts |= {"failure": failure.kind, "reason": failure.reason, "instance": failure.instance}
         facts |= {"expected": failure.expected, "actual": failure.actual}
-        facts |= _save(args, failure) if args.replay is None else {}
+        try:
+            facts |= _save(args, failure) if args.replay is None else {}
+        except InputError as error:
+            print(f"note: the failure was not saved: {error}", file=sys.stderr)
         if args.output:
             write_json(args.output, failure.certificate)
     if args.json:

@@ -96,6 +96,11 @@ def cell_number(cell: str, place: str, *, probability: bool = False, point: bool
     return text
 
 
+def _likeness(name: str) -> str:
+    """Also without a stray full stop, or the ".0" that a whole number gains among floats."""
+    return re.sub(r"(?<=[0-9])\.0+$|(?<=\w)[.,;]$", "", fold(name))
+
+
 class Names:
     """Declared names, found again whatever their spacing, letter case or accents."""
 
@@ -103,14 +108,14 @@ class Names:
         self.what, self.declared = what, dict.fromkeys(declared)
         self._folded: dict[str, list[str]] = {}
         for name in self.declared:
-            self._folded.setdefault(fold(name), []).append(name)
+            self._folded.setdefault(_likeness(name), []).append(name)
 
     def find(self, cell: str) -> str | None:
         # An apostrophe in front is how a table keeps a name from being read as a formula.
         for text in (cell[1:], cell) if cell.startswith("'") else (cell,):
             if text in self.declared:
                 return text
-            if len(alike := self._folded.get(fold(text), [])) == 1:
+            if len(alike := self._folded.get(_likeness(text), [])) == 1:
                 return alike[0]
         return None
 
@@ -145,11 +150,13 @@ class Spellings:
         if not cell:
             raise InputError(f"{place}: the {self.what}'s name is blank")
         if cell_name(cell, place) not in self.places:
-            first = self._first.setdefault(fold(cell), cell)
+            if any(unicodedata.category(letter) == "Cc" for letter in cell):
+                raise InputError(f"{place}: {quote(cell)} holds a control character")
+            first = self._first.setdefault(_likeness(cell), cell)
             if first != cell:
                 raise InputError(
                     f"{place}: {self.what} {quote(cell)} differs from {quote(first)} "
-                    f"({self.places[first]}) only in letter case, spaces or accents; "
+                    f"({self.places[first]}) only in letter case, spaces, accents or a point; "
                     "spell them alike, or tell them apart"
                 )
             self.places[cell] = place

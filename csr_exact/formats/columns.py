@@ -13,7 +13,7 @@ from csr_exact.formats.sheets import Sheet
 
 SHAPES = ("choices", "grid", "long")
 BLANKS = ("", "-", "\u2013", "\u2014")
-_NUMERIC = re.compile(r"'?[+\-\u2212]?[0-9]*[.,]?[0-9]+")
+_NUMERIC = re.compile(r"'?[+\-\u2212]?[0-9]*[.,/]?[0-9]+([eE][+-]?[0-9]+)? ?%?")
 _RANK_WORDS = re.compile(r"([0-9]+(st|nd|rd|th)?|[a-z]+) choice|choice [0-9]+|[0-9]+(st|nd|rd|th)")
 
 

@@ -40,12 +40,19 @@ class _Reader:
             )
         return name or self.objects.add(cell, place)
 
+    def _is_note(self, line: Line, name: str) -> bool:
+        """A lone cell can be an agent who lists nothing, unless it reads or sits like a remark."""
+        rows = self.sheet.rows
+        apart = len(rows) > 1 and line is rows[-1] and line[0] > rows[-2][0] + 1
+        remark = not name[0].isalnum() or ":" in name or name.count(" ") > 4
+        return sum(map(bool, line[1])) == 1 and (apart or remark)
+
     def agent(self, line: Line) -> str:
         sheet, layout = self.sheet, self.layout
         cell = str(len(self.ranks) + 1) if layout.agent is None else line[1][layout.agent]
         place = sheet.place(line[0], layout.agent)
         name = self.agents.add(cell, place)
-        if words(name) in titles.TOTAL or (name.startswith("#") and sum(map(bool, line[1])) == 1):
+        if words(name) in titles.TOTAL or self._is_note(line, name):
             raise InputError(f"{place}: {quote(name)} looks like a footer, not an agent; remove it")
         if name in self.ranks and layout.shape != "long":
             raise InputError(

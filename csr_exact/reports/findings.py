@@ -160,7 +160,7 @@ def findings_text(audited: Audited, properties: Json, required: Collection[str])
 def audit_verdict(certificate: Json, required: Collection[str]) -> str:
     holds = {name: certificate["properties"].get(name, {}).get("holds") for name in required}
     if failed := [name for name in required if not holds[name]]:
-        said = [f"{n} {'fails' if holds[n] is False else 'is not established'}" for n in failed]
-        return f"FAILED: {listing(said, 8)}"
+        said = [name + " (not established)" * (holds[name] is None) for name in failed]
+        return f"FAILED on {listing(said, 8)}"
     epsilon = read_number(certificate["tolerance"], "tolerance")
     return f"PASSED{f' within {decimal_text(epsilon)}' if epsilon else ''}: {listing(required, 8)}"

@@ -30,7 +30,9 @@ def _grid(
     rows: Sequence[tuple[str, Mapping[int, int], int]],
     items: Sequence[int],
     name: str,
+    contrast: int = 100,
 ) -> str:
+    """A cell is darkest once `contrast` times its probability reaches 100."""
     column = {item: count for count, item in enumerate(items, 2)}
     names = {item: text(instance.objects[item]) for item in items}
     wide = len(items) > LABELLED_COLUMNS
@@ -42,7 +44,7 @@ def _grid(
     for count, (title, held, scale) in enumerate(rows):
         cells, details = [], []
         for item, units in sorted(held.items(), key=lambda cell: -cell[1]):
-            label, depth = _label(units, scale), 100 * min(max(units, 0), scale) // scale
+            label, depth = _label(units, scale), min(max(units, 0) * contrast // scale, 100)
             details.append(f"{names[item]}: {label}")
             shade = f"grid-column:{column[item]};background:hsl(212 65% {90 - depth * 6 // 10}%)"
             dark = ' class="dark"' if depth > 62 else ""
@@ -75,11 +77,13 @@ def heat_maps(instance: Instance, allocation: Allocation) -> str:
                 for item, units in own[instance.agent_index[agent]].items():
                     total[item] = total.get(item, 0) + units
             means.append((title, total, allocation.scale * len(members)))
-        parts += [
-            "<h3>Average chances</h3>",
-            _grid(instance, means, items, "groups"),
-            "<h3>Each agent</h3>",
-        ]
+        # Averages are all small, so their shades are stretched up to the largest real object's.
+        real = (
+            (u, scale) for _, row, scale in means for o, u in row.items() if o != instance.outside
+        )
+        contrast = min((100 * scale // units for units, scale in real if units > 0), default=100)
+        parts += ["<h3>Average chances, shaded relative to the largest</h3>"]
+        parts += [_grid(instance, means, items, "groups", contrast), "<h3>Each agent</h3>"]
     if len(own) > MOST_AGENTS:
         parts.append(f'<p class="soft">This page holds the first {MOST_AGENTS:,} agents only.</p>')
     parts.append(

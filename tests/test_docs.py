@@ -1,0 +1,57 @@
+"""Run the manual's `console` and `pycon` examples, and check its links and its stated limits."""
+
+import doctest
+import os
+import re
+import shutil
+import subprocess
+import sys
+from importlib import import_module
+
+import pytest
+
+import csr_exact
+from tests.support import EXAMPLES, ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples_and_links(page, tmp_path, monkeypatch):
+    shutil.copytree(EXAMPLES, tmp_path, dirs_exist_ok=True)
+    shutil.copytree(EXAMPLES, tmp_path / "docs" / "examples")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", os.path.dirname(sys.executable) + os.pathsep + os.environ["PATH"])
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    text, names = page.read_text("utf-8"), {}
+    for target in re.findall(r"\]\(([^)#:]+)[)#]", text):
+        assert (page.parent / target).exists(), target
+    for kind, block in re.findall(r"```(console|pycon)\n(.*?)```", text, re.DOTALL):
+        if kind == "pycon":
+            test = doctest.DocTestParser().get_doctest(block, names, page.name, None, None)
+            assert not doctest.DocTestRunner(optionflags=FLAGS).run(test, clear_globs=False).failed
+            names = test.globs
+            continue
+        for example in re.split(r"(?m)^\$ ", block)[1:]:
+            command, _, expected = example.partition("\n")
+            done = subprocess.run(
+                command, shell=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, check=False
+            )
+            assert doctest.OutputChecker().check_output(expected, done.stdout.decode(), FLAGS), (
+                command
+            )
+
+
+def test_limits_are_stated_as_they_are():
+    rows = re.findall(
+        r"\| ([0-9,]+)[^|]*\| `([\w.]+)\.(\w+)` \|", (ROOT / "docs" / "limits.md").read_text()
+    )
+    assert len(rows) > 15
+    for stated, module, name in rows:
+        assert getattr(import_module(module), name) == int(stated.replace(",", "")), name
+
+
+def test_the_api_page_names_everything_public():
+    page = (ROOT / "docs" / "api.md").read_text()
+    assert [name for name in csr_exact.__all__ if f"`{name}" not in page] == []
