@@ -86,7 +86,9 @@ class Instance:
 
     def classes(self, agent: int) -> Iterator[Tie]:
         """The agent's indifference classes, best first. The last is built only if reached."""
-        yield from self.listed[agent]
+        return chain(self.listed[agent], self._unranked(agent))
+
+    def _unranked(self, agent: int) -> Iterator[Tie]:
         if unranked := self.allowed[agent].difference(chain.from_iterable(self.listed[agent])):
             yield tuple(sorted(unranked))
 

@@ -13,7 +13,7 @@ import checkers
 from checkers.rationals import number_text
 from csr_exact import InfeasibleError, load_instance, printed_rule, solve
 from csr_exact.rule.printed import PaperLP
-from csr_exact.simplex import parametric
+from csr_exact.simplex import parametric, pools
 from csr_exact.strategies import instances
 from tests import support
 from tests.benchmarks import generators
@@ -100,10 +100,13 @@ def test_proposition_1_and_theorems_1_and_2(form):
                 assert allocation[agent] == allocation[other]
 
 
-def test_blands_rule_alone_gives_the_same_shares(monkeypatch):
+@pytest.mark.parametrize(
+    ("module", "name", "value"), [(parametric, "STALL_PIVOTS_PER_ROW", 0), (pools, "BATCH", 2)]
+)
+def test_blands_rule_and_partial_pricing_give_the_same_shares(module, name, value, monkeypatch):
     cases = [*support.forms(150), generators.district(60, 6), generators.tied(12)]
     expected = [solve(form).shares for form in cases]
-    monkeypatch.setattr(parametric, "STALL_PIVOTS_PER_ROW", 0)
+    monkeypatch.setattr(module, name, value)
     assert [solve(form).shares for form in cases] == expected
 
 

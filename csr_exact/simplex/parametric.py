@@ -1,7 +1,7 @@
 """The parametric simplex method behind the rule, the audit and every feasibility question.
 
-A *cell* is a column of integer coefficients on `<=` rows. A *pool* spreads a mass over some cells.
-Masses change linearly with time, and `run` moves time on for as long as the rows can be met.
+Pools spread their masses over cells, subject to `<=` rows. Masses change linearly with time, and
+`run` moves time on for as long as the rows can be met.
 
 Termination: between two times, each basis is met at most once, because the times at which a basis
 is feasible form an interval. At one time, a long stall switches to Bland's least-index rule,
@@ -17,6 +17,7 @@ from flint import fmpq
 from checkers.rationals import Number
 from csr_exact.simplex.basis import SLACK, Basis, Column
 from csr_exact.simplex.events import Events
+from csr_exact.simplex.pools import Paid, Pools
 
 STALL_PIVOTS_PER_ROW = 10
 
@@ -35,54 +36,27 @@ class Parametric:
         scale = lcm(*(bound.denominator for bound in bounds))
         self._basis = Basis((b.numerator * (scale // b.denominator) for b in bounds), scale)
         self._events = Events(self._basis)
-        self._columns: list[Mapping[int, int]] = []
-        self._family_of: list[int] = []
-        self._uses: list[int] = []  # by cell, how many pools can still choose it
-        self._row_cells: list[dict[int, int]] = [{} for _ in bounds]  # of the cells in use
-        self._row_families: list[set[int]] = [set() for _ in bounds]
-        self._choosing: dict[int, set[int]] = {}  # by family, its pools with several cells
+        self._rows = len(bounds)
+        self._pools = Pools(len(bounds))
+        self._columns = self._pools.columns
+        self.cells = self._pools.cells  # by pool, the cells that it may still use
         self._tight: set[int] = set()  # rows whose slack is zero for good
         self._basics: list[list[int]] = []  # by pool, the slots of its basic columns
-        self.cells: list[list[int]] = []  # by pool, the cells that it may still use
-        self._pool_rest: list[int] = []  # the pivot at which a column of the pool last entered
-        self._cell_rest: list[tuple[int, int]] = []  # likewise, after the cell's count of rows
-        self._dense: list[bool] = []  # by pool, whether its columns would fill the inverse
         self.pivots = 0
 
     def add_cell(self, column: Mapping[int, int], family: int = 0) -> int:
         """A pool's cells must be of one family. Pricing skips the families it does not touch."""
-        self._columns.append(column)
-        self._family_of.append(family)
-        self._uses.append(0)
-        self._cell_rest.append((len(column), -1))
-        return len(self._columns) - 1
+        return self._pools.add_cell(column, family)
 
     def add_pool(self, cells: Iterable[int], *, dense: bool = False) -> int:
         """An empty pool. Its first cells are used first; if `dense`, only when no other will do."""
-        pool, options = len(self.cells), list(cells)
-        self.cells.append(options)
-        self._pool_rest.append(-1)
-        self._dense.append(dense)
-        self._basics.append([self._basis.append((pool, options[0]))])
-        if len(options) > 1:
-            self._offer(pool, options)
+        pool = self._pools.add_pool(list(cells), dense=dense)
+        self._basics.append([self._basis.append((pool, self.cells[pool][0]))])
         return pool
 
     def extend_pool(self, pool: int, cell: int) -> None:
         """Give a pool one more cell, which may let a blocked run go on."""
-        options = self.cells[pool]
-        options.append(cell)
-        self._offer(pool, options if len(options) == 2 else [cell])
-
-    def _offer(self, pool: int, cells: Sequence[int]) -> None:
-        family = self._family_of[cells[0]]
-        self._choosing.setdefault(family, set()).add(pool)
-        for cell in cells:
-            self._uses[cell] += 1
-            if self._uses[cell] == 1:
-                for row, coefficient in self._columns[cell].items():
-                    self._row_cells[row][cell] = coefficient
-                    self._row_families[row].add(family)
+        self._pools.extend(pool, cell)
 
     def _response(self, changes: Mapping[int, int]) -> dict[int, int]:
         """How the basic variables change when the pools' masses do."""
@@ -97,7 +71,7 @@ class Parametric:
 
     def _crash(self, masses: Mapping[int, int]) -> None:
         """Start each pool in turn on the cell that leaves the rows least broken."""
-        room = [self._basis.current(row).base for row in range(len(self._row_cells))]
+        room = [self._basis.current(row).base for row in range(self._rows)]
         for pool, mass in masses.items():
             best, least = self.cells[pool][0], None
             for cell in self.cells[pool]:
@@ -159,13 +133,10 @@ class Parametric:
         while events.advance() and events.now[0] < end * events.now[1]:
             moved = events.now[0] * since[1] != since[0] * events.now[1]
             since, stalled = events.now, 0 if moved else stalled + 1
-            bland = stalled >= STALL_PIVOTS_PER_ROW * len(self._row_cells)
+            bland = stalled >= STALL_PIVOTS_PER_ROW * self._rows
             slot = events.first_due(least_index=bland)
             multipliers = basis.slots[slot].inverse
-            prices = [0] * len(self._columns)
-            for row, multiplier in multipliers.items():
-                for cell, coefficient in self._row_cells[row].items():
-                    prices[cell] += multiplier * coefficient
+            prices = self._pools.prices(multipliers)
             entering = self._entering(slot, prices, least_index=bland)
             if entering is None:
                 common = gcd(*multipliers.values())
@@ -174,46 +145,26 @@ class Parametric:
             self._pivot(slot, entering)
         return None
 
-    def _priced_pools(self, slot: int, prices: Sequence[int]) -> list[tuple[int, int]]:
-        """The pools that the slot's row can affect, each with the price that it pays now."""
-        slots = self._basis.slots
-        families = set().union(*map(self._row_families.__getitem__, slots[slot].inverse))
-        paying = []
-        for family in families:
-            for pool in self._choosing[family]:
-                basics = self._basics[pool]
-                key = basics[0] if basics[0] != slot else basics[-1]
-                paying.append((prices[slots[key].column[1]], pool))
-        return paying
+    def _paid(self, slot: int, prices: Sequence[int]) -> Paid:
+        """A pool's basic columns all have one price, except for the one that is leaving."""
+        slots, basics = self._basis.slots, self._basics
+
+        def paid(pool: int) -> int:
+            own = basics[pool]
+            return prices[slots[own[0] if own[0] != slot else own[-1]].column[1]]
+
+        return paid
 
     def _entering(self, slot: int, prices: Sequence[int], *, least_index: bool) -> Column | None:
-        """A column with a negative entry in the slot's row: the most negative, or the first."""
+        """A column with a negative entry in the slot's row: a very negative one, or the first."""
         inverse = self._basis.slots[slot].inverse
         slacks = [(y, row) for row, y in inverse.items() if y < 0 and row not in self._tight]
-        paying = self._priced_pools(slot, prices)
+        pools, paid = self._pools.touched(inverse), self._paid(slot, prices)
         if least_index:
-            cheaper = [(p, c) for paid, p in paying for c in self.cells[p] if prices[c] < paid]
-            return min([*((SLACK, row) for _, row in slacks), *cheaper], default=None)
-        best, choice = 0, None
-        if slacks:
-            best, row = min(slacks)
-            choice = (SLACK, row)
-        floor, price_of = min(prices, default=0), prices.__getitem__
-        # Ties go to what has rested longest; otherwise the same few pools chase each other.
-        rested, cheapest = self._pool_rest, None
-        queue = sorted(
-            [(self._dense[pool], -paid, rested[pool], pool, paid) for paid, pool in paying]
-        )
-        for dense, _, _, pool, paid in queue:
-            if floor - paid >= best or (dense and best):
-                continue
-            if (price := min(map(price_of, self.cells[pool]))) - paid < best:
-                best, cheapest = price - paid, (pool, price)
-        if cheapest:
-            pool, price = cheapest
-            equal = [cell for cell in self.cells[pool] if prices[cell] == price]
-            choice = (pool, min(equal, key=self._cell_rest.__getitem__))
-        return choice
+            rows = [row for _, row in slacks]
+            return (SLACK, min(rows)) if rows else self._pools.first(pools, prices, paid)
+        entry, row = min(slacks, default=(0, 0))
+        return self._pools.best(pools, prices, paid, entry) or ((SLACK, row) if slacks else None)
 
     def _pivot(self, slot: int, entering: Column) -> None:
         basis, (pool, cell) = self._basis, entering
@@ -228,8 +179,7 @@ class Parametric:
         self._release(slot)
         if pool != SLACK:
             self._basics[pool].append(slot)
-            self._pool_rest[pool] = self.pivots
-            self._cell_rest[cell] = (len(self._columns[cell]), self.pivots)
+            self._pools.note_entry(entering, self.pivots)
         basis.pivot(slot, entering, entries)
         for changed in entries:
             self._events.refresh(changed)
@@ -245,19 +195,10 @@ class Parametric:
         The caller must then change rates so that no growing pool pays more than the pools that
         shrink to feed it. The blocking row then reads 0 = 0 for good, so it is deleted here.
         """
-        prices, dropped = block.prices, {}
-        for paid, pool in self._priced_pools(block.slot, prices):
-            cells = self.cells[pool]
-            if dearer := [cell for cell in cells if prices[cell] > paid]:
+        paid, dropped = self._paid(block.slot, block.prices), {}
+        for pool in self._pools.touched(block.multipliers):
+            if dearer := self._pools.drop_dearer(pool, block.prices, paid(pool)):
                 dropped[pool] = dearer
-                kept = self.cells[pool] = [cell for cell in cells if prices[cell] == paid]
-                if len(kept) == 1:
-                    self._choosing[self._family_of[kept[0]]].remove(pool)
-                for cell in dearer if len(kept) > 1 else cells:
-                    self._uses[cell] -= 1
-                    if self._uses[cell] == 0:
-                        for row in self._columns[cell]:
-                            del self._row_cells[row][cell]
         self._tight.update(block.multipliers)
         self._release(block.slot)
         for changed in self._basis.retire(block.slot):
