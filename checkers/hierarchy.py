@@ -37,6 +37,12 @@ def coefficients(row: Row) -> set[Number]:
     return {a for _, weights in row.blocks for a in weights.values()}
 
 
+def counting_rows(instance: Instance) -> list[Row]:
+    """The cutting rows, less those that only forbid cells: no rounding raises a cell from zero."""
+    rows = cutting_rows(instance)
+    return [row for row in rows if row.bound or min(coefficients(row), default=0) < 0]
+
+
 class Hierarchies:
     def __init__(self, instance: Instance, rows: Sequence[Row]) -> None:
         self.quotas: list[Quota] = []

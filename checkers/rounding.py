@@ -14,7 +14,7 @@ from math import gcd
 from checkers.allocation import Allocation
 from checkers.assignments import Assignment
 from checkers.feasibility import row_slacks
-from checkers.hierarchy import Cell, Hierarchies, coefficients, cutting_rows
+from checkers.hierarchy import Cell, Hierarchies, coefficients, counting_rows
 from checkers.instance import Instance
 
 Below = Callable[[int], int]  # a uniform integer from 0 up to, but not including, its argument
@@ -111,12 +111,12 @@ class Network:
 
 def safe_hierarchies(instance: Instance, allocation: Allocation) -> Hierarchies | None:
     """The rows' bi-hierarchy, if they form one and no rounding of the allocation breaks a row."""
-    rows = cutting_rows(instance)
+    rows = counting_rows(instance)
     if instance.permitted or any(len(coefficients(row)) > 1 for row in rows):
         return None
-    cutting = {row.label for row in rows}
+    counted = {row.label for row in rows}
     for row, slack in zip(instance.rows, row_slacks(instance, allocation), strict=True):
-        for a in coefficients(row) if row.label in cutting else ():
+        for a in coefficients(row) if row.label in counted else ():
             if slack < row.bound % max(a, -a) * allocation.scale:
                 return None
     hierarchies = Hierarchies(instance, rows)

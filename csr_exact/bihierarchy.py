@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from checkers import Instance
-from checkers.hierarchy import Hierarchies, Quota, coefficients, cutting_rows
+from checkers.hierarchy import Hierarchies, Quota, coefficients, counting_rows
 from csr_exact.formats.loading import Source, load_instance
 
 
@@ -37,7 +37,7 @@ def _names(instance: Instance, quotas: Sequence[Quota]) -> list[str]:
 def structure(source: Source) -> Structure:
     """The two hierarchies, or an odd cycle of crossing sets."""
     instance = load_instance(source)
-    rows = cutting_rows(instance)
+    rows = counting_rows(instance)
     if weighted := next((row for row in rows if len(coefficients(row)) > 1), None):
         return Structure(weighted=weighted.describe())
     found = Hierarchies(instance, rows)

@@ -289,11 +289,11 @@ def test_bihierarchy_detection_against_all_two_colourings():
     answers = set()
     for form in forms(150, "supplies,rectangular,quotas,ceilings,bihierarchy", agents=3, objects=3):
         rows = [row for row in support.linear_rows(form) if row[0]]
-        # A ceiling that no lottery can exceed is no part of the structure.
+        # A ceiling of zero, or one that no lottery can exceed, is no part of the structure.
         live = [
             t
             for t, sign, b in rows[len(form["preferences"]) + len(form["objects"]) :]
-            if b < len({a for a, _ in t})
+            if 0 < b < len({a for a, _ in t})
         ]
         sets = list(
             {

@@ -74,6 +74,19 @@ def test_bihierarchies_always_decompose(form, random):
     check_exact(form, mixed, lottery(form, mixed).outcomes)
 
 
+def test_forbidden_objects_do_not_spoil_a_bihierarchy():
+    form = example("bihierarchy") | {
+        "forbidden": {
+            "Ann": ["Lake"],
+            "Dee": ["Lake"],
+            "Ben": ["Hill", "Lake"],
+            "Eva": ["Hill", "Lake"],
+        }
+    }
+    assert "lottery" not in draw(form, seed="x").certificate
+    assert marginals(lottery(form).outcomes) == solve(form).allocation
+
+
 def test_demand():
     for form in [
         example("demand"),
