@@ -3,7 +3,7 @@
 import hashlib
 import json
 from bisect import bisect_right
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import accumulate
 from math import lcm
 from typing import Any
@@ -17,7 +17,7 @@ from checkers.jsonfile import digest
 from checkers.lottery import check_outcomes, check_subject, describe_violations, read_assignment
 from checkers.rationals import read_number
 from checkers.reader import read_instance
-from checkers.rounding import Below, Network, safe_hierarchies
+from checkers.rounding import Choose, Network, safe_hierarchies
 
 Json = Mapping[str, Any]
 
@@ -36,38 +36,40 @@ def draw_key(published: str, seed: str) -> bytes:
 
 
 class Stream:
-    """Uniform integers from the blocks SHA-256(key, 0), SHA-256(key, 1), ..."""
+    """Random choices from the blocks SHA-256(key, 0), SHA-256(key, 1), ..."""
 
     def __init__(self, key: bytes) -> None:
         self._key, self._blocks = key, 0
 
-    def _block(self) -> bytes:
-        self._blocks += 1
-        return hashlib.sha256(self._key + (self._blocks - 1).to_bytes(8, "big")).digest()
+    def choose(self, weights: Sequence[int]) -> int:
+        """Read fresh blocks as the binary digits of a number U in [0, 1).
 
-    def below(self, bound: int) -> int:
-        """Take as many leading bits of fresh blocks as `bound - 1` has; try again if too large."""
-        bits = (bound - 1).bit_length()
+        Stop once they settle which of the weights, laid end to end, holds U times their total.
+        """
+        ends, digits, bits = list(accumulate(weights)), 0, 0
         while True:
-            data = b"".join([self._block() for _ in range(-(-bits // 256))])
-            if (value := int.from_bytes(data, "big") >> (8 * len(data) - bits)) < bound:
-                return value
+            block = hashlib.sha256(self._key + self._blocks.to_bytes(8, "big")).digest()
+            self._blocks += 1
+            digits, bits = digits << 256 | int.from_bytes(block, "big"), bits + 256
+            low = digits * ends[-1]
+            index = bisect_right(ends, low >> bits)
+            if low + ends[-1] <= ends[index] << bits:
+                return index
 
 
-def pick(instance: Instance, body: Json, below: Below) -> dict[str, Any] | None:
+def pick(instance: Instance, body: Json, choose: Choose) -> dict[str, Any] | None:
     """The assignment that these random numbers select; None if a list is needed but not given."""
     if "lottery" in body:
         weights = [read_number(outcome["weight"], "weight") for outcome in body["lottery"]]
         scale = lcm(*(weight.denominator for weight in weights))
-        ends = list(accumulate(int(weight * scale) for weight in weights))
-        return dict(body["lottery"][bisect_right(ends, below(scale))]["assignment"])
+        return dict(body["lottery"][choose([int(w * scale) for w in weights])]["assignment"])
     # The digest ignores the order of keys, so the draw must too.
     ordered = read_instance(json.loads(json.dumps(instance.source, sort_keys=True)))
     allocation = read_allocation(ordered, {"allocation": body["allocation"]})
     if (hierarchies := safe_hierarchies(ordered, allocation)) is None:
         return None
     network = Network(allocation, hierarchies)
-    drawn = network.assignment(network.round(below))
+    drawn = network.assignment(network.round(choose))
     names = {
         a: [ordered.objects[o] for o in items]
         for a, items in zip(ordered.agents, drawn, strict=True)
@@ -88,7 +90,7 @@ def check(instance: Instance, body: Json) -> str:
     require(body["published"] == published, "the lottery is not the one whose digest is stated")
     key = draw_key(published, seed)
     require(body["key"] == key.hex(), "the key does not come from this seed")
-    if (replayed := pick(instance, body, Stream(key).below)) is None:
+    if (replayed := pick(instance, body, Stream(key).choose)) is None:
         raise FalseClaimError(
             "this allocation cannot be drawn by rounding, and no lottery is given"
         )

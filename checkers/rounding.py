@@ -9,7 +9,6 @@ Draws replay through this module, so the order in which it does things must neve
 
 from collections.abc import Callable, Sequence
 from itertools import pairwise
-from math import gcd
 
 from checkers.allocation import Allocation
 from checkers.assignments import Assignment
@@ -17,8 +16,8 @@ from checkers.feasibility import row_slacks
 from checkers.hierarchy import Cell, Hierarchies, coefficients, counting_rows
 from checkers.instance import Instance
 
-Below = Callable[[int], int]  # a uniform integer from 0 up to, but not including, its argument
-_ROOT = -1
+Choose = Callable[[Sequence[int]], int]  # a random position, with chances in these proportions
+_ROOT, _OWN = -1, -2
 
 
 class Network:
@@ -37,18 +36,15 @@ class Network:
         self.ends: list[tuple[int, int]] = []
         self.flow: list[int] = []  # each edge's fractional part, in the allocation's units
         totals: dict[tuple[int, int], int] = {}
-        chains: dict[Cell, list[list[int]]] = {}
+        paths: dict[Cell, list[list[int]]] = {}
         for agent, item in self.cells:
-            if (cell := (stand_in[agent], item)) not in chains:
-                outer_first = sorted(
-                    hierarchies.holders[cell], key=lambda n: (-len(quotas[n].cells), n)
-                )
-                chains[cell] = [[n for n in outer_first if side[n] == s] for s in (0, 1)]
+            if (cell := (stand_in[agent], item)) not in paths:
+                nested = sorted(hierarchies.holders[cell], key=lambda n: (-len(quotas[n].cells), n))
+                nodes = [(side[n], _OWN if quotas[n].agents else n) for n in nested]
+                paths[cell] = [[_ROOT, *(n for at, n in nodes if at == s)] for s in (0, 1)]
             # Each agent's demand is a node of her own, though one quota stands for many.
-            down, up = (
-                [_ROOT, *(len(quotas) + agent if quotas[n].agents else n for n in c)]
-                for c in chains[cell]
-            )
+            own = len(quotas) + agent
+            down, up = [[own if n == _OWN else n for n in path] for path in paths[cell]]
             part = allocation.units[agent][item] % self.scale
             self.ends.append((down[-1], up[-1]))
             self.flow.append(part)
@@ -68,7 +64,7 @@ class Network:
                 held[agent].append(item)
         return tuple(tuple(sorted(items)) for items in held)
 
-    def round(self, below: Below) -> list[int]:
+    def round(self, choose: Choose) -> list[int]:
         """Each edge's flow after rounding: 0, or the scale."""
         flow, ends, scale = self.flow[:], self.ends, self.scale
         touching: dict[int, list[int]] = {}
@@ -97,8 +93,7 @@ class Network:
                 cycle = walk[leaves[node] :]
                 rooms = [scale - flow[e] if forward else flow[e] for e, forward in cycle]
                 ahead, back = min(rooms), scale - max(rooms)
-                common = gcd(ahead, back)
-                push = ahead if below((ahead + back) // common) < back // common else -back
+                push = -back if choose((back, ahead)) else ahead
                 for e, forward in cycle:
                     flow[e] = flow[e] + push if forward else flow[e] - push
                 # Step back to before the first edge that became whole.

@@ -238,22 +238,22 @@ def branches(instance, body):
     pending = [([], F(1))]
     while pending:
         script, chance = pending.pop()
-        replies, bounds = iter(script), []
+        replies, asked = iter(script), []
 
-        def below(bound, replies=replies, bounds=bounds):
-            bounds.append(bound)
+        def choose(weights, replies=replies, asked=asked):
+            asked.append(weights)
             return next(replies, 0)
 
-        assignment = pick(instance, body, below)
-        if len(bounds) == len(script):
+        assignment = pick(instance, body, choose)
+        if len(asked) == len(script):
             yield chance, assignment
         else:
-            bound = bounds[len(script)]
-            pending += [([*script, value], chance / bound) for value in range(bound)]
+            weights = asked[len(script)]
+            pending += [([*script, n], chance * F(w, sum(weights))) for n, w in enumerate(weights)]
 
 
 def test_the_draw_has_exactly_the_stated_probabilities():
-    small = support.forms(60, HIERARCHIES, agents=3, objects=3)
+    small = support.forms(100, HIERARCHIES, agents=4, objects=4)
     for form in [THIRDS, example("demand"), example("permitted"), example("bundles"), *small]:
         plan = plan_draw(form)
         outcomes = list(branches(plan.instance, plan.subject.body))
@@ -267,14 +267,10 @@ def test_the_stream_is_the_documented_one():
         return int.from_bytes(hashlib.sha256(b"key" + count.to_bytes(8, "big")).digest(), "big")
 
     stream = Stream(b"key")
-    assert (stream.below(1), stream.below(2**256), stream.below(2**300)) == (
-        0,
-        block(0),
-        block(1) << 44 | block(2) >> 212,
-    )
-    tops = [block(count) >> 253 for count in range(40)]
-    stream = Stream(b"key")
-    assert [stream.below(5) for _ in range(15)] == [top for top in tops if top < 5][:15]
+    assert [stream.choose([1] * 5) for _ in range(20)] == [5 * block(n) >> 256 for n in range(20)]
+    # With a boundary inside the first block's interval, the second block decides.
+    both = block(0) << 256 | block(1)
+    assert [Stream(b"key").choose([w, 2**512 - w]) for w in (both, both + 1)] == [1, 0]
 
 
 def stored(name):
@@ -312,9 +308,9 @@ def test_old_draws_replay_for_ever():
 
 
 PINNED = {
-    "draw-by-rounding": "73f14e414f8eb242",
+    "draw-by-rounding": "cddea603ce6a0d99",
     "draw-from-list": "c02494cc6adefd10",
-    "draw-in-a-district": "16394f6a9ac793bd",
+    "draw-in-a-district": "c3a605cacf014a3e",
 }
 
 

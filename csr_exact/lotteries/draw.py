@@ -48,7 +48,7 @@ class Plan:
             raise InputError("seed: it is blank")
         body, published = self.subject.body, self.digest
         key = draw_key(published, seed)
-        if (assignment := pick(self.instance, body, Stream(key).below)) is None:
+        if (assignment := pick(self.instance, body, Stream(key).choose)) is None:
             raise InternalError("the plan can be drawn neither by rounding nor from a list")
         facts = {"published": published, "seed": seed, "key": key.hex(), "assignment": assignment}
         certificate = envelope("draw", self.instance, {**body, **facts})

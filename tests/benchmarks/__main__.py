@@ -11,7 +11,8 @@ SHARED_NAMES = [
 ]
 GENERATED = ["district:200:10", "tied:40", "strict:300"]
 SCALING = [f"district:{agents}:100" for agents in (1_000, 10_000, 30_000, 100_000)]
-SECTIONS = ("peers", "scaling", "tasks", "tiny")
+SECTIONS = ("peers", "scaling", "tasks", "tiny", "hard")
+HARD = ["scored:5000:100", "barred:1000:30", "listed:10:1000", "listed:20:1000"]
 
 
 def seconds(found):
@@ -74,6 +75,13 @@ def tiny(args):
     for title, job in (("ours", "tiny"), ("A", "tiny A")):
         found = measure(job, "strict:1", 600)
         row(title, f"{1000 / found.seconds:,.0f}" if found.seconds else found.note)
+
+
+def hard(args):
+    heading("instance", "ours", "A")
+    for name in HARD:
+        ours = measure("ours", name, 600)
+        row(name, seconds(ours), against(measure("A", name, args.limit), ours, args.limit))
 
 
 def main():

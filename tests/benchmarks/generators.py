@@ -55,3 +55,33 @@ def tied(size, seed=0):
                 ranking.append([])
             ranking[-1].append(item)
     return form
+
+
+def listed(size, assignments, seed=0):
+    """As `strict`, with a list of random permitted assignments."""
+    random, form = Random(seed + 1), strict(size, seed)
+    orders = (random.sample(list(form["objects"]), size) for _ in range(assignments))
+    return form | {"permitted": [dict(zip(form["preferences"], o, strict=True)) for o in orders]}
+
+
+def barred(agents, schools, seed=0):
+    """A district in which every agent is forbidden two schools of her own."""
+    random, form = Random(seed), district(agents, schools, seed)
+    return form | {
+        "forbidden": {a: random.sample(list(form["objects"]), 2) for a in form["preferences"]}
+    }
+
+
+def scored(agents, objects, seed=0):
+    """Each agent scores ten objects from 1 to 4, so that few ties are shared; no seat is spare."""
+    random, preferences = Random(seed), {}
+    appeal = [1 / (o + 5) for o in range(objects)]
+    for agent in map(str, range(1, agents + 1)):
+        ties = [[], [], [], []]
+        for item in _weighted_order(random, appeal)[:10]:
+            random.choice(ties).append(f"o{item}")
+        preferences[agent] = [tie for tie in ties if tie]
+    return {
+        "objects": {f"o{o}": -(-agents // objects) for o in range(objects)},
+        "preferences": preferences,
+    }

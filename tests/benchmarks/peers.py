@@ -15,7 +15,7 @@ class Model:
     def __init__(self, form):
         self.instance = instance = read_instance(form)
         self.agents = range(len(instance.agents))
-        cells = [(i, o) for i in self.agents for o in sorted(instance.allowed[i])]
+        cells = [(i, o) for i, allowed in enumerate(instance.allowed) for o in sorted(allowed)]
         self.column = {cell: n for n, cell in enumerate(cells)}
         self.level = len(cells)
         self.highs = highspy.Highs()
@@ -27,8 +27,8 @@ class Model:
             terms = {(i, o): a for crowd, ws in row.blocks for i in crowd for o, a in ws.items()}
             kept = {self.column[c]: float(a) for c, a in terms.items() if c in self.column}
             self.add(kept, -INFINITY, float(row.bound))
-        for agent in self.agents:
-            self.add({self.column[agent, o]: 1 for o in instance.allowed[agent]}, 1, 1)
+        for agent, allowed in enumerate(instance.allowed):
+            self.add({self.column[agent, o]: 1 for o in allowed}, 1, 1)
         self.waiting = [instance.classes(agent) for agent in self.agents]
         self.top = [{} for _ in self.agents]
         self.row = [self.next_class(agent) for agent in self.agents]
@@ -59,7 +59,7 @@ class Model:
     def allocation(self):
         values, rows = self.highs.getSolution().col_value, [{} for _ in self.agents]
         for (agent, item), column in self.column.items():
-            if values[column]:
+            if values[column] and agent in self.agents:
                 rows[agent][item] = values[column]
         return rows
 
