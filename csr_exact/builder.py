@@ -70,6 +70,8 @@ class Builder:
         demand: int | None = None,
     ) -> None:
         """`objects` maps names to supplies, or lists names with one copy each."""
+        if not isinstance(preferences, Mapping):
+            raise InputError("preferences: expected a mapping from each agent to her list")
         supplies = objects.items() if isinstance(objects, Mapping) else [(o, 1) for o in objects]
         extras = {"outside": outside, "unranked": unranked, "demand": demand}
         self._form: Json = {
@@ -201,6 +203,7 @@ class Builder:
 
     def permit(self, assignments: Iterable[Mapping[Any, Name]]) -> Self:
         """Allow only lotteries over these deterministic assignments."""
+        assignments = [assignments] if isinstance(assignments, Mapping) else assignments
         listed = ({str(agent): str(item) for agent, item in a.items()} for a in assignments)
         self._form.setdefault("permitted", []).extend(listed)
         return self

@@ -218,7 +218,7 @@ def test_own_mechanisms_get_no_symmetry_unless_declared():
         },
     )
     assert in_doubles.holds
-    assert claim("efficient", **THREE, mechanism=lambda _: {}).counterexample.claim == "feasible"
+    assert claim("envy-free", **THREE, mechanism=lambda _: {}).counterexample.claim == "feasible"
 
 
 def test_own_claims(cli, save):
@@ -243,7 +243,8 @@ def test_own_claims(cli, save):
     )
     assert "is an input" in result.err
     found = claim(
-        lambda _, allocation: all(len(row) < 3 for row in allocation.values()) or "spread", **THREE
+        lambda _, allocation: not any(all(row.values()) for row in allocation.values()) or "spread",
+        **THREE,
     )
     assert (found.counterexample.reason, found.counterexample.verdict.kind) == (
         "spread",
@@ -398,6 +399,31 @@ def test_resume_after_a_kill(save, tmp_path):
     assert len(lines_in(visits)[:-1]) == 762 - result["resumed"]
     with pytest.raises(InputError, match="no checkpoint of this claim"):
         claim("feasible", **THREE, checkpoint=checkpoint)
+
+
+def test_a_checkpoint_is_stale_once_a_helper_changes(cli, save):
+    save("helper_of_mine.py", "ANSWER = True\n")
+    save(
+        "claim_of_mine.py",
+        "def c(*_):\n    import helper_of_mine\n    print(1)\n    return helper_of_mine.ANSWER\n",
+    )
+    words = [
+        sys.executable,
+        "-m",
+        "csr_exact",
+        "claim",
+        "claim_of_mine:c",
+        "--agents=1",
+        "--objects=1",
+        "--checkpoint=k",
+        "--json",
+    ]
+    assert [json.loads(subprocess.check_output(words))["resumed"] for _ in range(2)] == [0, 1]
+    save("helper_of_mine.py", "ANSWER = False\n")
+    assert (
+        b"no checkpoint of this claim"
+        in subprocess.run(words, capture_output=True, check=False).stderr
+    )
 
 
 def test_a_dask_cluster_that_loses_a_worker(save, tmp_path, monkeypatch):

@@ -56,6 +56,13 @@ def test_every_public_name_loads():
     assert all(callable(getattr(csr_exact, name)) for name in csr_exact.__all__)
 
 
+def test_failed_results_are_false():
+    assert not csr_exact.audit(EXAMPLES / "four-agents.json", EXAMPLES / "random-priority.csv")
+    assert not csr_exact.claim("strategyproof", agents=3, objects=3, strict=True)
+    assert not csr_exact.fuzz(lambda _: {})
+    assert csr_exact.claim("feasible", agents=1, objects=1)
+
+
 def test_outputs_never_replace_inputs(cli, save, tmp_path):
     path = save("i.json", example())
     os.symlink(path, tmp_path / "soft.json")

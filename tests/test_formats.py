@@ -108,6 +108,7 @@ def test_a_code_page_is_named_not_guessed(save):
         ("name,Rank [Room 1],Rank [Room 2]\nx,2,1\n", {}, {"x": ["Room 2", "Room 1"]}),
         ("name;a;b\nx;0,5;7,25\n", {"values": "scores"}, {"x": ["b", "a"]}),
         ("name,a,b\nx,2.0,1E+00\n", {}, {"x": ["b", "a"]}),
+        ("name,Year,Rank [a],Rank [b]\nx,3,2,1\n", {}, {"x": ["b", "a"]}),
         ("name,a,b\nx,0,1\n", {"values": "ranks"}, {"x": ["a", "b"]}),
         ("name,1,2\nx,2,1\n", {"shape": "choices"}, {"x": ["2", "1"]}),
         ("name,1,2,3\nx,2,3,1\n", {"shape": "grid"}, {"x": ["3", "1", "2"]}),
@@ -152,6 +153,9 @@ def test_shapes(text, options, expected, save):
         ("name,1st\nx,3\ny,3.0\n", "line 3.*differs from"),
         ("name,group,1st\nx,north,a\ny,north.,b\n", "line 3.*differs from"),
         ("name,1st\n\x1b[32mx,a\n", "control character"),
+        ("name,a,b\nx,1,2\nCapacity,1,2\n", "line 3.*footer"),
+        ("name,Art,Time\nx,1,2\ny,2,1\n", 'is "Time" an object'),
+        ("name,1st\nx,a;b;\n", "a column of its own"),
         ("name,a,b\n", "no rows"),
         ("", "empty"),
     ],
@@ -159,6 +163,38 @@ def test_shapes(text, options, expected, save):
 def test_ambiguous_or_broken_tables(text, message, save):
     with pytest.raises(InputError, match=rf"p\.csv: .*{message}"):
         load_instance(save("p.csv", text))
+
+
+@pytest.mark.parametrize(
+    ("text", "shape"), [("x,1,2\ny,2,1\n", "grid"), ("x,a,b\ny,b,a\n", "choices")]
+)
+def test_a_first_agent_is_never_taken_for_the_header(text, shape, save):
+    with pytest.raises(InputError, match="add a header row"):
+        load_instance(save("p.csv", text), shape=shape)
+
+
+def test_percent_cells_in_a_workbook(save):
+    def as_percent(sheet):
+        sheet["B2"].number_format = "0%"
+
+    with pytest.raises(InputError, match="percentage"):
+        load_instance(
+            CLEAN,
+            quotas=save("q.xlsx", workbook([["objects", "max"], ["Hill", 0.5]], change=as_percent)),
+        )
+    path = save("x.xlsx", workbook([["agent", "Hill"], ["Ann", 1 / 3]], change=as_percent))
+    assert load_allocation(path, load_instance(CLEAN)) == {"Ann": {"Hill": str(1 / 3)}}
+
+
+def test_a_matrix_whose_agents_and_objects_share_names(save):
+    instance = load_instance({"objects": {"1": 1, "2": 1}, "preferences": {"1": [], "2": []}})
+    body = ",1,2\n1,0,1\n2,0,0\n"
+    assert load_allocation(save("x.csv", "student" + body), instance) == {"1": {"2": "1"}}
+    assert load_allocation(save("x.csv", "Project ID" + body), instance) == {"2": {"1": "1"}}
+    with pytest.raises(InputError, match="agents or objects"):
+        load_allocation(save("x.csv", body), instance)
+    ranked = save("x.csv", "agent,object,rank\n1,2,3\n")
+    assert load_allocation(ranked, instance) == {"1": {"2": "1"}}
 
 
 def test_workbooks(save):
@@ -220,6 +256,8 @@ def test_supplies_and_quotas(save):
         ("quotas", "objects,max\nHil,1\n", 'line 2.*did you mean "Hill"'),
         ("quotas", "objects,min,max\nHill,2,1\n", "line 2: min 2 is above max 1"),
         ("quotas", "objects,max\nHill,50%\n", "percentage"),
+        ("quotas", "name,objects,max\nAnn,Hill,0\n", 'on agent "Ann"'),
+        ("quotas", "name,max\nHill,1\n", 'on object "Hill"'),
         ("quotas", "objects;max\nHill;1.000\n", "could be 1000"),
         ("quotas", 'objects,max\nHill,"1,000"\n', "could be 1000"),
         ("quotas", "objects,min,max\nHill,,\n", "neither"),
@@ -310,10 +348,11 @@ def test_every_shared_preference_file_loads():
         ";B;A\n2;25%;75 %\n1;0,75;0,25\n",
         "object,1.0,2.0\na,.25,.75\nb,.75,.25\n",
         "agent,a,b,Total\n1,0.25,0.75,1\n2,0.75,0.25,1\nTotal,1,1,2\n",
+        "agent,object,probability (%)\n1,a,25\n1,b,75%\n2,a,75\n2,b,25\n",
         "object,probability,agent\na,1/4,1\nb,3/4,1\na,3/4,2\nb,1/4,2\n",
         as_workbook("agent,a,b\n1,1/4,75%\n2,0.75,0.25\n"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_allocation_tables(text, save):
     found = load_allocation(save("x.csv", text), load_instance(profile("a b", "a b")))

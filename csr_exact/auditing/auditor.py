@@ -37,6 +37,9 @@ class Audit:
     def __repr__(self) -> str:
         return f"<Audit {self.holds}>"
 
+    def __bool__(self) -> bool:
+        return self.passed
+
     @property
     def properties(self) -> dict[str, Json]:
         """By property, `"holds"` and the proof or witness."""
@@ -69,7 +72,7 @@ class Audit:
 def read_properties(names: str | Iterable[str]) -> tuple[str, ...]:
     parts = names.split(",") if isinstance(names, str) else names
     chosen = tuple(dict.fromkeys(name.strip() for name in parts))
-    for name in chosen:
+    for name in chosen or ("",):
         if name not in PROPERTIES:
             error = unknown("require", "property", name, PROPERTIES)
             raise InputError(f"{error} (known: {', '.join(PROPERTIES)})")
@@ -158,6 +161,11 @@ def audit(
         epsilon = precision.DOUBLE_TOLERANCE
         notes.append(
             "The numbers look like doubles, so the tolerance is 1e-9; --tolerance 0 is exact."
+        )
+    totals = {sum(row.values()) // (given.scale * problem.demand) for row in given.units if row}
+    if totals and totals <= {99, 100, 101}:
+        notes.append(
+            'Each agent\'s numbers add up to about 100. If they are percentages, write "50%".'
         )
     try:
         outcome = find_outcome(problem, progress)

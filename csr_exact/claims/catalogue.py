@@ -13,7 +13,7 @@ from typing import NamedTuple
 from checkers import Instance, dominance
 from checkers.agent_types import Types, read_set_aside
 from checkers.errors import quote
-from checkers.feasibility import row_slacks, violations
+from checkers.feasibility import row_slacks
 from checkers.prices import Multipliers
 from checkers.rationals import brief
 from csr_exact.auditing import efficiency
@@ -61,10 +61,7 @@ def firmest(refutations: Iterable[Refutation]) -> Refutation | None:
 
 
 def feasible(case: Case) -> Refutation | None:
-    instance, allocation = case.instance, case.outcome.allocation
-    for violation in violations(instance, allocation, row_slacks(instance, allocation)):
-        return case.refute(violation.description)
-    return None
+    return case.refute(case.outcome.violation) if case.outcome.violation else None
 
 
 def efficient(case: Case) -> Refutation | None:
@@ -73,8 +70,6 @@ def efficient(case: Case) -> Refutation | None:
     steps: Sequence[Multipliers]
     if outcome.mechanism.by_shares:
         steps = outcome.steps.multipliers
-    elif broken := feasible(case):
-        return broken._replace(proof={**broken.proof, "refutes": "feasible"})
     else:
         found = efficiency.search(
             instance, outcome.allocation.units, [slack == 0 for slack in slacks]

@@ -2,11 +2,14 @@
 
 import inspect
 import json
+import sys
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache
+from hashlib import sha256
 from math import factorial
+from pathlib import Path
 from random import Random
 from typing import NamedTuple
 
@@ -23,7 +26,7 @@ from csr_exact.claims.subjects import MECHANISMS, Function, Mechanism, Outcome
 from csr_exact.claims.symmetry import Classes, Profile, Ranking, all_rankings, count_rankings
 from csr_exact.fuzzing.protocol import import_function
 from csr_exact.rule.conflict import refute
-from csr_exact.rule.solver import InfeasibleError
+from csr_exact.rule.solver import InfeasibleError, solve
 
 MOST_CLASSES = 200_000_000
 MOST_TABLE = 5_000_000
@@ -70,7 +73,7 @@ def _own_claim(given: str | Function) -> Claim:
 
     def test(case: Case) -> Refutation | None:
         answer = subjects.call(name, function, case.instance, case.outcome.named)
-        if isinstance(answer, str):
+        if isinstance(answer, str) and answer:
             return case.refute(answer)
         # A function that forgets to return must not pass, or fail, every instance.
         if answer is None or answer not in (True, False):
@@ -78,6 +81,17 @@ def _own_claim(given: str | Function) -> Claim:
         return None if answer else case.refute(f"{name} returned False")
 
     return Claim(name, name, test, subjects.symmetry_of(function))
+
+
+def _local_code(file: Path) -> str:
+    """A digest of the file, the Python files beside it, and all else loaded but not installed."""
+    loaded = [getattr(module, "__file__", None) for module in list(sys.modules.values())]
+    local = [
+        Path(name) for name in loaded if name and not name.startswith((sys.prefix, sys.base_prefix))
+    ]
+    ours = ("csr_exact", "checkers")
+    files = {file, *file.parent.glob("*.py"), *(f for f in local if set(ours).isdisjoint(f.parts))}
+    return digest(sorted(sha256(f.read_bytes()).hexdigest() for f in files if f.is_file()))
 
 
 @dataclass(frozen=True)
@@ -95,10 +109,8 @@ class Inquiry:
             if isinstance(given, str) and ":" not in given:
                 return given
             name, function = _function(given, "function", {})
-            try:
-                return name + inspect.getsource(inspect.getmodule(function) or function)
-            except (OSError, TypeError):
-                return name + repr(function)
+            file = getattr(inspect.getmodule(function), "__file__", None)
+            return name + (_local_code(Path(file)) if file else repr(function))
 
         order = [list(self.space.base()[key]) for key in ("objects", "preferences")]
         return digest(
@@ -146,7 +158,10 @@ class Examination:
             if refute(instance, instance.rows) is None:
                 found.append((setting, copies))
         if not found:
-            raise InputError("no allocation is feasible here; see --supplies and --outside")
+            try:
+                solve(instance)
+            except InfeasibleError as error:
+                raise InputError(f"{error} (see also --supplies and --outside)") from None
         return found
 
     @property
@@ -198,10 +213,14 @@ class Examination:
                     **source["preferences"],
                     name: ranking_json(ranking, instance.objects),
                 }
-                if lie := self._outcome(json.dumps({**source, "preferences": preferences})):
+                lie = self._outcome(json.dumps({**source, "preferences": preferences}))
+                if lie and not lie.violation:
                     yield lie
 
         case = Case(Outcome(instance, self.mechanism), misreports)
+        # Nothing else is worth saying of an outcome that cannot be handed out.
+        if broken := CLAIMS["feasible"].test(case):
+            return CLAIMS["feasible"], broken
         found = [(claim, refutation) for claim in self.claims if (refutation := claim.test(case))]
         return min(found, key=lambda pair: pair[1].split_dependent, default=None)
 

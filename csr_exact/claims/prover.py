@@ -56,6 +56,9 @@ class ClaimResult:
     resumed: int  # classes taken from a checkpoint
     counterexample: Counterexample | None
 
+    def __bool__(self) -> bool:
+        return self.holds is True
+
     @property
     def verdict(self) -> str:
         if self.counterexample:
@@ -80,7 +83,7 @@ def _counterexample(examination: Examination, instance: Instance) -> Counterexam
     if not (found := examination.judge(instance)):
         raise InputError("a counterexample did not recur: is the claim or the mechanism random?")
     claim, (reason, proof, dependent) = found
-    name, mechanism = proof.get("refutes", claim.name), examination.mechanism.name
+    name, mechanism = claim.name, examination.mechanism.name
     facts = {"claim": name, "mechanism": mechanism}
     if name in MANIPULATIONS:
         certificate = envelope("counterexample", instance, {**facts, **proof})

@@ -33,14 +33,14 @@ class Space:
     fixed: Json = field(default_factory=dict)  # other keys of the instance form
 
     def __post_init__(self) -> None:
+        if "bundles" in self.fixed:
+            raise InputError("to range over bundles, state them as objects with weighted rows")
         if not (1 <= self.agents <= MOST_AGENTS and 1 <= self.objects <= MOST_OBJECTS):
             raise InputError(f"expected 1 to {MOST_AGENTS} agents and 1 to {MOST_OBJECTS} objects")
         if len(self.supplies) not in (1, self.objects):
             raise InputError(f"--supplies: expected one number, or {self.objects} of them")
         if self.family is not None:
             choice(self.family, "--family", list(FAMILIES))
-        if "bundles" in self.fixed:
-            raise InputError("to range over bundles, state them as objects with weighted rows")
         instance = read_instance(self.base())
         if (len(instance.agents), len(instance.source["objects"])) != (self.agents, self.objects):
             raise InputError(

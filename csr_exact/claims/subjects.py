@@ -4,12 +4,13 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar, overload
 
 from checkers import InputError, Instance
 from checkers.allocation import Allocation, read_allocation, share_units
 from checkers.duality import Program
 from checkers.errors import FalseClaimError, quote
+from checkers.feasibility import row_slacks, violations
 from checkers.instance import Tie
 from checkers.prices import price_lists
 from checkers.rationals import Number
@@ -28,7 +29,13 @@ Function = Callable[..., Any]
 F = TypeVar("F", bound=Function)
 
 
-def symmetric(*, agents: bool = True, objects: bool = True) -> Callable[[F], F]:
+@overload
+def symmetric(function: F, /) -> F: ...
+@overload
+def symmetric(*, agents: bool = True, objects: bool = True) -> Callable[[F], F]: ...
+def symmetric(
+    function: Function | None = None, /, *, agents: bool = True, objects: bool = True
+) -> Any:
     """Declare that a claim or a mechanism treats all agents, or all objects, alike.
 
     Without this, no symmetry is assumed and every profile is solved.
@@ -38,7 +45,7 @@ def symmetric(*, agents: bool = True, objects: bool = True) -> Callable[[F], F]:
         function.__dict__["csr_symmetry"] = (agents, objects)
         return function
 
-    return mark
+    return mark if function is None else mark(function)
 
 
 def symmetry_of(function: Function) -> tuple[bool, bool]:
@@ -54,6 +61,7 @@ def call(name: str, function: Function, instance: Instance, *more: object) -> An
         raise
     except Exception as error:
         cause = quote(f"{type(error).__name__}: {error}")
+        cause += " (the JSON form is instance.source)" * ("'Instance' object" in str(error))
         raise InputError(f"{name} raised {cause} on {instance.source['preferences']!a}") from None
 
 
@@ -95,7 +103,11 @@ class Outcome:
                 else self._exact(given)
             )
         self.allocation = read_allocation(instance, self.proof)
-        if mechanism.by_shares:
+        self.violation: str | None = None
+        if not mechanism.by_shares:
+            broken = violations(instance, self.allocation, row_slacks(instance, self.allocation))
+            self.violation = next((found.description for found in broken), None)
+        else:
             try:
                 check_steps(instance, self.allocation, self.steps)
             except FalseClaimError as error:
@@ -121,7 +133,10 @@ class Outcome:
 
     @cached_property
     def named(self) -> dict[str, dict[str, Fraction]]:
-        return fractions_of(self.proof["allocation"])
+        """With zeros, so that a user's claim can look up any cell."""
+        zeros = dict.fromkeys(self.instance.objects, Fraction(0))
+        given = fractions_of(self.proof["allocation"])
+        return {agent: zeros | given.get(agent, {}) for agent in self.instance.agents}
 
     @cached_property
     def shares(self) -> list[list[Fraction]]:

@@ -6,12 +6,13 @@ from itertools import combinations
 from checkers import dominance
 from checkers.allocation import read_allocation
 from checkers.audit import PROPERTIES
-from checkers.errors import quote
+from checkers.errors import InputError, printable, quote
 from checkers.prices import read_multipliers
 from checkers.rationals import number_text
 from csr_exact.auditing.auditor import Audit, audit
 from csr_exact.certificates import Json
 from csr_exact.cli import common
+from csr_exact.formats.loading import json_form
 from csr_exact.formats.output import check_outputs, write_atomically, write_json
 from csr_exact.reports import findings
 from csr_exact.reports.vipr import vipr_lines
@@ -89,6 +90,8 @@ def run(args: argparse.Namespace) -> int:
     check_outputs(
         [args.output, args.html, args.vipr], [*common.instance_files(args), args.allocation]
     )
+    if not args.instance.lower().endswith(".json") and "preferences" in json_form(args.allocation):
+        raise InputError(f"{printable(args.allocation)}: this is an instance, which goes first")
     instance = common.instance_from(args)
     with common.progress_bar("auditing") as progress:
         result = audit(

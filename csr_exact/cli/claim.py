@@ -2,6 +2,8 @@
 
 import argparse
 import os
+import sys
+from contextlib import redirect_stdout
 
 from checkers import InputError
 from checkers.errors import printable
@@ -108,7 +110,8 @@ def run(args: argparse.Namespace) -> int:
         [args.output, args.checkpoint], [args.constraints, *own, *(f"{m}.py" for m in own)]
     )
     options = {name: getattr(args, name) for name in _OPTIONS}
-    with common.progress_bar("checking") as progress:
+    # What a user's own function prints must not end up in the JSON.
+    with common.progress_bar("checking") as progress, redirect_stdout(sys.stderr):
         result = claim(args.name, **options, checkpoint_folder=_cache_folder(), progress=progress)
     found = result.counterexample
     if found and args.output:

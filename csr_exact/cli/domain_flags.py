@@ -14,7 +14,7 @@ def add_domain(parser: argparse.ArgumentParser, examples: int) -> None:
     add("--without", metavar="FEATURE,...", default="", help="leave these features out")
     add("--strict", action="store_true", help="no ties")
     add("--square", action="store_true", help="as many agents as objects, each in one copy")
-    add("--unconstrained", action="store_true", help="no constraints")
+    add("--unconstrained", action="store_true", help="no constraints or incomplete lists")
     add("--infeasible", action="store_true", help="include infeasible instances")
     add("--agents", type=int, default=5, metavar="N", help="at most (default: %(default)s)")
     add("--objects", type=int, default=5, metavar="K", help="at most (default: %(default)s)")
@@ -31,6 +31,6 @@ def add_domain(parser: argparse.ArgumentParser, examples: int) -> None:
 def domain_from(args: argparse.Namespace) -> Domain:
     without = args.without.split(",")
     without += ["ties"] * args.strict + ["rectangular", "supplies", "outside"] * args.square
-    without += sorted(CONSTRAINED) * args.unconstrained
+    without += [*CONSTRAINED, "incomplete"] * args.unconstrained
     sizes = {"agents": args.agents, "objects": args.objects}
     return Domain.of(args.domain, without=without, infeasible=args.infeasible, **sizes)

@@ -74,6 +74,8 @@ def _save(args: argparse.Namespace, failure: Failure) -> Json:
 
 
 def run(args: argparse.Namespace) -> int:
+    if args.replay and os.path.isdir(args.replay):
+        args.replay = os.path.join(args.replay, "instance.json")
     check_outputs([args.output], [args.replay])
     names = ("command", "require", "matrix", "first_rank", "tolerance", "examples", "seconds")
     options = {name: getattr(args, name) for name in (*names, "timeout", "seed", "jobs", "replay")}

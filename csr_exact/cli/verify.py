@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from checkers import InputError, Verdict, verify
 from checkers.__main__ import report
+from checkers.errors import quote
 from checkers.jsonfile import read_json
 from checkers.shapes import mapping
 from csr_exact.cli import common
@@ -34,7 +35,12 @@ def run(args: argparse.Namespace) -> int:
         verdict = verify(certificate, instance)
         for key in ("published", "seed"):
             if verdict.valid and getattr(args, key) not in (None, certificate.get(key)):
-                verdict = replace(verdict, valid=False, message=f"it is no draw with that --{key}")
+                own = (
+                    f"its own is {quote(certificate[key])}"
+                    if key in certificate
+                    else "it is no draw"
+                )
+                verdict = replace(verdict, valid=False, message=f"--{key} does not match: {own}")
         if verdict.readable:
             common.write_page(args, certificate, verdict)
     return report(verdict, args.certificate, as_json=args.json)

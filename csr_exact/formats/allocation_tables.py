@@ -56,6 +56,9 @@ def _long(sheet: Sheet, agents: Names, objects: Names, item: int) -> Iterator[_C
     free = [
         c for c in free if c != agent and sheet.header[c] and not titles.is_extra(sheet.header[c])
     ]
+    free = [
+        c for c in free if words(sheet.header[c]) not in titles.RANK + titles.SCORE + titles.GROUP
+    ]
     amount = sheet.titled(titles.PROBABILITY)
     if amount is None and len(free) > 1:
         raise InputError(f'{sheet.place(sheet.header_line)}: title one column "probability"')
@@ -63,6 +66,12 @@ def _long(sheet: Sheet, agents: Names, objects: Names, item: int) -> Iterator[_C
     amount = next(iter(free), None) if amount is None else amount
     for line in (line for line in sheet.rows if not _is_footer(line[1][agent], agents)):
         place = sheet.place(line[0])
+        if not line[1][item]:
+            raise InputError(
+                f"{place}: no object is given; for an unplaced agent, name the outside option"
+            )
+        if amount is not None and re.search("(?i)%|percent", sheet.header[amount]):
+            line[1][amount] = line[1][amount].removesuffix("%") + "%"
         value = "1" if amount is None else sheet.number(line, amount, probability=True)
         yield (
             agents.require(line[1][agent], place),
@@ -72,16 +81,30 @@ def _long(sheet: Sheet, agents: Names, objects: Names, item: int) -> Iterator[_C
         )
 
 
+def _has_objects_down(sheet: Sheet, agents: Names, objects: Names) -> bool:
+    corner, *across = sheet.header
+    if not all(map(agents.find, across)) or not all(map(objects.find, sheet.cells(0))):
+        return not any(map(objects.find, across)) and all(map(agents.find, across))
+    if not all(map(objects.find, across)) or not all(map(agents.find, sheet.cells(0))):
+        return True
+    # Agents and objects have the same names, so only the corner can tell.
+    if words(corner) in titles.OBJECT or agent_column(sheet, [0]) == 0:
+        return words(corner) in titles.OBJECT
+    raise InputError(
+        f"{sheet.place(sheet.header_line)}: the rows could be agents or objects; "
+        'write "agent" or "object" in the top left cell'
+    )
+
+
 def read_allocation_table(sheet: Sheet, instance: Instance) -> dict[str, dict[str, str]]:
     agents, objects = Names(instance.agents, "agent"), Names(instance.objects, "object")
-    header = sheet.header
     item = sheet.titled(
         [t for t in (*titles.OBJECT, "assignment", "assigned") if not objects.find(t)]
     )
     cells: Iterable[_Cell]
-    if not any(map(objects.find, header[1:])) and all(map(agents.find, header[1:])):
+    if _has_objects_down(sheet, agents, objects):
         cells = ((i, o, p, place) for o, i, p, place in _matrix(sheet, objects, agents))
-    elif item is not None:
+    elif item is not None and not all(map(objects.find, sheet.header[1:])):
         cells = _long(sheet, agents, objects, item)
     else:
         cells = _matrix(sheet, agents, objects)

@@ -62,9 +62,11 @@ class _Columns:
         free = [column for column in free if column not in (self.agent, self.group)]
         self.extra = [c for c in free if titles.is_extra(sheet.header[c]) and c not in objects]
         self.free = [column for column in free if column not in self.extra]
+        self.agent_is_guessed = False
         if self.agent is None and self.free and not titles.is_choice(sheet.header[self.free[0]]):
             self.agent = self.free.pop(0)
             cells, title = sheet.cells(self.agent), sheet.header[self.agent]
+            self.agent_is_guessed = bool(title)
             unsure = all(map(is_numeric, cells)) or titles.ordinal(title) is not None
             if title and unsure and not any(titles.is_choice(sheet.header[c]) for c in self.free):
                 raise InputError(
@@ -74,6 +76,16 @@ class _Columns:
 
     def values(self, column: int) -> list[str]:
         return [cell for cell in self.sheet.cells(column) if cell not in BLANKS]
+
+    def refuse_data_as_header(self, data: list[int]) -> None:
+        header = self.sheet.header
+        values = {value for column in data for value in self.values(column)}
+        like_data = all(header[c] in values or is_numeric(header[c]) for c in data)
+        if self.agent_is_guessed and like_data:
+            raise InputError(
+                f"{self.place}: this looks like a row of data; add a header row, or if it is one, "
+                "name its --agent-column"
+            )
 
     def _titled(self, names: tuple[str, ...]) -> list[int]:
         return [column for column in self.free if words(self.sheet.header[column]) in names]
@@ -131,8 +143,11 @@ class _Columns:
 
     def grid(self, *, forced: bool) -> list[int]:
         """Columns of ranks. One with no number at all is extra, unless it is a declared object."""
-        found = []
-        for column in self.free:
+        header, found = self.sheet.header, []
+        asked = [
+            column for column in self.free if titles.bracketed(header[column]) != header[column]
+        ]
+        for column in asked if len(asked) > 1 else self.free:
             values, title = self.values(column), titles.bracketed(self.sheet.header[column])
             dates = values and all(isinstance(value, Date) for value in values)
             if (
@@ -143,6 +158,15 @@ class _Columns:
                 found.append(column)
             elif not dates and all(len(value) <= 2 for value in values):
                 found.append(column)  # marks such as "x", which reading will refuse by name
+        for column in self.extra if len(asked) < 2 else ():
+            ranks = set(map(str, range(1, len(found) + 2)))
+            if words(header[column]) in titles.MAYBE_OBJECT and ranks.issuperset(
+                self.values(column) or [""]
+            ):
+                raise InputError(
+                    f"{self.place}: is {quote(header[column])} an object? Declare the objects with "
+                    "--supplies, or drop the column with --ignore-column"
+                )
         return found if forced or any(is_rank(v) for c in found for v in self.values(c)) else []
 
 
@@ -165,6 +189,7 @@ def find_layout(sheet: Sheet, options: ReadOptions, declared: Names | None) -> L
                 f"{columns.place}: numbered columns of numbers could be choices of numbered "
                 "objects, or ranks of them; say --shape choices or --shape grid"
             )
+    columns.refuse_data_as_header(data)
     if columns.agent is None and shape != "choices":
         raise InputError(
             f"{columns.place}: no column names the agents; say which with --agent-column"

@@ -102,6 +102,8 @@ def _from_preferences(
 
 def _complete(data: object, options: ReadOptions) -> Instance:
     form = dict(shapes.mapping(data, "instance"))
+    if form.get("format") == FORMAT:
+        raise InputError("this is a certificate, not an instance; see the verify command")
     for key in ("outside", "unranked", "demand"):
         if (value := getattr(options, key)) is not None and str(form.setdefault(key, value)) != str(
             value

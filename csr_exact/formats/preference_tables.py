@@ -23,6 +23,7 @@ class _Reader:
         self.agents, self.objects = Spellings("agent"), Spellings("object")
         self.group_names = Spellings("group")
         self.ranks: dict[str, dict[str, Number]] = {}
+        self.names_outside = False
         self.lines: dict[str, int] = {}
         self.memberships: dict[str, list[str]] = {}
 
@@ -30,6 +31,7 @@ class _Reader:
         outside = self.options.outside
         name = self.declared.find(cell_name(cell, place)) if self.declared else None
         if name is None and outside is not None and fold(cell) == fold(outside):
+            self.names_outside = True
             return outside
         if name is None and self.declared and self.options.supply is None:
             return self.declared.require(cell, place)
@@ -52,7 +54,7 @@ class _Reader:
         cell = str(len(self.ranks) + 1) if layout.agent is None else line[1][layout.agent]
         place = sheet.place(line[0], layout.agent)
         name = self.agents.add(cell, place)
-        if words(name) in titles.TOTAL or self._is_note(line, name):
+        if words(name) in titles.TOTAL + titles.SUPPLY or self._is_note(line, name):
             raise InputError(f"{place}: {quote(name)} looks like a footer, not an agent; remove it")
         if name in self.ranks and layout.shape != "long":
             raise InputError(
@@ -95,9 +97,12 @@ class _Reader:
                         )
         for name, place in self.objects.places.items():
             parts = [part.strip() for part in re.split("[,;=/~&]", name)]
-            if len(parts) > 1 and any(part in self.objects.places for part in parts):
+            if ";" in name or (
+                len(parts) > 1 and any(part in self.objects.places for part in parts)
+            ):
                 raise InputError(
-                    f'{place}: is {quote(name)} one object or a tie? Write a tie as "a | b", or '
+                    f'{place}: is {quote(name)} one object or a tie? Write a tie as "a | b", give '
+                    "each choice a column of its own, or "
                     "declare the objects with --supplies"
                 )
 
@@ -163,6 +168,10 @@ class _Reader:
                     f"{role} from "
                     f"{quote(header[column]) if header[column] else 'the untitled column'}"
                 )
+        if self.names_outside:
+            parts.append(
+                f"{quote(self.options.outside or '')} is the outside option, and unlimited"
+            )
         used = {layout.agent, layout.group, *layout.data}
         if ignored := [quote(title) for column, title in enumerate(header) if column not in used]:
             parts.append(f"ignored {', '.join(ignored)}")

@@ -12,7 +12,7 @@ from csr_exact.formats.sheets import Line, Sheet
 
 _COLUMNS = {
     "name": ("name", "quota", "constraint", "label", "supervisor"),
-    "agents": ("agents", "agent", "students"),
+    "agents": ("agents", "agent", "students", "student"),
     "group": ("group", "groups"),
     "who": ("agents or group", "agents group", "who"),
     "objects": ("objects", "projects", "schools", "courses", "items", *titles.OBJECT),
@@ -108,11 +108,26 @@ class _Quotas:
             return {"each": "object"} if cell.lower() in ("each", "every") else {}
         return {"objects": self.objects.several(cell, place)}
 
+    def _refuse_subject_as_name(self, name: str, place: str) -> None:
+        """Under "name", an agent or object is more likely what the quota is on than its label."""
+        who = self.columns.keys() & {"agents", "group", "who"}
+        for names, said in (
+            (self.agents, who),
+            (self.groups, who),
+            (self.objects, "objects" in self.columns),
+        ):
+            if not said and names.find(name) and self.sheet.titled(["name"]) is not None:
+                raise InputError(
+                    f"{place}: is the quota on {names.what} {quote(name)}? Then title the column "
+                    f'"{names.what}"; if that is only its label, title it "label"'
+                )
+
     def constraint(self, line: Line) -> Json:
         place = self.sheet.place(line[0])
         name = cell_name(*self._cell(line, "name"))
         if words(name) in titles.TOTAL and not (self._who(line) or self._what(line)):
             raise InputError(f"{place}: {quote(name)} looks like a footer; remove or rename it")
+        self._refuse_subject_as_name(name, place)
         form = ({"name": name} if name else {}) | self._who(line) | self._what(line)
         each, where = self._cell(line, "each")
         if each:

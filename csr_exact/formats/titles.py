@@ -46,6 +46,7 @@ PROBABILITY = (
     *("percent", "percentage", "allocation"),
 )
 SUPPLY = ("supply", "capacity", "seats", "places", "copies", "quantity", "count", "size", "max")
+MAYBE_OBJECT = ("time", "date", "age", "note", "notes", "comment", "description", "phone")
 TOTAL = ("total", "totals", "sum", "grand total")
 EXTRA = re.compile(
     "time ?stamp|(start|completion|submission|last modified) (time|date)|date|time|"

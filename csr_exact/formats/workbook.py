@@ -6,6 +6,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Sequence
+from decimal import Decimal
 from typing import Any
 
 import openpyxl
@@ -28,6 +29,8 @@ def _text(cell: Any) -> str:
         raise InputError(f"cell {cell.coordinate}: it holds the error {quote(str(value))}")
     if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
         return Date(value)
+    if type(value) in (int, float) and cell.number_format.endswith("%"):
+        return f"{Decimal(str(value)).scaleb(2):f}%"
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     if type(value) is int and re.fullmatch("0+", cell.number_format):

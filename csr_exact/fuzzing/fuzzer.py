@@ -44,6 +44,9 @@ class FuzzReport:
     def passed(self) -> bool:
         return self.failure is None
 
+    def __bool__(self) -> bool:
+        return self.passed
+
     @property
     def verdict(self) -> str:
         run = (

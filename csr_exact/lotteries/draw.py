@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from checkers import InputError, Instance, Verdict, read_instance, verify
+from checkers import InputError, Instance, Verdict, read_instance, shapes, verify
 from checkers.allocation import read_allocation
 from checkers.draw import Stream, commitment, draw_key, pick
 from checkers.errors import FalseClaimError
@@ -44,7 +44,7 @@ class Plan:
         return commitment(self.instance, self.subject.body)
 
     def draw(self, seed: str) -> Draw:
-        if not seed.strip():
+        if not shapes.name(seed, "seed").strip():
             raise InputError("seed: it is blank")
         body, published = self.subject.body, self.digest
         key = draw_key(published, seed)

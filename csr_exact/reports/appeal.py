@@ -20,7 +20,7 @@ from csr_exact.reports.timeline import Timeline
 
 def rule_proof(certificate: Mapping[str, Any]) -> Mapping[str, Any] | None:
     """The rule's allocation and steps, if the certificate holds them."""
-    if certificate["kind"] == "serial-rule":
+    if "steps" in certificate:
         return certificate
     verdict = (
         certificate["properties"].get("serial-rule", {}) if certificate["kind"] == "audit" else {}
@@ -81,7 +81,7 @@ def _classes(instance: Instance, proof: Mapping[str, Any], agent: int) -> list[J
 def explain(certificate: Path | Mapping[str, Any], agent: str) -> Json:
     """The agent's classes, each with her share and what closed it; `"text"` is all of it in words.
 
-    The certificate is verified first, and must come from `solve` or `audit`.
+    The certificate is verified first, and must hold the rule's outcome.
     """
     data = certificate if isinstance(certificate, Mapping) else read_json(certificate)
     verdict = verify(shapes.mapping(data, "certificate"))
