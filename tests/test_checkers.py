@@ -7,10 +7,10 @@ from random import Random
 
 import pytest
 
-from checkers import InputError, envy, limits, read_instance, tolerance, verify
+from checkers import InputError, dominance, envy, limits, read_instance, tolerance, verify
 from checkers.allocation import Allocation, read_allocation
 from checkers.assignments import excesses
-from checkers.errors import LimitError
+from checkers.errors import FalseClaimError, LimitError
 from checkers.rounding import safe_hierarchies
 from csr_exact import audit, draw, lottery, solve, solve_lp, sweep
 from tests import support
@@ -144,8 +144,8 @@ def test_relaxations_and_conflicts():
 
 def test_envy_searches_against_all_pairs_at_any_radius():
     random = Random(0)
-    for form in support.forms(500, "ties,incomplete,rectangular,supplies", agents=4, objects=3):
-        instance, radius = read_instance(form), random.choice([0, 0, 1, 2])
+    for form in support.forms(1500, "ties,incomplete,rectangular,supplies", agents=4, objects=3):
+        instance, radius = read_instance(form), random.choice([0, 0, 1, 2, 9])
         agents, items = range(len(instance.agents)), range(len(instance.objects))
         units = [
             {o: u for o in items if (u := random.choice([0, random.randint(0, 2 + 9 * radius)]))}
@@ -345,3 +345,46 @@ def test_sweeps():
     refused(certificate | {"pieces": [first, second, second, *rest]}, "gap")
     refused(certificate | {"pieces": [*certificate["pieces"], rest[-1]]}, "gap")
     refused(certificate | {"rows": ["max: 1 and 2 at a", "min: 1 and 2 at c"]}, "not all ceilings")
+
+
+def test_a_broken_quota_must_be_stated():
+    certificate = solve(example()).certificate
+    outcomes = lottery(profile("a b c", "ab c", "c b a"), certificate["allocation"]).certificate[
+        "lottery"
+    ]
+    refused(certificate | {"kind": "lottery", "lottery": outcomes}, "misstated")
+
+
+def test_witnesses_are_exact():
+    result = audit(profile("a b"), matrix("1/3 2/3"))
+    assert result.properties["serial-rule"]["difference"]["classes"] == 1
+    assert dominance.gains(result.instance, result.audited.exact, Allocation([{0: 2}], 2)) == [
+        (0, 1, F(1, 3), 1)
+    ]
+
+
+def test_a_box_may_reach_a_cell_that_its_centre_lacks():
+    instance = read_instance(profile("a b", supplies={"a": "9/10", "b": 1}))
+    box = tolerance.Box.around(read_allocation(instance, {"allocation": matrix("1 0")}), F(1, 10))
+    assert not tolerance.excludes_feasible(instance, box, {0: 1})
+    instance = read_instance(profile("a b c", supplies={"a": "7/10", "b": 1, "c": 1}))
+    box = tolerance.Box(Allocation([{0: 9, 1: 1}], 10), 2)
+    assert not tolerance.excludes_feasible(
+        instance, box._replace(centre=Allocation([{0: 9}], 10)), {0: 1}
+    )
+    assert tolerance.excludes_feasible(instance, box._replace(radius=1), {0: 1})
+
+
+def test_a_small_step_out_of_an_unsure_cell_is_no_improvement():
+    instance = read_instance(profile("a b", supplies={"a": 9, "b": 9}))
+    exact = Allocation([{0: 990, 1: 10}], 1000)
+    with pytest.raises(FalseClaimError):
+        tolerance.check_improves_box(
+            instance, tolerance.Box(exact, 10), exact, Allocation([{0: 995, 1: 5}], 1000)
+        )
+
+
+def test_an_object_that_someone_lacks_is_no_common_part():
+    instance = read_instance(profile("a b", "a b", "b a"))
+    for units in ([{0: 1}, {}, {0: 1}], [{0: 2}, {1: 1}, {0: 1, 1: 1}]):
+        assert envy.find_envy(instance, Allocation(units, 2), range(3), 0).agent == 1
