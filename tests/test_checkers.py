@@ -10,6 +10,7 @@ import pytest
 from checkers import InputError, dominance, envy, limits, read_instance, tolerance, verify
 from checkers.allocation import Allocation, read_allocation
 from checkers.assignments import excesses
+from checkers.draw import Stream, pick
 from checkers.errors import FalseClaimError, LimitError
 from checkers.rounding import safe_hierarchies
 from csr_exact import audit, draw, lottery, solve, solve_lp, sweep
@@ -388,3 +389,18 @@ def test_an_object_that_someone_lacks_is_no_common_part():
     instance = read_instance(profile("a b", "a b", "b a"))
     for units in ([{0: 1}, {}, {0: 1}], [{0: 2}, {1: 1}, {0: 1, 1: 1}]):
         assert envy.find_envy(instance, Allocation(units, 2), range(3), 0).agent == 1
+
+
+def test_rounding_respects_a_quota_inside_one_agents_demand():
+    quota = {"agents": ["1"], "objects": ["a", "c"], "max": 1}
+    form = profile("a b c d", "a b c d", demand=2, constraints=[quota])
+    instance, body = read_instance(form), {"allocation": matrix(*["1/2 1/2 1/2 1/2"] * 2)}
+    for seed in range(12):
+        drawn = pick(instance, body, Stream(bytes([seed])).choose)
+        assert support.is_feasible(form, {a: dict.fromkeys(held, 1) for a, held in drawn.items()})
+
+
+def test_envy_of_a_cell_that_only_the_envious_lacks():
+    instance = read_instance(profile("b a c", "a b c", "a b c"))
+    units = [{0: 1, 1: 1}, {1: 1, 2: 1}, {0: 1, 1: 1}]
+    assert envy.find_envy(instance, Allocation(units, 2), range(3), 0)[:3] == (1, 0, 1)
