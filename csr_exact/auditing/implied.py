@@ -5,6 +5,7 @@ from fractions import Fraction
 from checkers import Instance
 from checkers.agent_types import idle_rows, is_implied
 from checkers.instance import Crowd
+from checkers.prices import budget
 from csr_exact.certificates import Json, multipliers_json
 from csr_exact.rule.polytope import Polytope
 
@@ -68,4 +69,6 @@ def _by_supplies(instance: Instance, index: int) -> dict[str, Fraction] | None:
             if weight > proof.get(label, 0) and label in instance.row_index:
                 proof[label] = Fraction(weight)
     multipliers = {instance.row_index[label]: y for label, y in proof.items()}
-    return proof if proof and is_implied(instance, index, multipliers) else None
+    # Comparing bounds first spares most rows a pass over every cohort.
+    plausible = proof and budget(instance, multipliers) <= instance.rows[index].bound
+    return proof if plausible and is_implied(instance, index, multipliers) else None

@@ -13,7 +13,6 @@ from random import Random
 
 from flint import fmpq, fmpz_mat
 
-from checkers import Instance
 from checkers.allocation import Allocation
 from checkers.assignments import Assignment
 from checkers.hierarchy import Cell
@@ -22,9 +21,9 @@ from csr_exact.lotteries.mixing import Costs
 
 
 class Rounder:
-    def __init__(self, instance: Instance, allocation: Allocation, rows: Sequence[Row]) -> None:
+    def __init__(self, allocation: Allocation, rows: Sequence[Row]) -> None:
         """The rows must have positive whole coefficients."""
-        scale, self._agents = allocation.scale, range(len(instance.agents))
+        scale = allocation.scale
         self._whole = [
             [o for o, u in row.items() for _ in range(u // scale)] for row in allocation.units
         ]

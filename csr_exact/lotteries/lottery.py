@@ -133,7 +133,7 @@ def _nearly(
         limits.enforce(
             fractional, BUNDLE_CELLS, "for a lottery over bundles, the count of fractional cells"
         )
-        rounder = Rounder(instance, allocation, rows)
+        rounder = Rounder(allocation, rows)
         found = mix(
             allocation, rounder.samples(SAMPLES_PER_CELL * fractional + 1), rounder.cheap, progress
         )
