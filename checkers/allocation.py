@@ -71,8 +71,9 @@ def share_units(instance: Instance, allocation: Allocation, agent: int) -> list[
     return list(accumulate(sum(held.get(o, 0) for o in tie) for tie in instance.classes(agent)))
 
 
+def agent_shares(instance: Instance, allocation: Allocation, agent: int) -> list[Fraction]:
+    return [Fraction(u, allocation.scale) for u in share_units(instance, allocation, agent)]
+
+
 def shares(instance: Instance, allocation: Allocation) -> dict[str, list[Fraction]]:
-    return {
-        name: [Fraction(u, allocation.scale) for u in share_units(instance, allocation, agent)]
-        for agent, name in enumerate(instance.agents)
-    }
+    return {name: agent_shares(instance, allocation, i) for i, name in enumerate(instance.agents)}

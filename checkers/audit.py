@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from fractions import Fraction
-from itertools import chain
 from typing import Any
 
 from checkers import dominance, envy, serial_rule, shapes, tolerance
@@ -52,24 +51,21 @@ def envy_verdict(instance: Instance, box: Box, types: Types, name: str) -> dict[
     }
 
 
-def share_differences(instance: Instance, box: Box, outcome: Allocation, agent: int) -> list[Json]:
-    """The agent's shares that differ from the rule's by more than the tolerance can explain."""
+def first_difference(instance: Instance, box: Box, outcome: Allocation, agent: int) -> Json | None:
+    """The agent's first share that is further from the rule's than the tolerance can explain."""
     given, due = (share_units(instance, x, agent) for x in (box.centre, outcome))
-    size, found = 0, []
+    size = 0
     for count, tie in enumerate(instance.classes(agent)):
         size += len(tie)
         gap = given[count] * outcome.scale - due[count] * box.centre.scale
         if abs(gap) > size * box.radius * outcome.scale:
-            found.append((count, Fraction(given[count], box.centre.scale)))
-    return [
-        {
-            "agent": instance.agents[agent],
-            "classes": count + 1,
-            "share": number_text(share),
-            "expected": number_text(Fraction(due[count], outcome.scale)),
-        }
-        for count, share in found[:1]
-    ]
+            return {
+                "agent": instance.agents[agent],
+                "classes": count + 1,
+                "share": number_text(Fraction(given[count], box.centre.scale)),
+                "expected": number_text(Fraction(due[count], outcome.scale)),
+            }
+    return None
 
 
 class Audited:
@@ -132,10 +128,8 @@ class Audited:
                 instance, shapes.record(verdict, "serial-rule", fields, ["weights"])
             )
             agents = range(len(instance.agents))
-            found = chain.from_iterable(
-                share_differences(instance, self.box, outcome, a) for a in agents
-            )
-            first = next(found, None)
+            found = (first_difference(instance, self.box, outcome, a) for a in agents)
+            first = next(filter(None, found), None)
             require(
                 first and first == verdict["difference"], "that is not the first differing share"
             )

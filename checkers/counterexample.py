@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from checkers import audit, serial_rule, shapes
-from checkers.allocation import Allocation, read_allocation, share_units
+from checkers.allocation import Allocation, agent_shares, read_allocation
 from checkers.errors import quote, require
 from checkers.feasibility import check_feasible
 from checkers.instance import Instance
@@ -31,10 +31,6 @@ def misreported(instance: Instance, agent: str, ranking: object) -> Instance:
     return read_instance({**instance.source, "preferences": preferences})
 
 
-def true_shares(instance: Instance, agent: int, allocation: Allocation) -> list[Fraction]:
-    return [Fraction(u, allocation.scale) for u in share_units(instance, allocation, agent)]
-
-
 def _outcome(instance: Instance, proof: Mapping[str, Any], *, certified: bool) -> Allocation:
     if certified:
         require("steps" in proof, "an outcome of the rule needs its steps")
@@ -54,8 +50,8 @@ def _check_manipulation(
     agent = shapes.lookup(instance.agent_index, lie["agent"], "misreport", "agent")
     other = misreported(instance, lie["agent"], lie["ranking"])
     require(other.objects == instance.objects, "the misreport changes the objects")
-    before = true_shares(instance, agent, _outcome(instance, body, certified=certified))
-    after = true_shares(instance, agent, _outcome(other, lie, certified=certified))
+    before = agent_shares(instance, _outcome(instance, body, certified=certified), agent)
+    after = agent_shares(instance, _outcome(other, lie, certified=certified), agent)
     gains = [(n, a, b) for n, (a, b) in enumerate(zip(before, after, strict=True), 1) if b > a]
     require(gains, "the misreport gains nothing")
     require(not weak or all(map(Fraction.__le__, before, after)), "the misreport also loses")

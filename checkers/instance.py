@@ -44,6 +44,10 @@ class Row(NamedTuple):
         """How far the row's value can move if no cell moves by more than 1."""
         return sum(len(crowd) * max(a, -a) for crowd, ws in self.blocks for a in ws.values())
 
+    def terms(self) -> Iterator[tuple[int, int, Number]]:
+        """Each agent, object and non-zero coefficient."""
+        return ((i, o, a) for crowd, ws in self.blocks for i in crowd for o, a in ws.items())
+
     def negated(self) -> "Row":
         """`a . x >= b`, written as a `<=` row."""
         blocks = tuple((crowd, {o: -a for o, a in ws.items()}) for crowd, ws in self.blocks)

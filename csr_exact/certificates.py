@@ -5,7 +5,7 @@ from typing import Any
 
 from checkers import Instance, Verdict, verify
 from checkers.certificate import FORMAT, VERSION
-from checkers.errors import LimitError
+from checkers.errors import FalseClaimError, InputError, LimitError
 from checkers.rationals import Number, number_json
 
 Json = dict[str, Any]
@@ -26,6 +26,14 @@ def confirm(certificate: Json) -> Verdict:
         raise LimitError(f"the exact answer is too large: {verdict.message}")
     if not verdict.valid:
         raise InternalError(f"the checker rejected our own certificate: {verdict.message}")
+    return verdict
+
+
+def require_valid(certificate: Mapping[str, Any]) -> Verdict:
+    """For a user's certificate; `confirm` is for our own."""
+    verdict = verify(certificate)
+    if not verdict.valid:
+        raise (FalseClaimError if verdict.readable else InputError)(verdict.message)
     return verdict
 
 

@@ -1,14 +1,15 @@
 """Decide each property of a submitted allocation, and gather the evidence for the verdicts."""
 
 from collections.abc import Collection, Iterator, Sequence
+from fractions import Fraction
 from functools import cached_property
-from itertools import chain, islice
+from itertools import islice, pairwise
 
 from flint import fmpq
 
 from checkers import Instance, tolerance
-from checkers.allocation import Allocation, read_allocation, share_units
-from checkers.audit import share_differences, violations_verdict
+from checkers.allocation import Allocation, agent_shares, read_allocation
+from checkers.audit import first_difference, violations_verdict
 from checkers.errors import FalseClaimError
 from checkers.feasibility import row_slacks, violations
 from checkers.rationals import Number
@@ -18,7 +19,7 @@ from csr_exact.auditing import efficiency, nearby
 from csr_exact.auditing.efficiency import Move, Prices
 from csr_exact.auditing.nearby import Part, Refuted
 from csr_exact.certificates import Json, allocation_json, multipliers_json
-from csr_exact.exact import Table, to_allocation, to_fraction, to_table
+from csr_exact.exact import Table, to_allocation, to_table
 
 UNDECIDED: Json = {"holds": None}
 
@@ -38,14 +39,14 @@ class Judge:
         """The verdicts, and the exact allocation that they are about if it is not the given one."""
         if self.outcome and self._is_outcome(self.given):
             return self._outcome_verdicts(), None
-        if not self.epsilon and (refutation := self._quick_refutation()) is not None:
-            return self._infeasible_verdicts(refutation), None
+        if not self.epsilon and self._quick_refutation is not None:
+            return self._infeasible_verdicts(self._quick_refutation), None
         if self.outcome and not self._differences:
             for exact in self._near_outcome():
                 if self._is_outcome(exact):
                     return self._outcome_verdicts(), exact
-        if (refutation := self._quick_refutation()) is not None:
-            return self._infeasible_verdicts(refutation), None
+        if self._quick_refutation is not None:
+            return self._infeasible_verdicts(self._quick_refutation), None
         fallback = None
         for exact in self._feasible_candidates():
             verdicts = {"feasible": {"holds": True}, "efficient": self._efficiency(exact)}
@@ -91,8 +92,8 @@ class Judge:
         """The first few agents whose shares are not the rule's."""
         if not self.outcome:
             return []
-        found = (share_differences(self.instance, self.box, self._rule, a) for a in self.agents)
-        return [dict(difference) for difference in islice(chain.from_iterable(found), 12)]
+        found = (first_difference(self.instance, self.box, self._rule, a) for a in self.agents)
+        return [dict(difference) for difference in islice(filter(None, found), 12)]
 
     def _not_outcome(self) -> Json:
         if self.outcome and self._differences:
@@ -103,6 +104,7 @@ class Judge:
         by_row = {self.instance.row_index[label]: y for label, y in multipliers.items()}
         return tolerance.excludes_feasible(self.instance, self.box, by_row)
 
+    @cached_property
     def _quick_refutation(self) -> dict[str, int] | None:
         """No multipliers if an agent's own lottery is at fault; else a badly broken row."""
         worst = sorted(
@@ -142,10 +144,8 @@ class Judge:
             yield self._rule
         parts = []
         for agent in range(len(self.instance.listed)):
-            shares = [
-                fmpq(u, self._rule.scale) for u in share_units(self.instance, self._rule, agent)
-            ]
-            masses = (to_fraction(b - a) for a, b in zip([fmpq(0), *shares], shares, strict=False))
+            shares = agent_shares(self.instance, self._rule, agent)
+            masses = (b - a for a, b in pairwise([Fraction(0), *shares]))
             ties = zip(self.instance.classes(agent), masses, strict=True)
             parts.append([Part(tie, mass) for tie, mass in ties if mass])
         yield from self._repairs(parts)

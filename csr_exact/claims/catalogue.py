@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from checkers import Instance, dominance
 from checkers.agent_types import Types, read_set_aside
+from checkers.allocation import shares
 from checkers.errors import quote
 from checkers.feasibility import row_slacks
 from checkers.prices import Multipliers
@@ -20,7 +21,7 @@ from csr_exact.auditing import efficiency
 from csr_exact.auditing.implied import implied_rows
 from csr_exact.certificates import Json
 from csr_exact.claims.rounds import Runs, leximin_shares
-from csr_exact.claims.subjects import Outcome, Share, same_shares, top_shares
+from csr_exact.claims.subjects import Outcome, Share, top_shares
 from csr_exact.reports.findings import top_classes
 from csr_exact.rule.printed import printed_rule
 
@@ -119,7 +120,8 @@ def same_type_envy_free(case: Case) -> Refutation | None:
 def equals_eps(case: Case) -> Refutation | None:
     from checkers.extended_ps import extended_ps
 
-    if same_shares(case.instance, case.outcome.allocation, extended_ps(case.instance)):
+    instance = case.instance
+    if shares(instance, case.outcome.allocation) == shares(instance, extended_ps(instance)):
         return None
     return case.refute("the shares differ from those of extended probabilistic serial")
 
@@ -161,9 +163,9 @@ def _gain(
 def _manipulations(case: Case, *, weak: bool) -> Iterator[Refutation]:
     instance = case.instance
     for agent, name in enumerate(instance.agents):
-        shares, truth = top_shares(instance, agent, agent), case.outcome.shares[agent]
+        tops, truth = top_shares(instance, agent, agent), case.outcome.shares[agent]
         for lie in case.misreports(agent) if truth[0] < instance.demand else ():
-            if found := _gain(lie, shares, truth, weak=weak):
+            if found := _gain(lie, tops, truth, weak=weak):
                 ranking = lie.instance.source["preferences"][name]
                 proof = {
                     **case.outcome.proof,

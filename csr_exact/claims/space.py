@@ -12,6 +12,7 @@ from checkers.rationals import Number, number_json
 from checkers.shapes import choice
 from csr_exact.certificates import Json
 from csr_exact.claims.symmetry import Ranking
+from csr_exact.formats.profile import entry
 from csr_exact.reports.text import plural
 
 FAMILIES = {
@@ -104,7 +105,7 @@ def _subsets(names: list[str], *, alike: bool) -> Iterator[tuple[list[str], int]
 
 
 def ranking_json(ranking: Ranking, objects: Sequence[str]) -> list[str | list[str]]:
-    return [objects[tie[0]] if len(tie) == 1 else [objects[o] for o in tie] for tie in ranking]
+    return [entry([objects[o] for o in tie]) for tie in ranking]
 
 
 def with_profile(setting: Json, rankings: Sequence[Ranking]) -> Instance:

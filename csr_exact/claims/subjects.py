@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, NamedTuple, TypeVar, overload
 
 from checkers import InputError, Instance
-from checkers.allocation import Allocation, read_allocation, share_units
+from checkers.allocation import read_allocation, shares
 from checkers.duality import Program
 from checkers.errors import FalseClaimError, quote
 from checkers.feasibility import row_slacks, violations
@@ -140,11 +140,7 @@ class Outcome:
 
     @cached_property
     def shares(self) -> list[list[Fraction]]:
-        agents, scale = range(len(self.instance.agents)), self.allocation.scale
-        return [
-            [Fraction(u, scale) for u in share_units(self.instance, self.allocation, i)]
-            for i in agents
-        ]
+        return list(shares(self.instance, self.allocation).values())
 
     @cached_property
     def portions(self) -> list[list[tuple[Tie, int]]]:
@@ -204,11 +200,3 @@ def top_shares(instance: Instance, agent: int, holder: int) -> list[Share]:
     """The holder's shares of the agent's top 1, 2, ... classes."""
     top: frozenset[int] = frozenset()
     return [Share(holder, top := top.union(tie)) for tie in instance.classes(agent)]
-
-
-def same_shares(instance: Instance, first: Allocation, second: Allocation) -> bool:
-    return all(
-        [units * second.scale for units in share_units(instance, first, agent)]
-        == [units * first.scale for units in share_units(instance, second, agent)]
-        for agent in range(len(instance.agents))
-    )

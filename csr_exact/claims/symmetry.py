@@ -52,8 +52,7 @@ class _Setting:
         plain = read_instance({k: v for k, v in instance.source.items() if k not in dropped})
         self._facts: set[tuple[Any, frozenset[tuple[int, int, Any]]]] = set()
         for row in plain.rows:
-            terms = ((i, o, a) for crowd, ws in row.blocks for i in crowd for o, a in ws.items())
-            self._facts.add(((row.kind, row.bound), frozenset(terms)))
+            self._facts.add(((row.kind, row.bound), frozenset(row.terms())))
         for assignment in instance.permitted:
             self._facts.add(("permitted", frozenset((i, o, 1) for i, o in enumerate(assignment))))
         for name, owned in instance.source.get("endowments", {}).items():

@@ -74,7 +74,8 @@ def run(args: argparse.Namespace) -> int:
                 solution = solve(instance, progress=progress)
             trace = _trace(solution) if args.trace else None
     except InfeasibleError as error:
-        common.write_page(args, error.certificate, confirm(error.certificate))
+        if args.html:
+            common.write_page(args, error.certificate, confirm(error.certificate))
         return report_infeasible(args, error)
     certificate = solution.certificate
     if args.table:

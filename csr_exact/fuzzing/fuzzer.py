@@ -106,21 +106,18 @@ def _smallest(
 ) -> Failure:
     best = failure
 
-    def first_failure(forms: Iterable[Json]) -> Failure | None:
+    def fails_alike(forms: Iterable[Json]) -> bool:
+        nonlocal best
         # Unless a hang is what is being shrunk, one is not worth waiting for.
         trials = list(workers.until_failure(clock.ration(forms), hurry=best.kind != "hang"))
-        return trials[-1].failure if trials else None
-
-    def still_fails(form: Json) -> bool:
-        nonlocal best
+        found = trials[-1].failure if trials else None
         # A wrong answer may become wrong in another way, but must not turn into a crash.
-        found = first_failure([form])
         if found and (found.kind == best.kind or (found.actual and best.actual)):
             best = found
         return best is found
 
     while True:
-        shrink(best.instance, domain, still_fails)
+        shrink(best.instance, domain, lambda form: fails_alike([form]))
         # Edits can get stuck where a fresh, smaller instance would still fail.
         size = _size(best.instance)
         below = replace(
@@ -131,10 +128,8 @@ def _smallest(
             for form, _ in islice(seeded_instances(below, f"{seed}/{size}"), 10 * SMALLER_EXAMPLES)
         )
         smaller = islice((form for form in fresh if _size(form) < size), SMALLER_EXAMPLES)
-        found = first_failure(smaller) if size[0] > 2 else None
-        if found is None or not (found.kind == best.kind or (found.actual and best.actual)):
+        if size[0] <= 2 or not fails_alike(smaller):
             return best
-        best = found
 
 
 def fuzz(

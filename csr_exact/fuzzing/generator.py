@@ -16,6 +16,7 @@ from typing import TypeVar
 
 from checkers.rationals import Number, number_json
 from csr_exact.certificates import Json
+from csr_exact.formats.profile import entry
 from csr_exact.fuzzing.domain import SIDES, Domain
 
 T = TypeVar("T")
@@ -128,7 +129,7 @@ class Generator:
                 if rank < length or (forbidden and any((agent, o) in self.witness for o in tie))
             ]
             self.favourite[agent] = kept[0]
-            self.form["preferences"][agent] = [tie[0] if len(tie) == 1 else tie[:] for tie in kept]
+            self.form["preferences"][agent] = [entry(tie[:]) for tie in kept]
 
     def _value(self, agents: Sequence[str], objects: Sequence[str]) -> Number:
         return sum(self.witness.get((agent, item), 0) for agent in agents for item in objects)

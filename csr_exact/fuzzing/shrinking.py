@@ -8,15 +8,16 @@ from typing import Any
 from checkers import InputError, read_instance
 from checkers.rationals import number_json, read_number
 from csr_exact.certificates import Json
+from csr_exact.formats.profile import entry
 from csr_exact.fuzzing.domain import Domain
 
 
 def _ties(ranking: list[Any]) -> list[list[str]]:
-    return [[entry] if isinstance(entry, str) else entry for entry in ranking]
+    return [[tie] if isinstance(tie, str) else tie for tie in ranking]
 
 
 def _entries(ties: list[list[str]]) -> list[Any]:
-    return [tie[0] if len(tie) == 1 else tie for tie in ties if tie]
+    return [entry(tie) for tie in ties if tie]
 
 
 def _without(form: Json, agent: str | None = None, item: str | None = None) -> Json:

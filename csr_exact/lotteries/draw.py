@@ -4,13 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from checkers import InputError, Instance, Verdict, read_instance, shapes, verify
+from checkers import InputError, Instance, Verdict, read_instance, shapes
 from checkers.allocation import read_allocation
 from checkers.draw import Stream, commitment, draw_key, pick
-from checkers.errors import FalseClaimError
 from checkers.rationals import Number
 from checkers.rounding import safe_hierarchies
-from csr_exact.certificates import InternalError, Json, confirm, envelope
+from csr_exact.certificates import InternalError, Json, confirm, envelope, require_valid
 from csr_exact.formats.loading import Source, load_certificate, load_instance
 from csr_exact.lotteries.lottery import Given, Subject, decompose, subject_of
 from csr_exact.rule.eating import Progress
@@ -56,8 +55,7 @@ class Plan:
 
 
 def _from_certificate(certificate: Mapping[str, Any]) -> tuple[Instance, Subject]:
-    if not (verdict := verify(certificate)).valid:
-        raise (FalseClaimError if verdict.readable else InputError)(verdict.message)
+    verdict = require_valid(certificate)
     if verdict.kind not in ("serial-rule", "lottery", "draw"):
         raise InputError(
             f"a draw needs a certificate from solve or lottery, not of kind {verdict.kind}"

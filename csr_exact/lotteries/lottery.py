@@ -103,12 +103,7 @@ def _at_stake(instance: Instance, allocation: Allocation) -> list[Row]:
     """The rows that rounding each cell up or down could break."""
     scale, rows = allocation.scale, []
     for row in cutting_rows(instance):
-        cells = (
-            (a, allocation.units[i].get(o, 0))
-            for crowd, ws in row.blocks
-            for i in crowd
-            for o, a in ws.items()
-        )
+        cells = ((a, allocation.units[i].get(o, 0)) for i, o, a in row.terms())
         if (
             sum(a * (-(-units // scale) if a > 0 else units // scale) for a, units in cells)
             > row.bound

@@ -4,14 +4,13 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
-from checkers import InputError, Instance, read_instance, shapes, verify
+from checkers import InputError, Instance, read_instance, shapes
 from checkers.allocation import read_allocation
 from checkers.audit import Audited
-from checkers.errors import FalseClaimError
 from checkers.instance import Row
 from checkers.jsonfile import read_json
 from checkers.rationals import Number, brief, number_text
-from csr_exact.certificates import Json
+from csr_exact.certificates import Json, require_valid
 from csr_exact.formats.options import Path
 from csr_exact.reports.outcome import stated_bound
 from csr_exact.reports.text import listing, name_objects
@@ -84,9 +83,7 @@ def explain(certificate: Path | Mapping[str, Any], agent: str) -> Json:
     The certificate is verified first, and must hold the rule's outcome.
     """
     data = certificate if isinstance(certificate, Mapping) else read_json(certificate)
-    verdict = verify(shapes.mapping(data, "certificate"))
-    if not verdict.valid:
-        raise (FalseClaimError if verdict.readable else InputError)(verdict.message)
+    require_valid(shapes.mapping(data, "certificate"))
     instance = read_instance(data["instance"]) if "instance" in data else None
     proof = rule_proof(data)
     if not instance or not proof:

@@ -4,8 +4,8 @@ import json
 from typing import TYPE_CHECKING
 
 from checkers import Instance, read_instance
-from checkers.allocation import Allocation, read_allocation
-from checkers.counterexample import misreported, true_shares
+from checkers.allocation import Allocation, agent_shares, read_allocation
+from checkers.counterexample import misreported
 from checkers.envy import top_set
 from checkers.errors import printable
 from checkers.rationals import brief
@@ -37,7 +37,7 @@ class _Story:
             other = misreported(instance, told["agent"], told["ranking"])
             self.lie = instance.agent_index[told["agent"]], other, read_allocation(other, told)
             before, after = (
-                true_shares(instance, self.lie[0], x) for x in (self.outcome, self.lie[2])
+                agent_shares(instance, x, self.lie[0]) for x in (self.outcome, self.lie[2])
             )
             self.gain = next(
                 (n, a, b) for n, (a, b) in enumerate(zip(before, after, strict=True), 1) if b > a

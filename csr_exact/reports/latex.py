@@ -51,7 +51,7 @@ def ranking(instance: Instance, agent: int) -> str:
 
 def inequality(instance: Instance, row: Row) -> str:
     shown, relation = (row.negated(), r"\ge") if row.kind == "min" else (row, r"\le")
-    terms = sorted((i, o, a) for crowd, ws in shown.blocks for i in crowd for o, a in ws.items())
+    terms = sorted(shown.terms())
     parts = [
         ("- " if a < 0 else "+ ")
         + (number(max(a, -a)) if a not in (1, -1) else "")

@@ -61,10 +61,7 @@ def vipr_lines(
         constraints.append(f"{name} {sense} {number_text(bound)} {_sparse(terms)}")
 
     for count, row in enumerate(instance.rows):
-        cell_weights = (
-            ((i, o), a) for crowd, block in row.blocks for i in crowd for o, a in block.items()
-        )
-        terms = {index[cell]: a for cell, a in cell_weights if cell in index}
+        terms = {index[i, o]: a for i, o, a in row.terms() if (i, o) in index}
         add(f"row{count}", "L", row.bound, terms, multipliers.get(count, 0))
     for agent in agents:
         classes, own = list(instance.classes(agent)), price.get(agent, {})

@@ -44,7 +44,7 @@ class PaperLP:
         self._padding: list[Number] = [0] * (len(self.agents) + 1)
         self._feasible: list[tuple[list[Number], str, Number]] = []
         for row in instance.rows:
-            a = {(i, o): w for crowd, ws in row.blocks for i in crowd for o, w in ws.items()}
+            a = {(i, o): w for i, o, w in row.terms()}
             self._feasible.append(
                 ([a.get(c, 0) for c in self.cells] + self._padding, "<=", row.bound)
             )
