@@ -17,18 +17,35 @@ class InputError(ValueError):
     preferences["x"]: unknown object "b"
     """
 
+    general_code = "invalid-input"
+
+    @property
+    def code(self) -> str:
+        """A name for the cause, which stays the same when the message is reworded."""
+        message = self.args[0] if self.args else None
+        return str(getattr(message, "code", self.general_code))
+
 
 class LimitError(InputError):
     """The input is past a limit stated in docs/limits.md."""
 
+    general_code = "past-limit"
+
 
 class FalseClaimError(Exception):
-    """A certificate does not prove what it claims."""
+    """A certificate does not prove what it claims, or is not what its reader asked for.
+
+    `code` tells those apart for a program, which must not read the reason's wording.
+    """
+
+    def __init__(self, reason: str = "", code: str = "false-claim") -> None:
+        super().__init__(reason)
+        self.code = code
 
 
-def require(condition: object, reason: str) -> None:
+def require(condition: object, reason: str, code: str = "false-claim") -> None:
     if not condition:
-        raise FalseClaimError(reason)
+        raise FalseClaimError(reason, code)
 
 
 def printable(text: str) -> str:
@@ -62,13 +79,21 @@ def fold(name: str) -> str:
     return "".join(c for c in visible if not "\u0300" <= c <= "\u036f")
 
 
+def nearest_name(name: str, known: Iterable[str]) -> str | None:
+    """The known name that was most likely meant, if any is close."""
+    folded = {fold(candidate): candidate for candidate in known}
+    if fold(name) in folded:
+        return folded[fold(name)]
+    near = difflib.get_close_matches(fold(name[:80]), list(folded)[:20_000], n=1)
+    return folded[near[0]] if near else None
+
+
 def unknown(place: str, what: str, name: str, known: Iterable[str]) -> InputError:
     """The error for a name that is not declared, with the nearest one that is."""
-    folded = {fold(candidate): candidate for candidate in known}
-    hint = ""
-    if fold(name) in folded:
-        twin = quote(folded[fold(name)])
-        hint = f"; did you mean {twin}? They differ only in spaces, letter case or accents"
-    elif near := difflib.get_close_matches(fold(name[:80]), list(folded)[:20_000], n=1):
-        hint = f"; did you mean {quote(folded[near[0]])}?"
-    return InputError(f"{place}: unknown {what} {quote(name)}{hint}")
+    message = f"{place}: unknown {what} {quote(name)}"
+    nearest = nearest_name(name, known)
+    if nearest is not None:
+        message += f"; did you mean {quote(nearest)}?"
+        if fold(nearest) == fold(name):
+            message += " They differ only in spaces, letter case or accents"
+    return InputError(message)

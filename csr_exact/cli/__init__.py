@@ -14,6 +14,9 @@ from checkers.__main__ import INTERNAL_FAULT, Parser, UsageError
 from csr_exact import __version__
 from csr_exact.budget import RareCollections
 from csr_exact.formats.keywords import ON_COMMAND_LINE
+from csr_exact.messages.files import OUT_OF_MEMORY
+from csr_exact.messages.message import message_of
+from csr_exact.messages.voices import FLAGS
 
 GROUPS = {
     "To do it all in a browser": {
@@ -87,17 +90,17 @@ def _run(words: list[str]) -> int:
         with RareCollections():
             status: int = args.run(args)
     except (UsageError, InputError, MemoryError) as error:
-        cause = "there is not enough memory for this" if isinstance(error, MemoryError) else error
-        cause = getattr(error, "tall", cause)  # several faults get a line each
+        message = OUT_OF_MEMORY() if isinstance(error, MemoryError) else message_of(error)
+        cause = "\n  ".join(FLAGS.lines(message))
         if not isinstance(error, UsageError):
             print(f"error: {cause}", file=sys.stderr)
         if "--json" in words:
             verdict = {"valid": False} if words[0] == "verify" else {}
-            print(json.dumps({**verdict, "error": str(cause)}))
+            print(json.dumps({**verdict, "error": cause, "code": message.code}))
         return 2
     sys.stdout.flush()
     for warning in WARNINGS.get() or ():
-        print(f"warning: {warning}", file=sys.stderr)
+        print(f"warning: {FLAGS.say(warning)}", file=sys.stderr)
     return status
 
 

@@ -12,6 +12,8 @@ from checkers.core.jsonfile import read_json
 from checkers.requirements import read_names
 from csr_exact.cli import WARNINGS, common, pages, reading
 from csr_exact.formats.write.output import check_outputs, write_atomically
+from csr_exact.messages.message import message_of
+from csr_exact.messages.voices import FLAGS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -52,7 +54,7 @@ def run(args: argparse.Namespace) -> int:
         instance = None if args.instance is None else reading.instance_from(args)
         derive = _derivation(args.derive) if args.derive else None
     except InputError as error:
-        cause = getattr(error, "tall", str(error))
+        cause = "\n  ".join(FLAGS.lines(message_of(error)))
         return report(Verdict(False, cause, readable=False), None, as_json=args.json)
     with common.progress_bar("verifying"), redirect_stdout(sys.stderr):
         verdict = verify_as_asked(args, instance, derive=derive)

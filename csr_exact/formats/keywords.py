@@ -10,8 +10,8 @@ from typing import Any, ParamSpec, TypeVar
 
 from checkers import InputError
 from checkers.core.shapes import choice
-from csr_exact.formats.files.faults import SeveralFaultsError
 from csr_exact.formats.recipe import KEYS, NUMBER, TABLE_KEYS
+from csr_exact.messages.message import as_message, message_of
 
 ON_COMMAND_LINE = ContextVar("on_command_line", default=False)
 _SWITCHES = (
@@ -115,7 +115,12 @@ def as_keywords(message: str) -> str:
     >>> as_keywords('say --keep-row last, or --no-header')
     'say keep_row="last", or no_header=True'
     """
-    return _FLAG.sub(_keyword, message)
+    old = as_message(message)
+    details = tuple(as_keywords(detail) for detail in old.content.details)
+    parameters = dict(old.parameters)
+    if isinstance(sentence := parameters.get("sentence"), str):
+        parameters["sentence"] = _FLAG.sub(_keyword, sentence)
+    return old.changed(parameters=parameters, details=details)
 
 
 def for_caller(message: str) -> str:
@@ -124,9 +129,7 @@ def for_caller(message: str) -> str:
 
 def reworded(error: InputError, reword: Callable[[str], str]) -> InputError:
     """The same error, with `reword` applied to its message."""
-    if isinstance(error, SeveralFaultsError):
-        return SeveralFaultsError(list(map(reword, error.faults)), error.opening)
-    error.args = (reword(str(error)), *error.args[1:])
+    error.args = (reword(message_of(error)), *error.args[1:])
     return error
 
 

@@ -10,14 +10,14 @@ from typing import Any, NamedTuple, Protocol
 from checkers import InputError, Instance, read_instance
 from checkers.certificate import FORMAT
 from checkers.core import limits, shapes
-from checkers.core.errors import LimitError, fold, unknown
+from checkers.core.errors import LimitError, fold, printable, unknown
 from checkers.core.jsonfile import read_bytes
 from checkers.core.rationals import Number
 from checkers.model.allocation import read_allocation
 from csr_exact.certificates import Json, bare_allocation
 from csr_exact.formats import keywords
 from csr_exact.formats.files.decoding import decode_text
-from csr_exact.formats.files.faults import Faults, Path, in_file
+from csr_exact.formats.files.faults import Faults, Path, faults_of, in_file
 from csr_exact.formats.files.frames import frame_bytes, is_frame
 from csr_exact.formats.files.store import Files, is_workbook
 from csr_exact.formats.guess.draft import Flags
@@ -121,9 +121,9 @@ def _raise_doubts(doubts: list[Doubt], read: Callable[[], object] | None) -> Non
     except LimitError:
         raise
     except InputError as error:
-        if str(error).startswith(f"{file}: "):
-            for fault in getattr(error, "faults", [str(error).removeprefix(f"{file}: ")]):
-                faults.add(fault)
+        for fault in faults_of(error):
+            if [printable(name) for name in fault.content.files] == [file]:
+                faults.add(fault.changed(files=()))
     with in_file(file):
         faults.settle()
 

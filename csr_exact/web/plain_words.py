@@ -6,6 +6,8 @@ from collections.abc import Iterable, Mapping
 
 from checkers import InputError, Instance
 from csr_exact.formats.keywords import as_keywords
+from csr_exact.messages.message import message_of
+from csr_exact.messages.voices import KEYWORDS
 from csr_exact.web.labels import key_label, role_label, value_label
 
 PLAIN_NOUNS = {"agent": "person", "agents": "people", "object": "option", "objects": "options"}
@@ -116,7 +118,7 @@ class PlainWords:
 
     def error(self, error: Exception) -> str:
         """Several faults get a line each."""
-        text = getattr(error, "tall", str(error))
+        text = "\n  ".join(KEYWORDS.lines(message_of(error)))
         return self(re.sub(r"\bthe role ([a-z-]+)", lambda m: f"the role `{m[1]}_column`", text))
 
     def page(self, markup: str) -> str:

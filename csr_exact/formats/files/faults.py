@@ -5,66 +5,81 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from checkers.core.errors import InputError, LimitError, printable
+from checkers.core.errors import InputError, LimitError
+from csr_exact.messages import files as texts
+from csr_exact.messages.message import Message, Place, as_message, message_of
 from csr_exact.wording import listing
 
 Path = str | os.PathLike[str]
 MOST_FAULTS = 100
+MOST_LINES_SHOWN = 12
 _PLACE = re.compile(r'((?:line|row) [0-9]+)(?:, column (?:"(?:\\.|[^"\\])*"|[0-9]+))?: ')
 
 
-class SeveralFaultsError(InputError):
-    """Several faults of one file. Its message is one line; `tall` has a line for each."""
+def faults_of(error: InputError) -> list[Message]:
+    """Each of the faults that an error reports, with the name of its file if that is known."""
+    message = message_of(error)
+    if message.code != texts.SEVERAL_FAULTS.code:
+        return [message]
+    files = message.content.files
+    return [
+        fault.changed(files=(*files, *fault.content.files)) for fault in message.content.details
+    ]
 
-    def __init__(self, faults: Sequence[str], opening: str = "") -> None:
-        self.faults, self.opening = faults, opening
-        numbered = " ".join(f"({count}) {fault}." for count, fault in enumerate(faults, 1))
-        super().__init__(f"{opening}{len(faults)} faults: {numbered}")
 
-    def __reduce__(self) -> tuple[type, tuple[Sequence[str], str]]:
-        return type(self), (self.faults, self.opening)
+def error_for(faults: Sequence[Message]) -> InputError:
+    """One error that reports all of these faults."""
+    if len(faults) == 1:
+        return InputError(faults[0])
+    return InputError(texts.SEVERAL_FAULTS(count=len(faults)).with_details(*faults))
 
-    @property
-    def tall(self) -> str:
-        return "\n  ".join([f"{self.opening}{len(self.faults)} faults", *self.faults])
+
+def _cause_and_line(fault: Message) -> tuple[str, str | None]:
+    place = fault.content.place
+    if isinstance(place, Place):
+        return fault.at(""), place.line
+    if found := _PLACE.match(fault):
+        return fault[found.end() :], found[1]
+    return fault, None
 
 
 class Faults:
     """`with faults:` notes an input error and goes on. `settle` then raises what was noted."""
 
     def __init__(self) -> None:
-        self._by_cause: dict[str, tuple[str, dict[str, None]]] = {}
+        # For each cause: the first fault that had it, and all the lines on which it occurs.
+        self._by_cause: dict[str, tuple[Message, dict[str, None]]] = {}
 
     def __enter__(self) -> None:
         if len(self._by_cause) >= MOST_FAULTS:
-            self.add("there may be more; reading stopped here")
+            self.add(texts.MORE_FAULTS())
             self.settle()
 
     def __exit__(self, kind: object, error: BaseException | None, trace: object) -> bool:
         if not isinstance(error, InputError) or isinstance(error, LimitError):
             return False
-        if isinstance(error, SeveralFaultsError):
-            for fault in error.faults:
-                self.add(error.opening + fault)
-        else:
-            self.add(str(error))
+        for fault in faults_of(error):
+            self.add(fault)
         return True
 
     def add(self, fault: str) -> None:
-        """One cause is told once, with all of its lines."""
-        place = _PLACE.match(fault)
-        _, lines = self._by_cause.setdefault(fault[place.end() :] if place else fault, (fault, {}))
-        if place:
-            lines[place[1]] = None
+        """Note a fault. One cause is told once, with all of its lines."""
+        message = as_message(fault, InputError.general_code)
+        cause, line = _cause_and_line(message)
+        _, lines = self._by_cause.setdefault(cause, (message, {}))
+        if line is not None:
+            lines[line] = None
 
     def settle(self) -> None:
-        faults = [
-            fault + (f" (also {listing(list(lines)[1:], 12)})" if len(lines) > 1 else "")
-            for fault, lines in self._by_cause.values()
-        ]
+        faults = []
+        for fault, lines in self._by_cause.values():
+            others = list(lines)[1:]
+            if others:
+                fault = fault.changed(also=listing(others, MOST_LINES_SHOWN))
+            faults.append(fault)
         self._by_cause = {}
         if faults:
-            raise InputError(faults[0]) if len(faults) == 1 else SeveralFaultsError(faults)
+            raise error_for(faults)
 
     @contextmanager
     def gathered(self) -> Iterator[None]:
@@ -77,10 +92,8 @@ class Faults:
 @contextmanager
 def in_file(path: Path) -> Iterator[None]:
     """Put the file's name in front of any input error."""
-    opening = f"{printable(os.fspath(path))}: "
     try:
         yield
-    except SeveralFaultsError as error:
-        raise SeveralFaultsError(error.faults, opening + error.opening) from None
     except InputError as error:
-        raise type(error)(f"{opening}{error}") from None
+        error.args = (message_of(error).in_file(os.fspath(path)), *error.args[1:])
+        raise
