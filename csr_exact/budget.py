@@ -7,6 +7,8 @@ from collections.abc import Callable
 from copy import copy
 
 from checkers.core.errors import InputError, LimitError
+from csr_exact.messages import solving as texts
+from csr_exact.messages.remedies import Blank, setting_remedy
 
 DEFAULT_SECONDS = 120
 COLLECTED_OBJECTS = 500_000
@@ -38,7 +40,7 @@ class UndecidedError(LimitError):
     ...     csr_exact.solve(duet, budget=0)
     ... except csr_exact.UndecidedError as error:
     ...     print(error)  # doctest: +ELLIPSIS
-    the budget of 0 s ran out...
+    The budget of 0 s ran out...
     """
 
 
@@ -49,7 +51,11 @@ class OutOfTimeError(UndecidedError):
 class TimeBudget:
     """A deadline for a search, and the callback to which the search reports its progress.
 
-    With `report_time`, the progress is the part of the time that has passed.
+    A command makes one, and passes it to all its stages, so that they share the deadline.
+
+    With `report_time`, the progress is the part of the time that has passed. With `accepts_gap`,
+    the command has asked for an answer near the rule. A search for the most that can be placed may
+    then stop at the best count that it finds, with a proved bound.
 
     A stage that may fail can also be given an allowance of *work*. Work is counted alike on every
     machine, so the same input leads to the same lottery and digest. A unit is about a microsecond.
@@ -61,13 +67,24 @@ class TimeBudget:
         progress: Callable[[float], None] | None = None,
         *,
         report_time: bool = False,
+        accepts_gap: bool = False,
     ) -> None:
         self.seconds = DEFAULT_SECONDS if seconds is None else seconds
         if isinstance(self.seconds, bool) or not 0 <= self.seconds < math.inf:
-            raise InputError("budget: expected a number of seconds, 0 or more")
+            raise InputError(texts.BAD_BUDGET())
         self._progress, self._report_time = progress, report_time
         self._start = time.monotonic()
         self._end, self._work = self._start + self.seconds, math.inf
+        self.accepts_gap = accepts_gap
+
+    @staticmethod
+    def of(budget: "Budget", progress: Callable[[float], None] | None = None) -> "TimeBudget":
+        """A new budget of so many seconds; or the rest of one that is already running."""
+        if not isinstance(budget, TimeBudget):
+            return TimeBudget(budget, progress)
+        rest = copy(budget)
+        rest._progress = progress or budget._progress
+        return rest
 
     @property
     def left(self) -> float:
@@ -79,7 +96,7 @@ class TimeBudget:
         if not self.left:
             raise self.out_of_time()
         if self._work <= 0:
-            raise UndecidedError("the search gave up")
+            raise UndecidedError(texts.OUT_OF_WORK())
         if self._report_time:
             self.report((time.monotonic() - self._start) / self.seconds)
 
@@ -87,7 +104,9 @@ class TimeBudget:
         self._work -= work
 
     def out_of_time(self) -> OutOfTimeError:
-        return OutOfTimeError(f"the budget of {self.seconds:g} s ran out; --budget gives more")
+        more_time = setting_remedy("budget", Blank("SECONDS"), texts.FOR_MORE_TIME())
+        message = texts.OUT_OF_TIME(seconds=f"{self.seconds:g}")
+        return OutOfTimeError(message.with_remedies(more_time))
 
     def part(self, share: float, work: float = math.inf) -> "TimeBudget":
         """A budget for one stage: a share of the time left, and so much work.
@@ -102,3 +121,6 @@ class TimeBudget:
     def report(self, part: float) -> None:
         if self._progress:
             self._progress(part)
+
+
+Budget = float | TimeBudget | None  # seconds, a budget that is already running, or the default

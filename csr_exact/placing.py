@@ -1,9 +1,9 @@
 """Place as many as possible: one more constraint, whose bound comes from a linear program."""
 
 from collections.abc import Callable
+from dataclasses import dataclass, fields
 from functools import partial
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 from checkers import Instance, read_instance
 from checkers.core.rationals import Number, number_json
@@ -12,6 +12,7 @@ from checkers.model.allocation import Allocation, read_allocation
 from csr_exact.budget import TimeBudget, UndecidedError
 from csr_exact.certificates import Json, multipliers_json
 from csr_exact.exact import to_allocation
+from csr_exact.messages import solving as texts
 from csr_exact.rule.most_placed import is_blocked_by_supplies, most_placed, never_worth_less
 
 PLACE_MOST = "as many placed as possible"  # the constraint's name
@@ -25,8 +26,22 @@ class Most(NamedTuple):
     proof: Json
 
 
-# Reading an instance finds the bound, and solving it needs the same proof.
-_FOUND: WeakKeyDictionary[Instance, Most] = WeakKeyDictionary()
+@dataclass(frozen=True, eq=False, repr=False)
+class PlacingInstance(Instance):
+    """An instance that `placing_most` made, with the proof of the bound that it added.
+
+    The proof is no part of the JSON form, or of the digest. It saves searching a second time.
+    """
+
+    most: Most | None = None
+
+
+def _with_proof(instance: Instance, most: Most) -> PlacingInstance:
+    own = {each.name: getattr(instance, each.name) for each in fields(Instance) if each.init}
+    result = PlacingInstance(**own, most=most)
+    # It means just what was read from its source, so the verifier need not read that again.
+    object.__setattr__(result, "unedited", instance.unedited)
+    return result
 
 
 def _on_whole_assignments(instance: Instance, budget: TimeBudget) -> Most | None:
@@ -107,20 +122,19 @@ def placing_most(
         return instance
     constraints = list(instance.source.get("constraints", ()))
     constraints.insert(len(constraints) - before, _constraint(instance, most.placed))
-    result = read_instance(instance.source | {"constraints": constraints})
-    _FOUND[result] = most
-    return result
+    return _with_proof(read_instance(instance.source | {"constraints": constraints}), most)
 
 
 def placement_proof(instance: Instance, outcome: Json, budget: TimeBudget) -> Json:
     """The key "most_placed" for the rule's outcome, if the instance asks to place the most."""
     if instance.outside is None or not places_most(instance):
         return {}
-    if (most := _FOUND.get(instance)) is None:
-        most = _most(instance, budget, None)
-        # Someone may have edited the bound, or other parts of the instance.
-        if most is None or most.placed != placed(instance, read_allocation(instance, outcome)):
-            return {}
+    if isinstance(instance, PlacingInstance) and instance.unedited and instance.most:
+        return {"most_placed": instance.most.proof}
+    most = _most(instance, budget, None)
+    # Someone may have edited the bound, or other parts of the instance.
+    if most is None or most.placed != placed(instance, read_allocation(instance, outcome)):
+        return {}
     return {"most_placed": most.proof}
 
 
@@ -136,6 +150,6 @@ def shortfall(instance: Instance, allocation: Allocation, budget: TimeBudget) ->
     if instance.outside is None or is_blocked_by_supplies(instance, allocation):
         return None
     if instance.ex_post and len(instance.agents) > SEARCHED_AGENTS:
-        raise UndecidedError("there are too many agents for a short search over whole assignments")
+        raise UndecidedError(texts.TOO_LARGE_TO_COUNT())
     count, most = placed(instance, allocation), _most(instance, budget, budget.check)
     return Shortfall(count, most.placed) if most and most.placed > count else None

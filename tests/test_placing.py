@@ -9,6 +9,7 @@ import pytest
 import csr_exact
 from checkers import read_instance, verify
 from csr_exact import InfeasibleError, advice, draw, lottery, plan_redraw, solve
+from csr_exact.budget import TimeBudget
 from csr_exact.placing import PLACE_MOST, placing_most
 from tests.support import EXAMPLES, SHARED, classes, edited
 
@@ -168,3 +169,17 @@ def test_the_advice_says_what_ex_post_would_change():
         {"agents": list(pair), "objects": ["a"], "min": 1, "max": 1} for pair in ("xy", "yz", "xz")
     ]
     assert "no whole assignment" in advice(csr_exact.plan_draw(halves).verdict)[0]
+
+
+def test_reading_and_solving_share_one_budget_and_one_search(monkeypatch):
+    form = {
+        "objects": {"duet": 2, "solo": 1},
+        "outside": "none",
+        "preferences": {"Ann": ["duet"], "Ben": ["solo", "duet"], "Cy": ["solo"]},
+        "constraints": [{"objects": ["duet"], "min": 2, "or_zero": True}],
+    }
+    with pytest.raises(csr_exact.UndecidedError, match="budget=SECONDS"):
+        csr_exact.load_instance(form, place_most=True, budget=TimeBudget(0))
+    instance = csr_exact.load_instance(form, place_most=True)
+    monkeypatch.setattr("csr_exact.placing.most_placed", None)  # a second search would call it
+    assert csr_exact.verify(csr_exact.solve(instance).certificate, require="most-placed")

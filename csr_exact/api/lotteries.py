@@ -12,7 +12,7 @@ from checkers.lotteries.plan import CONTEXT_KEYS, PLAN_KEYS
 from csr_exact.api.auditing import audit
 from csr_exact.api.solving import rule_outcome
 from csr_exact.arrays import Array
-from csr_exact.budget import TimeBudget, UndecidedError
+from csr_exact.budget import Budget, TimeBudget, UndecidedError
 from csr_exact.certificates import record_of, require_valid
 from csr_exact.formats.files.faults import Path
 from csr_exact.formats.keywords import ON_COMMAND_LINE, naming_keywords
@@ -64,7 +64,7 @@ def lottery(
     exact: bool = False,
     tolerance: Number | float | str | None = None,
     progress: Progress | None = None,
-    budget: float | None = None,
+    budget: Budget = None,
 ) -> Lottery:
     """Write an allocation as a lottery over whole assignments.
 
@@ -88,7 +88,8 @@ def lottery(
     >>> lottery(two).outcomes[0][0]
     Fraction(1, 2)
     """
-    problem, limit = load_instance(instance), TimeBudget(budget, progress)
+    limit = TimeBudget.of(budget, progress)
+    problem = load_instance(instance, budget=limit)
     subject = subject_of(problem, allocation, tolerance, limit)
     return decompose(problem, subject, exact=exact, progress=progress, budget=limit)
 
@@ -125,7 +126,7 @@ def plan_draw(
     exact: bool = False,
     tolerance: Number | float | str | None = None,
     progress: Progress | None = None,
-    budget: float | None = None,
+    budget: Budget = None,
     published: str | None = None,
     seed_from: str | Sequence[str] | None = None,
 ) -> Plan:
@@ -155,9 +156,9 @@ def plan_draw(
     >>> len(plan_draw(two).digest)
     64
     """
-    limit, committed = TimeBudget(budget, progress), False
+    limit, committed = TimeBudget.of(budget, progress), False
     if (certificate := load_certificate(source)) is None:
-        instance = load_instance(source)
+        instance = load_instance(source, budget=limit)
         given = Plan(instance, subject_of(instance, allocation, tolerance, limit))
     elif allocation is not None:
         raise InputError("a certificate already holds its allocation")
@@ -195,7 +196,7 @@ def draw(
     exact: bool = False,
     tolerance: Number | float | str | None = None,
     progress: Progress | None = None,
-    budget: float | None = None,
+    budget: Budget = None,
     published: str | None = None,
     seed_from: str | Sequence[str] | None = None,
     waiting_lists: bool = False,

@@ -8,7 +8,7 @@ from checkers import InputError
 from checkers.certificate import open_envelope
 from checkers.core import shapes
 from csr_exact.api.lotteries import bound_to_source, subject_of
-from csr_exact.budget import TimeBudget
+from csr_exact.budget import Budget, TimeBudget
 from csr_exact.certificates import Json, record_of, require_valid
 from csr_exact.formats.keywords import for_caller, naming_keywords
 from csr_exact.formats.loading import Source, json_form, load_certificate, load_instance
@@ -50,7 +50,7 @@ def plan_redraw(
     seed_from: str | Sequence[str] | None = None,
     exact: bool = False,
     progress: Progress | None = None,
-    budget: float | None = None,
+    budget: Budget = None,
 ) -> Plan:
     """Plan a later round, in which those who stay keep their seats and the quotas hold for all.
 
@@ -102,7 +102,7 @@ def plan_redraw(
     if ex_post:
         form["ex_post"] = True
     instance, released, kept = rounds.keeping_seats(record, form, _names(release), move_up=move_up)
-    limit = TimeBudget(budget, progress)
+    limit = TimeBudget.of(budget, progress)
     if (place_most or places_most(basis)) and PLACE_MOST not in _names(lift):
         instance = placing_most(instance, limit, before=kept)
     earlier = open_envelope(certificate)[1]

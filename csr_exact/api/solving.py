@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 
 from checkers import Instance
-from csr_exact.budget import RareCollections, TimeBudget
+from csr_exact.budget import Budget, RareCollections, TimeBudget
 from csr_exact.certificates import Json, confirm, envelope
 from csr_exact.formats.keywords import naming_keywords
 from csr_exact.formats.loading import Source, load_instance
-from csr_exact.placing import placement_proof, places_most, placing_most
+from csr_exact.placing import placement_proof, placing_most
 from csr_exact.rule.eating import Progress
 from csr_exact.rule.printed import Trace, run_printed
-from csr_exact.rule.solver import Solution, find_outcome, solve_instance
+from csr_exact.rule.solver import Solution, find_outcome
 
 
 def rule_outcome(instance: Instance, budget: TimeBudget, progress: Progress | None = None) -> Json:
@@ -30,7 +30,7 @@ def solve(
     *,
     place_most: bool = False,
     progress: Progress | None = None,
-    budget: float | None = None,
+    budget: Budget = None,
 ) -> Solution:
     """Compute the Constrained Serial Rule's outcome, with a certificate that has been verified.
 
@@ -52,18 +52,14 @@ def solve(
     >>> solve(two).allocation["x"]
     {'a': Fraction(1, 2), 'b': Fraction(1, 2)}
     """
-    instance, limit = load_instance(source), TimeBudget(budget, progress)
-    if place_most or places_most(instance):
-        with RareCollections():
-            instance = placing_most(instance, limit) if place_most else instance
-            kind = "ex-post-rule" if instance.ex_post else "serial-rule"
-            certificate = envelope(kind, instance, rule_outcome(instance, limit, progress))
-            return Solution(instance, certificate, confirm(certificate, instance))
-    if instance.ex_post:
-        from csr_exact.integer.rule import solve_ex_post
-
-        return solve_ex_post(instance, progress=progress, budget=budget)
-    return solve_instance(instance, progress=progress)
+    limit = TimeBudget.of(budget, progress)
+    instance = load_instance(source, budget=limit)
+    with RareCollections():
+        if place_most:
+            instance = placing_most(instance, limit)
+        kind = "ex-post-rule" if instance.ex_post else "serial-rule"
+        certificate = envelope(kind, instance, rule_outcome(instance, limit, progress))
+        return Solution(instance, certificate, confirm(certificate, instance))
 
 
 @naming_keywords

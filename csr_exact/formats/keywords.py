@@ -61,7 +61,7 @@ _ALLOWED = {
 
 def tidy(given: Mapping[str, Any]) -> dict[str, Any]:
     """The keywords that say something, with paths and numbers as a recipe writes them."""
-    flags = {k: v for k, v in given.items() if k not in ("source", "note", "warn")}
+    flags = {k: v for k, v in given.items() if k not in ("source", "note", "warn", "budget")}
     flags = {
         k: v for k, v in flags.items() if v is not None and v is not False and v not in ((), [])
     }

@@ -14,6 +14,7 @@ from checkers.core.errors import LimitError, fold, printable, unknown
 from checkers.core.jsonfile import read_bytes
 from checkers.core.rationals import Number
 from checkers.model.allocation import read_allocation
+from csr_exact.budget import Budget
 from csr_exact.certificates import Json, bare_allocation
 from csr_exact.formats import keywords
 from csr_exact.formats.files.decoding import decode_text
@@ -87,7 +88,7 @@ def parse_recipe(text: str) -> Recipe:
         raise InputError(f"this is not valid TOML: {error}; {advice}") from None
 
 
-def follow(recipe: Recipe, files: Files, budget: float | None = None) -> Reading:
+def follow(recipe: Recipe, files: Files, budget: Budget = None) -> Reading:
     """Read by a recipe. Advice then names the recipe's keys, and not flags."""
     try:
         reading = _finished(Assembly(recipe, files, budget), [])
@@ -99,7 +100,7 @@ def follow(recipe: Recipe, files: Files, budget: float | None = None) -> Reading
     )
 
 
-def _from_recipe(name: str, content: bytes, flags: Flags, budget: float | None) -> Reading:
+def _from_recipe(name: str, content: bytes, flags: Flags, budget: Budget) -> Reading:
     with in_file(name):
         recipe = parse_recipe(decode_text(content, None))
         for key in (key for key in KEYS if key in flags):
@@ -161,10 +162,10 @@ def open_source(source: Source, flags: Json, files: Files) -> tuple[str | None, 
     return name, kind
 
 
-def read_source(source: Source, given: Flags, budget: float | None = None) -> Reading:
+def read_source(source: Source, given: Flags, budget: Budget = None) -> Reading:
     """Follow a recipe; or guess one for the source and the flags, and follow that.
 
-    `budget` is the seconds in which to find the most that whole assignments can place.
+    `budget` is the time in which to find the most that whole assignments can place.
     """
     flags, files = keywords.tidy(given), Files()
     name, kind = open_source(source, flags, files)
@@ -248,6 +249,7 @@ def load_instance(
     quotas_sheet: str | None = None,
     encoding: str | None = None,
     other_files: Sequence[Path] | None = None,
+    budget: Budget = None,
     note: Listener = None,
     warn: Listener = None,
 ) -> Instance:
@@ -301,6 +303,7 @@ def load_instance(
         sheet, supplies_sheet, quotas_sheet: Which sheet of a workbook to read.
         encoding: The code page of text that is not Unicode.
         other_files: Further files that `sheet` may be meant for.
+        budget: With `place_most` on whole assignments, the seconds that the search may take.
         note: Called with each line of the receipt, which says how the tables were read.
         warn: Called with each doubt. By default, each is issued as a `ReadingWarning`.
 
@@ -313,7 +316,7 @@ def load_instance(
     flags = keywords.tidy(locals())
     if not flags and not isinstance(source, str | os.PathLike) and not is_frame(source):
         return source if isinstance(source, Instance) else read_instance(source)
-    reading = read_source(source, flags)
+    reading = read_source(source, flags, budget)
     for line in reading.receipt if note else ():
         note and note(keywords.for_caller(line))
     for text in (keywords.for_caller(str(doubt)) for doubt in reading.warnings):

@@ -18,6 +18,7 @@ from csr_exact.integer.column_generation import Separation, coprime
 from csr_exact.integer.faces import integer_terms
 from csr_exact.integer.program import Point, dot
 from csr_exact.integer.scaled_lp import ScaledLP, scale_divisor
+from csr_exact.messages import solving as texts
 from csr_exact.simplex.lp import solve_lp
 
 TREE_NODES = 200_000
@@ -171,9 +172,7 @@ class BranchAndBound:
         model, size = self._model, len(self._model.most)
         in_force = {row: stack[-1][1] for row, stack in self._bounding.items() if stack}
         if size * (size + len(in_force)) > EXACT_CASE_CELLS:
-            raise UndecidedError(
-                "a case is too close for floating point, and too large to solve exactly"
-            )
+            raise UndecidedError(texts.TOO_CLOSE_TO_TELL())
         statements = [
             *in_force.values(),
             opposite,
@@ -274,7 +273,7 @@ class BranchAndBound:
         finally:
             for *_, row in reversed(path):
                 self._retract(row)
-        raise UndecidedError(f"the proof would need more than {TREE_NODES:,} cases")
+        raise UndecidedError(texts.PROOF_TOO_LONG(count=TREE_NODES))
 
 
 def cut_json(terms: Mapping[str, int], bound: int, tree: Tree) -> Json:

@@ -16,6 +16,7 @@ from csr_exact.exact import to_fraction
 from csr_exact.integer.packing import pack
 from csr_exact.integer.program import Mean, Point, dot
 from csr_exact.integer.scaled_lp import ScaledLP
+from csr_exact.messages import solving as texts
 
 EXACT_MASTER_CELLS = 250_000  # measures x points, for the slow method that needs no float
 PRICE_BITS = (2, 4, 8, 12, 18, 26)
@@ -129,7 +130,7 @@ class RestrictedMaster:
     def _without_floats(self) -> Weighted | Separation:
         columns, (units, scale) = list(self._columns.values()), self._target
         if len(columns) * len(units) > EXACT_MASTER_CELLS:
-            raise UndecidedError("the allocation is too near the edge for floating point to tell")
+            raise UndecidedError(texts.TOO_CLOSE_TO_TELL())
         # To reach a target is to pack the distances below a ceiling into the target's own distance.
         ceilings = {
             row: max(-(-least // scale), *(column.get(row, 0) for column in columns))

@@ -43,6 +43,7 @@ from csr_exact.integer.openings import Openings
 from csr_exact.integer.program import Mean, Point, dot, stages_of
 from csr_exact.integer.selections import Selections
 from csr_exact.integer.targets import ShareTargets
+from csr_exact.messages import solving as texts
 
 FIRST_POINT_NODES = 2_000
 
@@ -62,9 +63,7 @@ def _check_averages(instance: Instance, allocation: Allocation) -> None:
         return
     for row, slack in stored_slacks(instance, allocation):
         if slack < 0 and instance.is_on_average(row):
-            raise UndecidedError(
-                f"no lottery was found that also keeps {row.describe()} on average"
-            )
+            raise UndecidedError(texts.AVERAGE_NOT_KEPT(bound=row.describe()))
 
 
 class IntegerHull:

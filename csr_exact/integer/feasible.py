@@ -35,6 +35,7 @@ from csr_exact.integer.faces import QuotaRanges, class_subsets, mean_counts, sup
 from csr_exact.integer.listing import StagedLottery, outcomes_json
 from csr_exact.integer.openings import by_openings
 from csr_exact.integer.program import IntegerProgram, Mean, Point, dot, stages_of
+from csr_exact.messages import solving as texts
 
 DECIDED_VARIABLES = 4_000  # above so many, the search does not try to prove that there is none
 PEELED_VARIABLES = 120_000
@@ -114,9 +115,7 @@ def by_column_generation(
 ) -> StagedLottery | NoLotteryProof:
     """The complete method, which is slow with many variables. Raises `UndecidedError`."""
     if (size := len(model.cells)) > DECIDED_VARIABLES:
-        raise UndecidedError(
-            f"none was found, and {size:,} counts are too many to prove that there is none"
-        )
+        raise UndecidedError(texts.TOO_LARGE_TO_REFUTE(count=size))
     mean = mean_counts(model, allocation)
     program = None if model.instance.or_zero else QuotaRanges(model).program().face(mean)
     points = list(starting_points(program, mean, Random(1), budget)) if program else []

@@ -12,6 +12,7 @@ from checkers.core.errors import InputError
 from csr_exact.budget import TimeBudget, UndecidedError
 from csr_exact.certificates import InternalError
 from csr_exact.integer.interrupts import run_interruptibly
+from csr_exact.messages import solving as texts
 
 Range = tuple[float, float]  # a lower and an upper bound, either of which may be infinite
 SparseVector = Mapping[int, float]
@@ -35,10 +36,7 @@ def require_highs() -> Any:
         import_module("numpy")
         return import_module("highspy")
     except ImportError as error:
-        raise InputError(
-            f"this needs the HiGHS solver (the packages highspy and numpy), which is not "
-            f"available here: {error}"
-        ) from None
+        raise InputError(texts.HIGHS_MISSING(reason=str(error))) from None
 
 
 def _compressed(vectors: Sequence[SparseVector]) -> tuple[int, list[int], list[int], list[float]]:
@@ -71,7 +69,7 @@ class FloatLP:
 
     def _call(self, method: str, *arguments: object) -> None:
         if getattr(self._highs, method)(*arguments) == self._error:
-            raise HighsError(f"HiGHS returned an error from {method}")
+            raise HighsError(texts.HIGHS_REFUSED(method=method))
 
     def _set(self, **options: object) -> None:
         for option, value in options.items():
@@ -145,7 +143,7 @@ class FloatLP:
             if (status := self._run(budget, options)) in ("kOptimal", "kInfeasible"):
                 return status == "kOptimal"
             self._call("clearSolver")
-        raise HighsError(f"HiGHS did not solve a linear program; its status was {status}")
+        raise HighsError(texts.HIGHS_FAILED(status=status))
 
     def solve_integer(self, budget: TimeBudget, **options: object) -> list[int] | None:
         """Make every variable an integer, and return the best point that HiGHS finds, if any."""

@@ -3,12 +3,12 @@
 from checkers import Instance
 from checkers.model.allocation import read_allocation
 from csr_exact.budget import TimeBudget, UndecidedError
-from csr_exact.certificates import Json, as_instance, confirm, envelope
+from csr_exact.certificates import Json, confirm, envelope
 from csr_exact.integer.branch_and_bound import Tree
 from csr_exact.integer.conflict import emptiness_proof
 from csr_exact.integer.cutting_planes import EmptyHullError, IntegerHull
-from csr_exact.rule.eating import Progress
-from csr_exact.rule.solver import InfeasibleError, Solution, find_outcome
+from csr_exact.messages import solving as texts
+from csr_exact.rule.solver import InfeasibleError, find_outcome
 
 
 def _infeasible(hull: IntegerHull, tree: Tree, budget: TimeBudget) -> InfeasibleError:
@@ -32,9 +32,7 @@ def find_ex_post_outcome(instance: Instance, budget: TimeBudget) -> Json:
             if not tree:
                 # Some assignment is feasible, so it is a bound on average that cannot be met.
                 find_outcome(instance, relaxed=True)
-                raise UndecidedError(
-                    "no lottery was found that keeps the bounds on average"
-                ) from None
+                raise UndecidedError(texts.AVERAGES_NOT_KEPT()) from None
             raise _infeasible(hull, tree, budget) from None
         except EmptyHullError as error:
             raise _infeasible(hull, error.tree, budget) from None
@@ -42,13 +40,3 @@ def find_ex_post_outcome(instance: Instance, budget: TimeBudget) -> Json:
             # Its shares are no smaller than the leximin maximum, and so are equal to it.
             return {**reached, "steps": outcome["steps"], **hull.cuts_json()}
         budget.check()
-
-
-def solve_ex_post(
-    form: Instance | Json, *, progress: Progress | None = None, budget: float | None = None
-) -> Solution:
-    """The outcome with a verified certificate, within `budget` seconds."""
-    instance = as_instance(form)
-    body = find_ex_post_outcome(instance, TimeBudget(budget, progress))
-    certificate = envelope("ex-post-rule", instance, body)
-    return Solution(instance, certificate, confirm(certificate))

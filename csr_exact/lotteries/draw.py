@@ -34,6 +34,8 @@ from csr_exact.integer.feasible import rounding_plan
 from csr_exact.integer.listing import outcomes_json
 from csr_exact.lotteries.bounded import bounded_lottery
 from csr_exact.lotteries.lottery import OUT_OF_TIME_NOTE, Subject, check_size, list_outcomes
+from csr_exact.messages import solving as texts
+from csr_exact.messages.message import message_of
 from csr_exact.rule.attempts import suits_flow
 from csr_exact.rule.solver import find_outcome
 
@@ -174,12 +176,12 @@ class Plan(AllocationArrays):
         <Draw from seed 'spring'>
         """
         if not shapes.name(seed, "seed").strip():
-            raise InputError("seed: it is blank")
+            raise InputError(texts.BLANK_SEED())
         check_size(self.instance)
         body, published = self.subject.body, self.digest
         seed = canonical_seed(source := body.get("seed_from"), seed)
         if source and "drand" in source and is_signed(source["drand"], seed) is False:
-            raise InputError(f"seed: it is not {describe_source(source)}")
+            raise InputError(texts.WRONG_SEED(source=describe_source(source)))
         key = draw_key(published, seed)
         with RareCollections():
             assignment = pick(self.instance, body, Stream(key).choose)
@@ -223,8 +225,8 @@ def make_plan(instance: Instance, subject: Subject, budget: TimeBudget, *, exact
         if not has_choice:
             raise
         name = _without_a_list(instance, allocation)
-        how = "a random walk" if name == WALK else "rounding parts"
-        notes += (f"No list of outcomes was found: {error}. So the draw is by {how}.",)
+        note = texts.DRAWN_BY_WALK if name == WALK else texts.DRAWN_BY_PARTS
+        notes += (note(reason=message_of(error)),)
         if isinstance(error, OutOfTimeError):
             notes += (OUT_OF_TIME_NOTE,)
     return Plan(instance, Subject({**body, "construction": name}, notes))

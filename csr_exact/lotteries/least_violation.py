@@ -27,6 +27,7 @@ from csr_exact.integer.feasible import fractional_rows, generate_columns, starti
 from csr_exact.integer.listing import StagedLottery, outcomes_json
 from csr_exact.integer.program import IntegerProgram, stages_of
 from csr_exact.lotteries.bounded import bounded_lottery
+from csr_exact.messages import solving as texts
 
 ROUND_SHARE = 0.75  # of the time that is left
 # The work allowed, as a fixed part and a part for each variable: in the first round, and later.
@@ -97,7 +98,7 @@ class LeastViolationSearch:
             if not (found := self._round(miss, found)).rest:
                 break
             if miss > widest:
-                raise UndecidedError("the search for whole assignments got stuck")
+                raise UndecidedError(texts.SEARCH_STUCK())
         if (
             miss > 1
             and (paper := bounded_lottery(instance, self._allocation, None))

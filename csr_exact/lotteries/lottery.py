@@ -30,13 +30,11 @@ from csr_exact.integer.feasible import (
 from csr_exact.integer.listing import dealt, most_dealt, outcomes_json
 from csr_exact.lotteries import bounded
 from csr_exact.lotteries.least_violation import LeastViolationSearch
+from csr_exact.messages import solving as texts
 from csr_exact.rule.eating import Progress
 from csr_exact.rule.solver import RefutedError
 
-OUT_OF_TIME_NOTE = (
-    "The time budget ran out, so another run may find another lottery, with another digest. "
-    "Keep this certificate, and draw from it."
-)
+OUT_OF_TIME_NOTE = texts.NOT_REPEATABLE()
 
 
 class NoLotteryError(RefutedError):
@@ -206,9 +204,7 @@ def list_outcomes(
     if not isinstance(found, dict):
         model = support_model(ConstraintSums(instance), allocation)
         if len(model.cells) > most_counts or not is_small_enough(model):
-            raise UndecidedError(
-                f"with {len(model.cells):,} counts to choose, there are too many to list a lottery"
-            )
+            raise UndecidedError(texts.TOO_LARGE_TO_LIST(count=len(model.cells)))
         if exact or hierarchies:
             listing = by_heuristics(model, allocation, budget) or by_column_generation(
                 model, allocation, budget

@@ -86,7 +86,6 @@ def test_a_public_function_can_be_sent_to_a_worker():
     ("keyword", "call"),
     [
         ("published", lambda: csr_exact.draw(example("bihierarchy"), seed="s", published="0")),
-        ("budget", lambda: csr_exact.solve({**example(), "ex_post": True}, budget=0)),
         ("constraint", lambda: csr_exact.sweep(example())),
         ("agent", lambda: csr_exact.explain(csr_exact.solve(example()).certificate, "nobody")),
         ("constraints", lambda: csr_exact.exists("strategyproof", example())),

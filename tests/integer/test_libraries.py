@@ -140,7 +140,7 @@ def test_a_status_of_highs_is_reported_as_it_is():
     lp = FloatLP()
     lp.add_columns([(0, inf)])
     lp.set_costs([-1])
-    with pytest.raises(HighsError, match="its status was kUnbounded"):
+    with pytest.raises(HighsError, match="Its status was kUnbounded"):
         lp.solve(TimeBudget(), [{}])
     with pytest.raises(HighsError, match="addRows"):
         lp.add_rows([(0, 1)], [{7: 1}])
@@ -191,4 +191,4 @@ def test_a_search_says_that_it_needs_highs():
     ]
     done = python(WITHOUT_HIGHS, json.dumps(commands))
     assert done.stdout.splitlines() == [str([2] * len(commands))], done.stderr
-    assert done.stderr.count("this needs the HiGHS solver") == len(commands)
+    assert done.stderr.count("This needs the HiGHS solver") == len(commands)

@@ -14,7 +14,7 @@ from checkers.core.jsonfile import decode, parse_json
 from checkers.core.rationals import Number, brief, number_json, read_number
 from checkers.model.demands import read_count
 from checkers.model.rows import stored_rows
-from csr_exact.budget import TimeBudget
+from csr_exact.budget import Budget, TimeBudget
 from csr_exact.certificates import Json
 from csr_exact.formats.files import preflib
 from csr_exact.formats.files.cells import Names
@@ -60,7 +60,7 @@ def reporting(table: Table) -> Iterator[None]:
 class Assembly:
     """Reads a checked recipe. `instance` is the result, and `tables` know how they were read."""
 
-    def __init__(self, recipe: Recipe, files: Files, budget: float | None = None) -> None:
+    def __init__(self, recipe: Recipe, files: Files, budget: Budget = None) -> None:
         if "panel" in recipe:
             size = read_count(recipe["panel"], "--panel")
             recipe = {"outside": "not selected", **recipe, "supply": size}
@@ -80,7 +80,7 @@ class Assembly:
             raise InputError("--or-zero does not apply: no table states a minimum")
         self.instance = self._with_flex(self._with_queues(self._with_cases(self.plain)))
         if recipe.get("place_most"):
-            self._place_most(TimeBudget(budget))
+            self._place_most(TimeBudget.of(budget))
 
     def _warn(self, text: str) -> None:
         """A doubt about the reading as a whole."""
