@@ -3,9 +3,11 @@
 import argparse
 import io
 import json
+import os
 import re
 import sys
 import traceback
+from contextlib import suppress
 from typing import Any, NoReturn
 
 from checkers import InputError, Instance, Verdict, read_instance, verify
@@ -17,6 +19,7 @@ from checkers.core.rationals import decimal_text
 from checkers.requirements import ACCEPTED_TOLERANCE
 
 INTERNAL_FAULT = 70
+PIPE_CLOSED = 141
 
 
 class UsageError(Exception):
@@ -87,12 +90,21 @@ def verify_as_asked(args: argparse.Namespace, instance: Instance | None, **more:
     )
 
 
+def verdict_json(verdict: Verdict) -> dict[str, Any]:
+    data: dict[str, Any] = {"valid": verdict.valid, "kind": verdict.kind, "sha256": verdict.sha256}
+    if verdict.valid:
+        data["claim"] = verdict.message
+    else:
+        data["reason"] = verdict.message
+        data["code"] = verdict.code
+    data["facts"] = [fact.as_json() for fact in verdict.facts]
+    return data
+
+
 def report(verdict: Verdict, path: str | None, *, as_json: bool) -> int:
     """Print the verdict and return the exit status."""
     if as_json:
-        head = {"valid": verdict.valid, "kind": verdict.kind, "sha256": verdict.sha256}
-        words = {"claim" if verdict.valid else "reason": verdict.message}
-        print(json.dumps({**head, **words, "facts": [f.as_json() for f in verdict.facts]}))
+        print(json.dumps(verdict_json(verdict)))
     if not verdict.readable:
         place = "" if path is None else f"{printable(path)}: "
         print(f"error: {place}{verdict.message}", file=sys.stderr)
@@ -100,7 +112,7 @@ def report(verdict: Verdict, path: str | None, *, as_json: bool) -> int:
     if not as_json:
         if verdict.sha256:
             print(f"Instance SHA-256: {verdict.sha256}")
-        print(verdict)
+        print("\n".join(verdict.lines()))
     return 0 if verdict.valid else 1
 
 
@@ -114,7 +126,7 @@ def main() -> int:
         args = parser.parse_args()
     except UsageError as error:
         if "--json" in sys.argv:
-            print(json.dumps({"valid": False, "error": str(error)}))
+            print(json.dumps({"valid": False, "error": str(error), "code": "usage"}))
         return 2
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
@@ -123,14 +135,31 @@ def main() -> int:
         try:
             instance = read_instance(read_json(args.instance, limits.INSTANCE_BYTES))
         except InputError as error:
-            unreadable = Verdict(False, str(error), readable=False)
+            unreadable = Verdict(False, str(error), readable=False, code=error.code)
             return report(unreadable, args.instance, as_json=args.json)
     return report(verify_as_asked(args, instance), args.certificate, as_json=args.json)
 
 
+def discard_output() -> None:
+    """Drop what is still to be printed, so that Python does not fail on it again as it exits."""
+    with suppress(OSError, ValueError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 if __name__ == "__main__":
     try:
-        sys.exit(main())
+        status = main()
+        sys.stdout.flush()
+        sys.exit(status)
+    except BrokenPipeError:
+        discard_output()
+        sys.exit(PIPE_CLOSED)
+    except OSError as error:
+        # A file that cannot be read has given a verdict already, so this is about the output.
+        discard_output()
+        with suppress(OSError):
+            print(f"error: cannot write the output: {error.strerror}", file=sys.stderr)
+        sys.exit(2)
     except KeyboardInterrupt:
         sys.exit(130)
     except Exception:

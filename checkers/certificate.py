@@ -51,6 +51,8 @@ class Verdict:
         valid: Whether the proof is right, and all that was required of it is so.
         message: The claim that was verified, or why it was not.
         facts: What was proved, property by property.
+        details: The claim's statements, one to a line, if the verdict's own line shortens them.
+        code: A name for why it is not valid, such as "seed-mismatch"; None if it is.
 
     >>> print(verify({}))
     REJECTED: not a certificate: "format" is not "csr-exact-certificate"
@@ -62,10 +64,20 @@ class Verdict:
     sha256: str | None = None  # of the instance
     readable: bool = True  # false for what is no certificate of a known version, or past a limit
     record: Record | None = field(default=None, repr=False, compare=False)
+    code: str | None = field(default=None, repr=False, compare=False)
+    derived: tuple[str, ...] = field(default=(), repr=False, compare=False)  # see `derive`
 
     @property
     def facts(self) -> tuple[Fact, ...]:
         return self.record.facts if self.record else ()
+
+    @property
+    def details(self) -> list[str]:
+        if self.record is None:
+            return []
+        if self.valid and self.record.summary == self.record.line:
+            return []
+        return self.record.statements
 
     def __bool__(self) -> bool:
         return self.valid
@@ -73,14 +85,40 @@ class Verdict:
     def __str__(self) -> str:
         if not self.valid:
             return f"REJECTED: {self.message}"
+        if self.record is None:
+            return f"VERIFIED: {self.message}"
+        claim = self.record.summary + _derivation_words(self.derived)
         # A true statement that quotas are broken must not read as a seal of approval.
-        if any(f.name == "outcomes-feasible" and not f.holds for f in self.facts[:1]):
-            return f"VERIFIED, BUT {self.message}"
-        return f"VERIFIED: {self.message}"
+        first = self.facts[0]
+        if first.name == "outcomes-feasible" and not first.holds:
+            return f"VERIFIED, BUT {claim}"
+        return f"VERIFIED: {claim}"
+
+    def lines(self) -> list[str]:
+        """The details, and then the verdict's own line.
+
+        Returns:
+            The lines to print.
+
+        >>> verify({}).lines()
+        ['REJECTED: not a certificate: "format" is not "csr-exact-certificate"']
+        """
+        if not self.details:
+            return [str(self)]
+        heading = "What is proved:" if self.valid else "What it does prove:"
+        return [heading, *(f"  {detail}" for detail in self.details), str(self)]
+
+
+def _derivation_words(labels: tuple[str, ...]) -> str:
+    if not labels:
+        return ""
+    return f"; derived again from your own code: {', '.join(labels)}"
 
 
 def open_envelope(certificate: object) -> tuple[str, dict[str, Any]]:
     """The certificate's kind, and its other fields."""
+    # A result of csr_exact stands for its certificate.
+    certificate = getattr(certificate, "certificate", certificate)
     if isinstance(certificate, str | os.PathLike):
         certificate = read_json(certificate)
     body = dict(shapes.mapping(certificate, "certificate"))
@@ -127,7 +165,8 @@ def check_body(
         subject = read(body.pop("instance", None))
         sha256 = subject.sha256
         if instance is not None and instance.sha256 != sha256 and "round" not in body:
-            raise FalseClaimError(f"it is about another instance; yours has {instance.sha256}")
+            reason = f"it is about another instance; yours has {instance.sha256}"
+            raise FalseClaimError(reason, "instance-mismatch")
         checker = import_module(CHECKERS[kind])
         subject.refuse(
             subject.extensions.difference(getattr(checker, "UNDERSTOOD", ())), f"kind {kind}"
@@ -143,7 +182,9 @@ def check_body(
             _check_subject(record, instance)
         return Verdict(True, record.line, kind, sha256, record=record)
     except (InputError, FalseClaimError) as error:
-        return Verdict(False, str(error), kind, sha256, not isinstance(error, LimitError))
+        return Verdict(
+            False, str(error), kind, sha256, not isinstance(error, LimitError), code=error.code
+        )
 
 
 def verify(
@@ -161,7 +202,7 @@ def verify(
     """Check a certificate, with the standard library alone.
 
     Args:
-        certificate: JSON data, or the path of a file.
+        certificate: JSON data, the path of a file, or a result that has a `certificate`.
         instance: JSON data or an `Instance` that the certificate must be about.
         require: properties that it must prove, such as "serial-rule" or "efficient".
         tolerance: the widest tolerance under which a required property counts.
@@ -192,12 +233,13 @@ def verify(
             derived = list(derive(verdict.record)) if derive else []
             demands._replace(derived=derived).check(verdict.record)
             if derived:
-                again = f"; derived again from your own code: {', '.join(derived)}"
-                verdict = replace(verdict, message=verdict.message + again)
+                message = verdict.message + _derivation_words(tuple(derived))
+                verdict = replace(verdict, message=message, derived=tuple(derived))
     except FalseClaimError as error:
-        return replace(verdict, valid=False, message=str(error))
+        return replace(verdict, valid=False, message=str(error), code=error.code)
     except InputError as error:
-        return Verdict(False, str(error), readable=False)
+        return Verdict(False, str(error), readable=False, code=error.code)
     except MemoryError:
-        return Verdict(False, "there is not enough memory to check this", readable=False)
+        reason = "there is not enough memory to check this"
+        return Verdict(False, reason, readable=False, code="out-of-memory")
     return verdict

@@ -56,7 +56,8 @@ def _check_draw(
             seed = canonical_seed(own["seed_from"], seed)
     for key, expected in (("published", published), ("seed", seed)):
         said = f"its own is {quote_whole(own[key])}" if key in own else "it is no draw"
-        require(expected in (None, own.get(key)), f"{place}--{key} does not match: {said}")
+        code = f"previous-{key}-mismatch" if place else f"{key}-mismatch"
+        require(expected in (None, own.get(key)), f"{place}--{key} does not match: {said}", code)
 
 
 class Requirements(NamedTuple):
@@ -90,7 +91,9 @@ class Requirements(NamedTuple):
         if self.previous is not None:
             link = record.fact("seats-kept")
             if link is None:
-                raise FalseClaimError("--previous does not match: it is no later round")
+                raise FalseClaimError(
+                    "--previous does not match: it is no later round", "no-later-round"
+                )
             published, _, seed = self.previous.partition(":")
             _check_draw(link.relative_to["rounds"][-1], published, seed, "--previous: ")
         names, unmet = self.properties, []
@@ -100,7 +103,7 @@ class Requirements(NamedTuple):
             names = tuple(n for n in names if _is_theorem(n) or (n in _OTHERS and n != "feasible"))
         unmet += [why for name in names if (why := self._unmet(record, name))]
         if unmet:
-            raise FalseClaimError(f"{'; '.join(unmet)}. What it does prove: {record.line}")
+            raise FalseClaimError("; ".join(unmet), "requirement-unmet")
 
     def _unmet(self, record: Record, name: str) -> str | None:
         facts = [fact for fact in record.facts if fact.name == name]

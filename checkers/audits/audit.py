@@ -7,7 +7,7 @@ certificate's one exact allocation, which is that close, and "fails" is about al
 from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from checkers.audits import tolerance
 from checkers.audits.conditions import stated_verdict, waste_verdict
@@ -29,6 +29,9 @@ from checkers.rule import dominance, serial_rule
 from checkers.rule.infeasibility import read_nonnegative
 from checkers.rule.prices import Multipliers, read_multipliers
 from checkers.rule.redundancy import read_set_aside
+
+if TYPE_CHECKING:
+    from checkers.evidence import Evidence
 
 UNDERSTOOD = EXTENSIONS | {"priorities"}
 WHOLE = ("implementable", "ex-post-efficient")
@@ -101,8 +104,12 @@ class Audited:
         self.stated = read_hypotheses(instance, body.get("hypotheses", {}))
         # These grow as verdicts are checked, and only by what has been checked.
         self.allocations = {SUBMITTED: self.given, NEARBY: self.exact}
-        self.evidence: dict[str, Any] = {"types": self.types, "tolerance": self.tolerance}
-        self.evidence |= {"stated": self.stated, "broken": {}}
+        self.evidence: Evidence = {
+            "types": self.types,
+            "tolerance": self.tolerance,
+            "stated": self.stated,
+            "unmet": {},
+        }
 
     def _allocation(self, data: object, place: str) -> Allocation:
         return read_allocation(
@@ -221,7 +228,7 @@ class Audited:
         else:
             found, broken = stated_verdict(self.stated[name], self.box, self.exact)
         require(found == holds, "the allocation gives another verdict")
-        self.evidence["broken"][name] = broken
+        self.evidence["unmet"][name] = broken
         return PropertyVerdict(holds, broken.about if broken else {})
 
     def _judge(
@@ -303,7 +310,7 @@ class Audited:
             except FalseClaimError as error:
                 raise FalseClaimError(f"{name}: {error}") from None
             facts.append(self._fact(name, judged))
-        evidence = {**self.evidence, "gap": self.gap}
+        evidence: Evidence = {**self.evidence, "gap": self.gap}
         return Record(self.instance, tuple(facts), self.allocations, evidence, "audit: ")
 
 

@@ -64,4 +64,6 @@ def most_placed_fact(instance: Instance, record: Record, data: object) -> Fact:
         f"on average {brief(count)} of {total:,} {what} above the outside option, and no feasible "
         f"{'lottery over whole assignments' if instance.ex_post else 'allocation'} places more"
     )
-    return Fact("most-placed", True, SUBMITTED, claim, witness={"placed": number_json(count)})
+    witness = {"placed": number_json(count)}
+    summary = "no more can be placed"
+    return Fact("most-placed", True, SUBMITTED, claim, witness=witness, summary=summary)

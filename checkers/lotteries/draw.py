@@ -118,9 +118,9 @@ def _outcomes_fact(instance: Instance, spread: MissSummary, broken: Mapping[str,
         + describe_spread(instance, spread)
     )
     amounts = {label: number_json(amount) for label, amount in broken.items()}
-    return replace(
-        fact, holds=False, statement=statement, witness={**fact.witness, "broken": amounts}
-    )
+    summary = f"QUOTAS ARE BROKEN: in this outcome, by at most {brief(amount)}"
+    witness = {**fact.witness, "broken": amounts}
+    return replace(fact, holds=False, statement=statement, witness=witness, summary=summary)
 
 
 def proved(instance: Instance, body: Json) -> Record:
@@ -141,7 +141,7 @@ def proved(instance: Instance, body: Json) -> Record:
         waiting = waiting_lists(instance, stated, key)
         require(body["waiting"] == waiting, "the seed draws other waiting lists")
         claim = "the waiting lists follow the tiers and this seed, and take no account of quotas"
-        facts.append(Fact("waiting-lists", True, "draw", claim))
+        facts.append(Fact("waiting-lists", True, "draw", claim, summary=""))
         evidence = {**evidence, "waiting": waiting}
     broken = excesses(instance, stated)
     foreseen = (
@@ -149,7 +149,8 @@ def proved(instance: Instance, body: Json) -> Record:
     )
     require(all(foreseen), "the outcome breaks more than the plan allows")
     claim = f"seed {quote_whole(seed)} and digest {published} draw this assignment from {subject}"
-    main = Fact("drawn", True, "draw", claim, {"seed": seed, **scope})
+    summary = f"the seed draws this assignment from {subject}"
+    main = Fact("drawn", True, "draw", claim, {"seed": seed, **scope}, summary=summary)
     kept = _outcomes_fact(instance, spread, broken)
     return lottery_record(
         record.led_by(*facts, **evidence), [main], kept, assignment=stated, broken=broken

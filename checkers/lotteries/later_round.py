@@ -8,7 +8,7 @@ the earlier round. Only those who are named under "released" may lose their seat
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from checkers.core import shapes
 from checkers.core.errors import quote, quote_whole, require
@@ -16,6 +16,12 @@ from checkers.integer.assignments import Assignment
 from checkers.model.facts import Fact, Record
 from checkers.model.instance import Instance
 from checkers.model.rows import Crowd, Row, stored_rows
+
+if TYPE_CHECKING:
+    from checkers.evidence import Evidence
+
+if TYPE_CHECKING:
+    pass
 
 Json = Mapping[str, Any]
 Guarantee = tuple[tuple[str, ...], int]  # an agent gets at least so many of these objects
@@ -169,7 +175,7 @@ def read_round(data: object) -> tuple[Json, list[str], bool]:
 
 def check_round(
     instance: Instance, previous: Record, released: Collection[str], *, move_up: bool
-) -> tuple[Fact, dict[str, Any]]:
+) -> tuple[Fact, "Evidence"]:
     """The fact that links a round to the one before, and evidence for the next."""
     shapes.lookup_all(instance.agent_index, list(released), "released", "agent")
     keeping = keeping_constraints(previous, instance, set(released), move_up=move_up)

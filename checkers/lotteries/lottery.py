@@ -7,7 +7,7 @@ under "lottery", or by their "counts".
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
 
 from checkers.core import shapes
 from checkers.core.errors import require
@@ -26,6 +26,9 @@ from checkers.model.feasibility import check_feasible
 from checkers.model.instance import EXTENSIONS, Instance
 from checkers.rule import serial_rule
 from checkers.rule.infeasibility import read_nonnegative
+
+if TYPE_CHECKING:
+    from checkers.evidence import Evidence
 
 UNDERSTOOD = EXTENSIONS
 SUBJECT_KEYS = ("steps", "weights", "cuts")  # beside "allocation"
@@ -107,7 +110,9 @@ def spread_of(outcomes: Sequence[Outcome]) -> MissSummary:
     return MissSummary(len(outcomes), misses, Fraction(broken, scale))
 
 
-def check_list(instance: Instance, allocation: Allocation, body: Json) -> tuple[MissSummary, Json]:
+def check_list(
+    instance: Instance, allocation: Allocation, body: Json
+) -> tuple[MissSummary, "Evidence"]:
     """Check the outcomes under "lottery" or "counts". Returns what they break, and themselves."""
     require(("lottery" in body) != ("counts" in body), 'give either "lottery" or "counts"')
     if "lottery" in body:
@@ -133,10 +138,13 @@ def feasibility_fact(instance: Instance, spread: MissSummary) -> Fact:
     words = {True: "", False: "QUOTAS ARE BROKEN: ", None: "QUOTAS MAY BE BROKEN: "}[holds]
     statement = words + describe_spread(instance, spread)
     witness = {} if holds else {"worst_violation": number_json(spread.worst)}
-    return Fact("outcomes-feasible", holds, "lottery", statement, witness=witness)
+    summary = None if holds else f"{words}by at most {brief(spread.worst)}"
+    return Fact("outcomes-feasible", holds, "lottery", statement, witness=witness, summary=summary)
 
 
-def lottery_record(record: Record, main: Sequence[Fact], kept: Fact, **evidence: Any) -> Record:
+def lottery_record(
+    record: Record, main: Sequence[Fact], kept: Fact, **evidence: Unpack["Evidence"]
+) -> Record:
     """Put the facts of a lottery before those of its allocation. Broken quotas come first."""
     if not kept.holds:
         ex_post = record.instance is not None and record.instance.ex_post
@@ -155,6 +163,5 @@ def proved(instance: Instance, body: Json) -> Record:
     if "counted" in listed:
         claim += ", when each outcome's counts are dealt at random among identical agents"
     main = Fact("marginals", True, "lottery", claim)
-    return lottery_record(
-        record, [main], feasibility_fact(instance, spread), spread=spread, **listed
-    )
+    listed["spread"] = spread
+    return lottery_record(record, [main], feasibility_fact(instance, spread), **listed)

@@ -19,7 +19,7 @@ A construction never changes. A better one gets a new name, and the name is part
 from collections.abc import Mapping
 from dataclasses import replace
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from checkers.core import shapes
 from checkers.core.errors import FalseClaimError, require
@@ -42,6 +42,9 @@ from checkers.model.allocation import Allocation
 from checkers.model.facts import SUBMITTED, Fact, Record
 from checkers.model.instance import EXTENSIONS, Instance
 from checkers.model.reader import read_instance
+
+if TYPE_CHECKING:
+    from checkers.evidence import Evidence
 
 UNDERSTOOD = EXTENSIONS
 COUNTS, TOP_SETS, PARTS, WALK = "counts-1", "top-sets-1", "parts-1", "walk-1"
@@ -68,7 +71,9 @@ def construction_of(body: Json) -> str | None:
     return name
 
 
-def check_plan(instance: Instance, allocation: Allocation, body: Json) -> tuple[MissSummary, Json]:
+def check_plan(
+    instance: Instance, allocation: Allocation, body: Json
+) -> tuple[MissSummary, "Evidence"]:
     """The allocation must meet the rows. Returns what can be broken, and any listed outcomes."""
     name = construction_of(body)
     if "lottery" in body or name == COUNTS:
@@ -90,7 +95,7 @@ def plan_record(instance: Instance, body: Json) -> tuple[Record, str, MissSummar
     spread, listed = check_plan(instance, record.allocations[SUBMITTED], body)
     claim = f"over all seeds, each agent's chances are exactly those of {subject}"
     marginals = Fact("marginals", True, "lottery", claim, implied=True)
-    evidence = {"spread": spread, "construction": construction_of(body), **listed}
+    evidence: Evidence = {"spread": spread, "construction": construction_of(body), **listed}
     return record.led_by(marginals, **evidence), subject, spread
 
 
@@ -113,14 +118,14 @@ def _earlier_instance(data: object) -> Instance:
 
 def check_context(
     instance: Instance, body: Json, seed: str | None
-) -> tuple[Json, list[Fact], Json]:
+) -> tuple[Json, list[Fact], "Evidence"]:
     """Check the digest, and what it says of the seed and of an earlier round.
 
     Returns what the draw is relative to, further facts, and evidence.
     """
     scope = {"seed_from": read_source(body["seed_from"])} if "seed_from" in body else {}
     facts = [source_fact(scope.get("seed_from"), seed)]
-    evidence: Json = {}
+    evidence: Evidence = {}
     if "round" in body:
         certificate, released, move_up = read_round(body["round"])
         previous = _earlier_draw(certificate)
@@ -129,7 +134,11 @@ def check_context(
         doubts = (
             f for f in previous.facts if f.name in ("serial-rule", "seed-bound") and not f.holds
         )
-        facts = [link, *facts, *(replace(f, statement=f"earlier, {f.statement}") for f in doubts)]
+        facts = [
+            link,
+            *facts,
+            *(replace(f, statement=f"earlier, {f.statement}", summary=None) for f in doubts),
+        ]
     published = commitment(instance, body)
     require(body["published"] == published, "the lottery is not the one whose digest is stated")
     return {"published": published, **scope}, facts, evidence
@@ -141,7 +150,8 @@ def proved(instance: Instance, body: Json) -> Record:
     record, subject, spread = plan_record(instance, body)
     scope, facts, evidence = check_context(instance, body, None)
     claim = f"digest {scope['published']} commits to a draw from {subject}"
-    main = Fact("committed", True, "draw", claim, scope)
+    summary = f"the digest commits to a draw from {subject}"
+    main = Fact("committed", True, "draw", claim, scope, summary=summary)
     return lottery_record(
         record.led_by(*facts, **evidence), [main], feasibility_fact(instance, spread)
     )

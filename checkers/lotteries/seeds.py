@@ -115,19 +115,23 @@ def source_fact(source: SeedSource | None, seed: str | None = None) -> Fact:
         return Fact("seed-bound", None, "draw", "the seed's source is not bound by the digest")
     scope, what = {"seed_from": dict(source)}, describe_source(source)
     if seed is None:
-        return Fact("seed-bound", True, "draw", f"the seed must be {what}", scope)
+        return Fact("seed-bound", True, "draw", f"the seed must be {what}", scope, summary="")
     try:
         require(seed == canonical_seed(source, seed), "the seed is not written in its one form")
     except InputError as error:
         raise FalseClaimError(str(error)) from None
     if "numbers" in source:
+        summary = "check the seed's numbers, and that the digest was public before them"
         claim = f"the seed is bound to {what}; {_STILL_TO_CHECK} before they were, and that these "
-        return Fact("seed-bound", True, "draw", claim + "are the numbers", scope)
+        return Fact("seed-bound", True, "draw", claim + "are the numbers", scope, summary=summary)
     signed = is_signed(source["drand"], seed)
     require(signed is not False, f"the seed is not {what}")
+    in_time = "check that the digest was public before the seed"
     if signed is None:
         claim = f"it is NOT CHECKED that the seed is {what}, which needs py-arkworks-bls12381"
-        return Fact("seed-bound", None, "draw", f"{claim}; {_STILL_TO_CHECK} before then", scope)
-    return Fact(
-        "seed-bound", True, "draw", f"the seed is {what}; {_STILL_TO_CHECK} before then", scope
-    )
+        summary = f"the seed's signature is NOT CHECKED; {in_time}"
+    else:
+        claim = f"the seed is {what}"
+        summary = in_time
+    claim += f"; {_STILL_TO_CHECK} before then"
+    return Fact("seed-bound", signed, "draw", claim, scope, summary=summary)

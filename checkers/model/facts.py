@@ -8,10 +8,13 @@ never from the certificate, so a field that no checker read cannot be shown.
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 from checkers.model.allocation import Allocation
 from checkers.model.instance import Instance
+
+if TYPE_CHECKING:
+    from checkers.evidence import Evidence
 
 # What a fact can be about. The first three are also the keys of `Record.allocations`.
 SUBMITTED = "allocation"  # the certificate's own "allocation"
@@ -31,6 +34,9 @@ class Fact:
     relative_to: Mapping[str, Any] = field(default_factory=dict)  # plain JSON data
     witness: Mapping[str, Any] = field(default_factory=dict)  # plain JSON data, checked
     implied: bool = False  # it follows from another fact, and is left off the verifier's line
+    # A shorter form of a long statement, for the verdict's last line. It must keep every
+    # reservation. A fact that holds, and needs none, may have "" to stay off that line.
+    summary: str | None = None
 
     def as_json(self) -> dict[str, Any]:
         return {
@@ -43,6 +49,10 @@ class Fact:
         }
 
 
+def _no_evidence() -> "Evidence":
+    return {}
+
+
 @dataclass(frozen=True, repr=False)
 class Record:
     """All that a certificate proved: its facts, and the allocations and evidence behind them."""
@@ -50,7 +60,7 @@ class Record:
     instance: Instance | None
     facts: tuple[Fact, ...]
     allocations: Mapping[str, Allocation] = field(default_factory=dict)
-    evidence: Mapping[str, Any] = field(default_factory=dict)  # checked objects, for reports
+    evidence: "Evidence" = field(default_factory=_no_evidence)
     heading: str = ""
 
     def __repr__(self) -> str:
@@ -58,8 +68,23 @@ class Record:
 
     @property
     def line(self) -> str:
-        """The verifier's claim in words."""
-        return self.heading + "; ".join(f.statement for f in self.facts if not f.implied)
+        """The verifier's whole claim in words."""
+        return self.heading + "; ".join(self.statements)
+
+    @property
+    def statements(self) -> list[str]:
+        return [fact.statement for fact in self.facts if not fact.implied]
+
+    @property
+    def summary(self) -> str:
+        """The claim in short. Whatever fails or is undecided is always in it."""
+        parts = []
+        for fact in self.facts:
+            is_left_off = fact.implied or (fact.holds and fact.summary == "")
+            if not is_left_off:
+                parts.append(fact.summary or fact.statement)
+        # Facts that share a summary are told once.
+        return self.heading + "; ".join(dict.fromkeys(parts))
 
     def fact(self, name: str) -> Fact | None:
         return next((fact for fact in self.facts if fact.name == name), None)
@@ -69,7 +94,7 @@ class Record:
         fact = self.fact(name)
         return None if fact is None else fact.holds
 
-    def led_by(self, *facts: Fact, **evidence: Any) -> "Record":
+    def led_by(self, *facts: Fact, **evidence: Unpack["Evidence"]) -> "Record":
         """This record as part of a larger proof, whose own facts come first."""
-        merged = {**self.evidence, **evidence}
+        merged: Evidence = {**self.evidence, **evidence}
         return Record(self.instance, (*facts, *self.facts), self.allocations, merged)

@@ -9,7 +9,7 @@ With "limits", only the bounds named there may move, and each by no more than it
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from checkers.core import limits, shapes
 from checkers.core.errors import FalseClaimError, quote, require
@@ -20,6 +20,9 @@ from checkers.model.feasibility import check_feasible
 from checkers.model.instance import Instance
 from checkers.model.rows import CappedRows, Row, stored_rows
 from checkers.rule.prices import overspend, read_multipliers
+
+if TYPE_CHECKING:
+    from checkers.evidence import Evidence
 
 UNDERSTOOD = ("demand", "tiers", "speeds", "ex_post")
 
@@ -172,7 +175,7 @@ def proved(instance: Instance, body: Mapping[str, Any]) -> Record:
         "the multipliers do not show a contradiction",
     )
     facts = [Fact("feasible", False, INSTANCE, "no allocation is feasible")]
-    evidence: dict[str, Any] = {"rows": rows}
+    evidence: Evidence = {"rows": rows}
     if "minimal" in body:
         _check_minimal(instance, names, body["minimal"])
     facts += conflict_facts(names, minimal="minimal" in body)

@@ -8,7 +8,7 @@ the rule's. Of any other mechanism the outcomes are taken as given, and the fact
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from checkers.audits import audit
 from checkers.core import shapes
@@ -29,6 +29,9 @@ from checkers.rule import serial_rule
 from checkers.theorems.domains import PreferenceDomain
 from checkers.theorems.mechanisms import CERTIFIED
 from checkers.theorems.question import QUESTION_KEYS, read_question
+
+if TYPE_CHECKING:
+    from checkers.evidence import Evidence
 
 UNDERSTOOD = ("demand", "tiers", "speeds")
 # The property that an audit must find to fail.
@@ -63,7 +66,7 @@ class _Shown(NamedTuple):
     outcome: Record
     words: str
     witness: Json
-    evidence: Json
+    evidence: "Evidence"
 
 
 def misreported(instance: Instance, agent: str, ranking: object) -> Instance:
@@ -193,8 +196,9 @@ def _check_related(instance: Instance, body: Json, claim: str, mechanism: str) -
         words = f"the outcomes break it under a misreport by {' and '.join(who)}"
     outcomes = [(domain.at(p), record.allocations[SUBMITTED]) for p, record in records.items()]
     broken = first_unmet(conditions, *cells_of_each([allocation for _, allocation in outcomes]))
-    require(broken, f"the outcomes do not show that it is not {claim}")
-    return _Shown(records[own], words, {}, {"related": outcomes, "broken": broken, "asked": asked})
+    if broken is None:
+        raise FalseClaimError(f"the outcomes do not show that it is not {claim}")
+    return _Shown(records[own], words, {}, {"related": outcomes, "breach": broken, "asked": asked})
 
 
 def _check_no_lottery(instance: Instance, body: Json, mechanism: str) -> _Shown:

@@ -11,7 +11,7 @@ fixed, she has just as much.
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from checkers.core import shapes
 from checkers.core.errors import plural, quote, require
@@ -34,6 +34,9 @@ from checkers.theorems.question import (
     wording,
 )
 from checkers.theorems.rival import Rival, symmetries_of
+
+if TYPE_CHECKING:
+    from checkers.evidence import Evidence
 
 Json = Mapping[str, Any]
 UNDERSTOOD = ("demand", "tiers", "speeds")
@@ -198,11 +201,11 @@ def proved(instance: Instance, body: Json) -> Record:
     argument = Argument(asked, body, ("other_than", "outcomes") if unique else ("tree",))
     words, shown = wording(False, asked, argument.aside), len(argument.reader.profiles)
     how = f" (shown on {plural(shown, 'profile')})" if asked.domain else ""
-    evidence: dict[str, Any] = {"asked": asked}
+    evidence: Evidence = {"asked": asked}
     if unique:
         _check_outcomes(argument, rival := Rival(body["other_than"]), body["outcomes"])
         words, evidence["rival"] = rival.added_to(words, asked.instance), rival
-        evidence["outcomes"] = len(body["outcomes"])
+        evidence["rival_outcomes"] = len(body["outcomes"])
         how = f" (shown for all {plural(asked.domain.size, 'profile')})" if asked.domain else ""
     else:
         argument.refute(body["tree"], "tree")

@@ -13,7 +13,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from checkers.core import shapes
 from checkers.core.errors import FalseClaimError, quote, require
@@ -53,6 +53,9 @@ from checkers.theorems.question import (
     wording,
 )
 from checkers.theorems.rival import Rival, by_class
+
+if TYPE_CHECKING:
+    from checkers.evidence import Evidence
 
 UNDERSTOOD = ("demand", "tiers", "speeds")
 Json = Mapping[str, Any]
@@ -256,7 +259,7 @@ def proved(instance: Instance, body: Json) -> Record:
     example = read_example(asked, rest)
     words, domain = wording(True, asked, example.aside), asked.domain
     how = f": the table, tested on all {domain.size:,} profiles" if domain else ": the one given"
-    evidence: dict[str, Any] = {"asked": asked, "example": example}
+    evidence: Evidence = {"asked": asked, "example": example}
     if rival:
         evidence |= {"difference": _difference(asked, rival, example, differs), "rival": rival}
         words = rival.added_to(words, asked.instance)

@@ -63,5 +63,7 @@ def proved(instance: Instance, body: Mapping[str, Any]) -> Record:
     )
     witness = {"least": low, "most": high, "reached": ends}
     about = "mechanism" if asked.domain else INSTANCE
-    fact = Fact("range", True, about, statement, words.scope, witness)
+    summary = f"under the axioms and in the setting above, the share is from {low} to {high}"
+    summary += "; both ends are reached" if ends == [low, high] else how
+    fact = Fact("range", True, about, statement, words.scope, witness, summary=summary)
     return Record(instance, (fact,), evidence={"proof": argument.proof(), "asked": asked})

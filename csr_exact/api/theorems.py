@@ -76,7 +76,7 @@ class Existence:
     notes: tuple[str, ...] = ()
 
     @property
-    def difference(self) -> Json | None:
+    def difference(self) -> Mapping[str, Any] | None:
         return self.record.evidence.get("difference") if self.record else None
 
     @property

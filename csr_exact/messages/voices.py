@@ -220,7 +220,7 @@ class Voice:
         return printable(text)
 
     def _count(self, count: int | Fraction, noun: str) -> str:
-        is_short_integer = count.denominator == 1 and abs(count) < 10**15
+        is_short_integer = count.denominator == 1 and abs(count.numerator) < 10**15
         number = f"{int(count):,}" if is_short_integer else brief(count)
         if not noun:
             return number

@@ -43,7 +43,7 @@ class _Evidence:
         self.renamed: Renamed | None = record.evidence.get("renamed")
         # For a claim that is tested by its conditions: the outcomes, and the condition that fails.
         self.related: list[tuple[Instance, Allocation]] = record.evidence.get("related", [])
-        self.broken: Condition | None = record.evidence.get("broken") if self.related else None
+        self.broken: Condition | None = record.evidence.get("breach")
         self.better = record.evidence.get("better") if self.fact.name == "efficient" else None
 
     def breach(self) -> list[str]:

@@ -136,7 +136,7 @@ def _shortfall(instance: Instance, witness: Json, key: str, standard: str) -> st
 
 def _failure(record: Record, fact: Fact, most: int) -> list[str]:
     instance = subject(record)
-    if broken := record.evidence.get("broken", {}).get(fact.name):
+    if broken := record.evidence.get("unmet", {}).get(fact.name):
         return broken_text(record, fact.name, broken)
     if "reason" in fact.witness or fact.name == OUTCOMES:
         return [fact.witness.get("reason", fact.statement)]

@@ -94,7 +94,7 @@ def missed_text(record: Record) -> str | None:
 def method_line(record: Record) -> str:
     """How a seed becomes an assignment."""
     outcomes, construction = record.evidence["spread"].outcomes, record.evidence.get("construction")
-    if "counted" in record.evidence:
+    if "counted" in record.evidence and outcomes is not None:
         return (
             f"The seed chooses one of {plural(outcomes, 'listed outcome')}. An outcome says "
             "how many of each class of identical agents get each object. The seed then says which."

@@ -230,7 +230,7 @@ class _ProofWriter:
             return (
                 "These are the limits. The certificate has a table for each value that is reached."
             )
-        name, count = self.style.words(self.evidence["rival"].name), self.evidence["outcomes"]
+        name, count = self.style.words(self.evidence["rival"].name), self.evidence["rival_outcomes"]
         text = f"Each agent has at least what {name} gives her of each class, and so just as much."
         if (domain := self.proof.domain) and count < domain.size:
             text += (

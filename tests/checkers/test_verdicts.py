@@ -257,7 +257,7 @@ def test_running_out_of_memory_is_no_verdict(words, cli, save, monkeypatch):
 def test_usage_errors_print_json(cli):
     for words in (["solve"], ["audit", "--nothing"], ["nonsense"]):
         result = cli(*words, "--json")
-        assert (result.status, list(result.json)) == (2, ["error"])
+        assert (result.status, list(result.json)) == (2, ["error", "code"])
 
 
 def test_tiers_and_speeds_excuse_only_the_envy_that_they_intend():

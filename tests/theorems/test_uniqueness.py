@@ -49,7 +49,7 @@ def test_a_characterisation_is_found_and_kept(name):
     assert verify(kept(name)).message == result.record.line
     assert verify(kept(name), require=f"only-{mechanism},{axioms}")
     for require in (f"impossible,{axioms}", f"only-{mechanism},efficient", "only-equal-division"):
-        assert "What it does prove" in verify(kept(name), require=require).message
+        assert verify(kept(name), require=require).code == "requirement-unmet"
 
 
 @pytest.mark.parametrize("dropped", range(3))
