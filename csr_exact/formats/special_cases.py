@@ -57,8 +57,13 @@ def _links(instance: Instance, names: Sequence[str]) -> Iterator[Json]:
     by_demand = sorted(names, key=lambda name: instance.demands[instance.agent_index[name]])
     for first, second in combinations(by_demand, 2):
         for item in objects[first]:
-            terms = [[first, item, 1], [second, item, -1]]
-            yield {"name": f"{first} and {second} together at {item}", "terms": terms, "max": 0}
+            weight, most = 1, 0
+            small, large = (instance.demands[instance.agent_index[n]] for n in (first, second))
+            if instance.object_index[item] == instance.outside and small < large:
+                # Going without is no object to share: if the first has nothing, nor has the second.
+                weight, most = large, large * (small - 1)
+            terms = [[first, item, weight], [second, item, -1]]
+            yield {"name": f"{first} and {second} together at {item}", "terms": terms, "max": most}
 
 
 def _household(instance: Instance, names: Sequence[str]) -> Json:
