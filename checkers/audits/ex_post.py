@@ -186,6 +186,18 @@ class Submitted(NamedTuple):
     facts: tuple[Fact, ...]
 
 
+def with_unlisted(instance: Instance, data: object, place: str) -> Json:
+    """A submitted assignment, in which whoever is not listed has the outside option."""
+    listed = shapes.mapping(data, place)
+    if instance.outside is None:
+        return listed
+    nothing = instance.objects[instance.outside]
+    if instance.demand == 1:
+        return {**dict.fromkeys(instance.agents, nothing), **listed}
+    demands = zip(instance.agents, instance.demands, strict=False)
+    return {**{name: [nothing] * demand for name, demand in demands}, **listed}
+
+
 def submitted_lottery(instance: Instance, data: object) -> Submitted:
     """Add up someone's list of weighted assignments, and judge its outcomes."""
     weights, assignments, numbers = [], [], []
@@ -196,7 +208,8 @@ def submitted_lottery(instance: Instance, data: object) -> Submitted:
             raise InputError(f"{place}: the weight is negative")
         if weight:
             weights.append(weight)
-            assignments.append(read_assignment(instance, form["assignment"], place))
+            complete = with_unlisted(instance, form["assignment"], place)
+            assignments.append(read_assignment(instance, complete, place))
             numbers.append(count)
     allocation, broken, spread = add_up(ConstraintSums(instance), weights, assignments)
     fact = feasibility_fact(instance, spread)

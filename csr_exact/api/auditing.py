@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from checkers import Instance
+from checkers import InputError, Instance
 from checkers.core import shapes
 from checkers.core.jsonfile import read_json
 from checkers.core.rationals import Number
@@ -24,6 +24,7 @@ from csr_exact.formats.keywords import naming_keywords
 from csr_exact.formats.loading import Source, load_instance, load_result
 from csr_exact.formats.read.submitted_lottery import load_lottery
 from csr_exact.generators.own_axioms import Derivation, Function, split_names
+from csr_exact.messages import results
 from csr_exact.reports.appeal import answer_appeal
 from csr_exact.reports.findings import audit_notes, findings_of
 from csr_exact.rule.eating import Progress
@@ -78,6 +79,8 @@ def audit(
         given = load_result(allocation, problem)
     elif hasattr(allocation, "ndim"):
         given = allocation_of_array(allocation, problem)
+    if isinstance(given, Mapping) and isinstance(unlisted := given.get("unlisted"), list):
+        raise InputError(results.NOT_LISTED(names=unlisted).with_remedies(results.ALLOW_UNPLACED))
     lottery = load_lottery(given)
     chances = (
         _marginals(problem, lottery.outcomes)

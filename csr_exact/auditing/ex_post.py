@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import cached_property
 
 from checkers import InputError, Instance
-from checkers.audits.ex_post import own_fault, submitted_lottery
+from checkers.audits.ex_post import own_fault, submitted_lottery, with_unlisted
 from checkers.core import shapes
 from checkers.core.errors import FalseClaimError, LimitError
 from checkers.core.rationals import read_number
@@ -41,7 +41,11 @@ class _ExPostSearch:
         """A lottery of feasible assignments that gives the allocation, or proof that none does."""
         if own_fault(self._instance, self._allocation):
             return NoLotteryProof({})
-        entries = [entry for entry in self._lottery if read_number(entry["weight"], "weight")]
+        entries = []
+        for entry in self._lottery:
+            if read_number(entry["weight"], "weight"):
+                complete = with_unlisted(self._instance, entry["assignment"], "lottery")
+                entries.append({"weight": entry["weight"], "assignment": complete})
         with suppress(FalseClaimError):
             check_outcomes(self._instance, self._allocation, entries)
             return {"lottery": entries}

@@ -280,7 +280,7 @@ def guess_result(name: str, files: Files, flags: Flags, instance: Instance) -> D
             raise InputError(
                 f"it has the sheets {printable(', '.join(sheets))}; choose one with --sheet"
             )
-    draft = open_draft("result", name, files, flags)
+    draft = open_draft("result", name, files, flags, narrow=len(instance.objects) == 2)
     with suppress(StopGuessingError):
         if not draft.stopped:
             ResultGuess(draft, instance).guess()

@@ -5,7 +5,7 @@ import re
 from checkers import Instance
 from checkers.core.errors import fold
 from csr_exact.formats.files.cells import YES, Names, is_numeric, words
-from csr_exact.formats.guess import titles
+from csr_exact.formats.guess import selections, titles
 from csr_exact.formats.guess.agents import name_parts, titled_agents
 from csr_exact.formats.guess.draft import AGREED, Column, Draft, named, rows_of, values_of
 from csr_exact.formats.guess.survey import is_tick, rough
@@ -215,6 +215,10 @@ class ResultGuess:
             for column in across if wide else ():
                 draft.give([column], "object", AGREED, agent=column.title)
             return wide
+        # With no weights, numbers that each go with several rows make a numbered list.
+        repeated = [c for c in labels if not c.is_key and len(c.distinct) > 1]
+        if not weights and len(repeated) == 1 and len(draft.columns) == 3:
+            draft.give(repeated, "outcome", AGREED)
         return False
 
     def _resolve_untitled(self) -> bool:
@@ -232,6 +236,16 @@ class ResultGuess:
                 draft.give([column], "members", AGREED, object=column.title)
         return lists
 
+    def _resolve_selection(self) -> None:
+        """The table of a panel that names only people."""
+        draft = self.draft
+        if len(draft.columns) == 1 and self.agents.find(draft.columns[0].title):
+            draft.recut(header=[], row_range=f"{draft.sheet.header_line}-")
+        if not draft.having("agent"):
+            draft.give(self._agent_columns(draft.undecided), "agent", AGREED)
+        if not draft.having("outcome"):
+            selections.resolve_selection(draft, self.instance)
+
     def _skip_totals(self) -> None:
         draft = self.draft
         key = (draft.having("agent") or draft.having("object"))[0]
@@ -242,12 +256,17 @@ class ResultGuess:
     def guess(self) -> None:
         draft = self.draft
         draft.obey_roles()
+        plain = len(draft.undecided) == len(draft.columns)
+        if plain and selections.resolve_list_of_panels(draft, self.instance, self.agents):
+            return
         if self._resolve_lottery():
             return
         plain = len(draft.undecided) == len(draft.columns)
         if plain and self._resolve_untitled():
             return
-        if plain and self._has_objects_down():
+        if selections.names_no_object(draft, self.instance):
+            self._resolve_selection()
+        elif plain and self._has_objects_down():
             self._give_matrix(self.agents)
         elif draft.having("object") or (items := self._object_columns()):
             draft.give([] if draft.having("object") else items, "object", AGREED)
@@ -255,7 +274,7 @@ class ResultGuess:
                 draft.give(self._agent_columns(draft.undecided), "agent", AGREED)
             if not draft.having("agent"):
                 raise draft.stop("no column names the agents; say --result-column agent=TITLE")
-            if not draft.having("probability", "weight"):
+            if not draft.having("probability", "weight", "outcome"):
                 self._resolve_chances()
         else:
             self._give_matrix(self.objects)

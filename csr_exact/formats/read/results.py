@@ -2,16 +2,26 @@
 
 import re
 from collections.abc import Iterator
+from fractions import Fraction
 
 from checkers import InputError, Instance
 from checkers.core.errors import fold, plural, quote
 from csr_exact.certificates import Json
 from csr_exact.formats.files.cells import BLANKS, NO, YES, Line, Names, cell_number
 from csr_exact.formats.read.tables import Table, Use
-from csr_exact.wording import listing
+from csr_exact.messages import results as texts
 
 UNPLACED = {*BLANKS, "none", "n/a", "na", "nan", "null"}
 UNPLACED |= {"unassigned", "unallocated", "unplaced", "unmatched"}
+_SELECTED = (*YES, "selected", "chosen")
+_NOT_SELECTED = (*NO, fold("not selected"), fold("not chosen"))
+
+
+def only_object(instance: Instance) -> str | None:
+    """The one object beside the outside option, as in a panel; None if there are several."""
+    if instance.outside is not None and len(instance.objects) == 2:
+        return instance.objects[0]
+    return None
 
 
 class _Allocation:
@@ -29,11 +39,20 @@ class _Allocation:
 
     def _chance(self, line: Line, use: Use) -> str:
         cell = line[1][use.column]
-        if fold(cell) in (*YES, *NO):
-            return "1" if fold(cell) in YES else "0"
+        if fold(cell) in _SELECTED:
+            return "1"
+        if fold(cell) in _NOT_SELECTED:
+            return "0"
+        # Beside "x" or "yes", a blank is a no. Beside numbers it may be a chance that is missing.
+        if cell in BLANKS and self._has_ticks(use):
+            return "0"
         if use.settings.get("percent"):
             cell = cell.removesuffix("%") + "%"
         return cell_number(cell, self.table.place(line, use), probability=True)
+
+    def _has_ticks(self, use: Use) -> bool:
+        cells = (cells[use.column] for _, cells in self.table.sheet.rows)
+        return any(fold(cell) in (*_SELECTED, "1") for cell in cells)
 
     def _heading(self, use: Use, what: str) -> str:
         """The agent or object that a column stands for: by default, its title."""
@@ -69,8 +88,14 @@ class _Allocation:
                         with table.faults:
                             agent, item = (name, other) if down is self.agents else (other, name)
                             self._put(agent, item, self._chance(line, use), place)
+        # A table that has a column for the unplaced leaves no rest of a row to be filled in.
+        if self.outside is not None and self.outside in (*columns, *seen):
+            for row in self.rows.values():
+                row.setdefault(self.outside, "0")
 
     def _held(self, line: Line, uses: list[Use]) -> list[str]:
+        if not uses and (item := only_object(self.instance)):
+            return [item]
         cells, place = (line[1][use.column] for use in uses), self.table.place(line)
         placed = [cell for cell in cells if self.objects.find(cell) or fold(cell) not in UNPLACED]
         if not placed and self.outside is None:
@@ -84,8 +109,7 @@ class _Allocation:
         """Each agent that a row of a final list names, with her objects."""
         table, place, uses = self.table, self.table.place(line), self.table.having("object")
         for use in table.having("members"):
-            if line[1][use.column]:
-                agent = self.agents.require(line[1][use.column], table.place(line, use))
+            for agent in self._named(line[1][use.column], table.place(line, use)):
                 yield agent, [self.objects.require(self._heading(use, "object"), place)]
         if not table.one("agent"):
             for use in uses:
@@ -94,14 +118,20 @@ class _Allocation:
                     self._held(line, [use]),
                 )
         elif (cell := table.name(line, table.having("agent"))) in (*BLANKS, "[]"):
-            column = uses[0].column
-            if len({cells[column] for _, cells in table.sheet.rows}) < len(table.sheet.rows):
+            objects = {cells[use.column] for use in uses[:1] for _, cells in table.sheet.rows}
+            if len(objects) < len(table.sheet.rows):
                 self.agents.require(cell, place)  # otherwise, nobody got this row's object
-        elif self.agents.find(cell) or not re.search(r"[|;,\[]", cell):
-            yield self.agents.require(cell, place), self._held(line, uses)
         else:
-            names = self.agents.several(re.sub(r"^\[|\]$|(?<!\w)'|'(?!\w)", "", cell), place)
-            yield from ((name, self._held(line, uses)) for name in names)
+            for agent in self._named(cell, place):
+                yield agent, self._held(line, uses)
+
+    def _named(self, cell: str, place: str) -> list[str]:
+        """The agents in a cell: none, one, or a list."""
+        if not cell:
+            return []
+        if self.agents.find(cell):
+            return [self.agents.require(cell, place)]
+        return self.agents.several(re.sub(r"^\[|\]$|(?<!\w)'|'(?!\w)", "", cell), place)
 
     def _final_list(self, lines: list[Line]) -> None:
         self.table.shape = "a final list"
@@ -143,41 +173,71 @@ class _Allocation:
         return self.rows
 
 
-def _outcome(reader: _Allocation, lines: list[Line], weight: Use) -> Json:
-    table, instance = reader.table, reader.instance
+def _weight(table: Table, lines: list[Line], weight: Use) -> str:
     given = [line for line in lines if line[1][weight.column]] or lines[:1]
     weights = {table.sheet.number(line, weight.column, probability=True) for line in given}
     if len(weights) > 1:
         raise InputError(f"{table.place(given[-1], weight)}: one outcome has several weights")
+    return weights.pop()
+
+
+def _assignment(reader: _Allocation, lines: list[Line]) -> Json:
+    table, instance = reader.table, reader.instance
     held = reader.read(lines)
-    if absent := [quote(agent) for agent in instance.agents if agent not in held]:
-        raise InputError(
-            f"{table.place(lines[0])}: this outcome has no row or column for {absent[0]}"
-        )
+    if instance.outside is None and len(held) < len(instance.agents):
+        absent = next(agent for agent in instance.agents if agent not in held)
+        fault = texts.OUTCOME_LACKS(name=absent).at(table.place(lines[0]))
+        raise InputError(fault.with_remedies(texts.ALLOW_UNPLACED))
     lists = {
         a: [o for o, count in own.items() for _ in range(int(count))] for a, own in held.items()
     }
-    assignment = {
-        a: own[0] if instance.demand == 1 == len(own) else own for a, own in lists.items()
-    }
-    return {"weight": weights.pop(), "assignment": assignment}
+    return {a: own[0] if instance.demand == 1 == len(own) else own for a, own in lists.items()}
+
+
+def _lines_by_outcome(table: Table) -> dict[str, list[Line]]:
+    label = table.one("outcome")
+    by_outcome: dict[str, list[Line]] = {}
+    name = ""
+    for line in table.sheet.rows:
+        if label is None:
+            name = str(line[0])
+        elif line[1][label.column]:  # A label may be written once, for the rows below it too.
+            name = line[1][label.column]
+        if name in by_outcome and table.one("members"):
+            raise InputError(texts.OUTCOME_TWICE(number=name).at(table.place(line)))
+        by_outcome.setdefault(name, []).append(line)
+    return by_outcome
+
+
+def _lottery(table: Table, instance: Instance, names: tuple[Names, Names]) -> list[Json]:
+    """Weighted outcomes. A list with no weights is numbered, and each number is as likely."""
+    weight = table.one("weight")
+    by_outcome = _lines_by_outcome(table)
+    outcomes = []
+    for name, lines in by_outcome.items():
+        with table.faults:
+            outcome: Json
+            if weight is None:
+                outcome = {"weight": str(Fraction(1, len(by_outcome))), "number": name}
+            else:
+                outcome = {"weight": _weight(table, lines, weight)}
+            outcome["assignment"] = _assignment(_Allocation(table, instance, names), lines)
+            outcomes.append(outcome)
+    table.shape = f"a lottery over {plural(len(outcomes), 'outcome')}"
+    return outcomes
 
 
 def read_result(table: Table, instance: Instance) -> Json:
-    """`{"allocation": ...}`; or `{"lottery": ...}`, if a column has the role weight."""
+    """`{"allocation": ...}`; or `{"lottery": ...}`, if a column has the role weight or outcome.
+
+    Where there is an outside option, the table may leave out whoever has no place. Where there is
+    none, "unlisted" names those to whom it gives nothing.
+    """
     names = Names(instance.agents, "agent"), Names(instance.objects, "object")
-    if (weight := table.one("weight")) is None:
-        allocation = _Allocation(table, instance, names).read(table.sheet.rows)
-        if absent := [quote(agent) for agent in instance.agents if agent not in allocation]:
-            table.note(f"nothing is given to {listing(absent)}")
-        return {"allocation": allocation}
-    label, name, by_outcome, outcomes = table.one("outcome"), "", dict[str, list[Line]](), []
-    for line in table.sheet.rows:
-        # A label may be written once, for the rows below it too.
-        name = (line[1][label.column] or name) if label else str(line[0])
-        by_outcome.setdefault(name, []).append(line)
-    for lines in by_outcome.values():
-        with table.faults:
-            outcomes.append(_outcome(_Allocation(table, instance, names), lines, weight))
-    table.shape = f"a lottery over {plural(len(outcomes), 'outcome')}"
-    return {"lottery": outcomes}
+    if table.having("weight", "outcome"):
+        return {"lottery": _lottery(table, instance, names)}
+    allocation = _Allocation(table, instance, names).read(table.sheet.rows)
+    absent = [agent for agent in instance.agents if agent not in allocation]
+    if absent and instance.outside is None:
+        return {"allocation": allocation, "unlisted": absent}
+    return {"allocation": allocation}

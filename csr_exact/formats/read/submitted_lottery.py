@@ -14,6 +14,7 @@ from csr_exact.certificates import Json
 class SubmittedLottery(NamedTuple):
     outcomes: list[Json]  # with exact weights that add up to 1
     doubles: bool  # the weights looked like doubles, and were divided by their sum
+    numbers: tuple[str, ...] = ()  # of the outcomes, if it is a numbered list
 
 
 def lottery_entries(source: object) -> object:
@@ -27,7 +28,7 @@ def load_lottery(source: object) -> SubmittedLottery | None:
     if (entries := lottery_entries(source)) is None:
         return None
     forms: list[Mapping[str, Any]] = [
-        shapes.record(entry, f"outcome {count}", ("weight", "assignment"), ["violations"])
+        shapes.record(entry, f"outcome {count}", ("weight", "assignment"), ["violations", "number"])
         for count, entry in enumerate(shapes.sequence(entries, "lottery"), 1)
     ]
     weights = [read_number(f["weight"], f"outcome {n}, weight") for n, f in enumerate(forms, 1)]
@@ -39,4 +40,5 @@ def load_lottery(source: object) -> SubmittedLottery | None:
         {"weight": number_text(Fraction(weight) / total), "assignment": form["assignment"]}
         for weight, form in zip(weights, forms, strict=True)
     ]
-    return SubmittedLottery(outcomes, doubles)
+    numbers = tuple(str(form["number"]) for form in forms if "number" in form)
+    return SubmittedLottery(outcomes, doubles, numbers)
