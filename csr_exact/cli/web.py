@@ -24,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _export(args: argparse.Namespace) -> int:
-    from csr_exact.web.export import export_site
+    from csr_exact.web.site.export import export_site
 
     if args.port is not None:
         raise InputError("--port does not apply: --export starts no server")

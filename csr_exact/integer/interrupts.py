@@ -4,6 +4,7 @@ Python handles signals only in the main thread, and only between calls to compil
 """
 
 import os
+import sys
 from collections.abc import Callable
 from contextlib import suppress
 from queue import Empty, SimpleQueue
@@ -44,6 +45,8 @@ if hasattr(os, "register_at_fork"):
 
 def run_interruptibly(call: Callable[[], T], stop: Callable[[], object]) -> T:
     """Return `call()`. If the wait is interrupted, call `stop()` and pass the interrupt on."""
+    if sys.platform == "emscripten":
+        return call()  # a browser has no threads, and no Ctrl-C
     try:
         thread = _idle.pop()
     except IndexError:

@@ -22,6 +22,7 @@ from checkers import InputError
 from checkers.core import shapes
 from checkers.core.errors import FalseClaimError
 from csr_exact.certificates import Json
+from csr_exact.web.browser.loader import LibraryNeeded
 from csr_exact.web.call import PageCall
 from csr_exact.web.documents import Documents, MissingDocumentError
 from csr_exact.web.plain_words import PlainWords
@@ -71,16 +72,6 @@ def _throttled(report: Reporter) -> Reporter:
     return progress
 
 
-def _absent_library(error: BaseException) -> str | None:
-    """The library whose absence led to this error, if one did."""
-    cause: BaseException | None = error
-    while cause is not None:
-        if isinstance(cause, ModuleNotFoundError):
-            return (cause.name or "").partition(".")[0]
-        cause = cause.__context__
-    return None
-
-
 class Interface:
     def __init__(self) -> None:
         self._documents = Documents()
@@ -109,10 +100,10 @@ class Interface:
             reply = {"missing": True}
         except MemoryError:
             reply = {"error": "There is not enough memory for this."}
+        except LibraryNeeded as needed:
+            reply = {"needs": needed.module}
         except Exception as error:
-            if library := _absent_library(error):
-                reply = {"needs": library}
-            elif isinstance(error, InputError | FalseClaimError):
+            if isinstance(error, InputError | FalseClaimError):
                 reply = {"error": call.words.error(error)}
             else:
                 reply = {"fault": traceback.format_exc()}

@@ -21,6 +21,7 @@ from starlette.routing import Route
 from starlette.types import Receive, Scope, Send
 
 from checkers import InputError
+from csr_exact.messages import page as texts
 from csr_exact.web.assets import TYPES, page_files
 from csr_exact.web.worker import WorkerProcess
 
@@ -108,7 +109,7 @@ def serve(port: int, announce: Callable[[str], None]) -> None:
         listener = socket.create_server((LOOPBACK, port))
     except OSError as error:
         cause = os.strerror(error.errno or 0)
-        raise InputError(f"--port: cannot listen on port {port}: {cause}") from None
+        raise InputError(texts.PORT_IN_USE(port=str(port), cause=cause)) from None
     with listener:
         site = Site(listener.getsockname()[1])
         config = uvicorn.Config(

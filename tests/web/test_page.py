@@ -189,8 +189,7 @@ def test_a_parent_checks_a_draw_on_a_phone_and_a_forgery_is_rejected(visitor, wa
 
     signed = csr_exact.draw(instance, seed=SIGNATURE, seed_from="drand:123").certificate
     verdict = check(visitor, save("signed.json", signed), signed["published"], SIGNATURE)
-    undecided = "as far as it could be checked" in verdict and "NOT CHECKED" in verdict
-    assert undecided == (way == "exported") and ("is confirmed" in verdict) != undecided
+    assert "is confirmed" in verdict
 
 
 def test_the_first_door_by_keyboard_alone(visitor):
@@ -326,10 +325,7 @@ def test_what_needs_highs_is_said_plainly_and_still_verifies(visitor, way, save)
     duet = EXAMPLES / "duet.json"
     read_tables(visitor, duet)
     visitor.press("Work out the chances")
-    if way == "served":
-        assert "Worked out exactly" in visitor.text()
-    else:
-        assert "HiGHS solver, which cannot run in a browser" in visitor.problem
+    assert "Worked out exactly" in visitor.text()
     visitor.step("Check a result")
     drawn = csr_exact.draw(duet, seed="a").certificate
     assert "is confirmed" in check(visitor, save("draw.json", drawn), drawn["published"], "a")

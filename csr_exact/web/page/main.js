@@ -28,7 +28,7 @@ const INVITATIONS = {
     "Find out whether a list that was made elsewhere keeps the rules, and who was passed over.",
   ],
 };
-let privacy = "";
+let site = "";
 let screen = "";
 /** @type {Set<Door>} */
 const prepared = new Set();
@@ -58,11 +58,22 @@ function headerView(current) {
   return h("header", null, brand, h("nav", { "aria-label": "What to do" }, links));
 }
 
+function footerView() {
+  const where = site === "local" ? "on this computer" : "in this browser";
+  const licences = h("a", { href: "licences.txt", target: "_blank" }, "Licences");
+  return h(
+    "footer",
+    null,
+    site && `Your files stay ${where}. Nothing is sent elsewhere. `,
+    site === "exported" && licences,
+  );
+}
+
 function drawPage() {
   const { door, step } = place();
   const main = door?.view(step) ?? homeView();
   const bar = h("aside", { id: "status", "aria-label": "Status" }, statusBar());
-  patch(byId("app"), [headerView(door), main, h("footer", null, privacy), bar]);
+  patch(byId("app"), [headerView(door), main, footerView(), bar]);
   document.body.toggleAttribute("data-busy", isBusy());
   document.title = door ? `${door.title} · ${NAME}` : NAME;
   if (screen && screen !== main.id) {
@@ -98,9 +109,10 @@ addEventListener("drop", (event) => {
   event.preventDefault();
   place().door?.drop(files);
 });
-runtime.then(({ local }) => {
-  const where = local ? "on this computer" : "in this browser";
-  privacy = `Your files stay ${where}. Nothing is sent elsewhere, and only what you download is kept.`;
-  redraw();
-});
+runtime()
+  .then(({ local }) => {
+    site = local ? "local" : "exported";
+    redraw();
+  })
+  .catch(() => null); // the first request will say so, and try again
 redraw();

@@ -3,13 +3,14 @@
 /** @import {Nouns, Reply, Results, Runtime} from "./types.js" */
 
 const LARGEST_FILE = 180 * 2 ** 20; // in base64, it fits the server's limit
-const NEEDS_SOLVER =
-  "This needs a search over whole assignments by the HiGHS solver, which cannot run in a " +
-  "browser. Install csr-exact and run “csr-exact web”: the same page then does it. " +
-  "Checking the result works anywhere.";
+const NOT_LOADED =
+  "A part of this page could not be loaded. That says nothing about your files. " +
+  "Check your connection, and try again.";
 
 /** Bad input, or something that cannot be done here. Its message is for the user. */
 export class Refusal extends Error {}
+/** The work could not be done just now, and may succeed if it is tried again. */
+export class Interrupted extends Refusal {}
 export class Cancelled extends Error {}
 
 /** A file that the user gave, or that Python made. Python knows it by its id. */
@@ -56,8 +57,19 @@ export class Doc {
   }
 }
 
-/** @type {Promise<Runtime>} */
-export const runtime = fetch("runtime.json", { cache: "no-cache" }).then((r) => r.json());
+/** @type {Runtime | null} */
+let described = null;
+
+/** How Python is run here. A failed download is not remembered, so that it can be tried again. */
+export async function runtime() {
+  try {
+    described ??= await (await fetch("runtime.json", { cache: "no-cache" })).json();
+  } catch {
+    throw new Interrupted(`${NOT_LOADED} (runtime.json did not arrive)`);
+  }
+  return /** @type {Runtime} */ (described);
+}
+
 /** The ids of the files that Python is believed to have. */
 const known = new Set();
 /** @type {Worker | null} */
@@ -75,7 +87,7 @@ let turn = Promise.resolve();
  */
 async function askServer(request, hear, signal) {
   const response = await fetch("api", { method: "POST", body: request, signal }).catch(() => {
-    throw new Refusal("The server does not answer. Is “csr-exact web” still running?");
+    throw new Interrupted("The server does not answer. Is “csr-exact web” still running?");
   });
   if (!response.ok || !response.body) throw new Refusal(await response.text());
   const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
@@ -112,7 +124,7 @@ function askWorker(request, hear) {
     /** @param {string} cause */
     const fail = (cause) => {
       endWorker();
-      reject(new Refusal(`Python could not run in this browser (${cause}). Please try again.`));
+      reject(new Interrupted(`${NOT_LOADED} (${cause})`));
     };
     own.onerror = (event) => fail(event.message ?? "its script did not load");
     own.onmessage = ({ data }) => {
@@ -160,7 +172,7 @@ async function exchange(request, progress, signal) {
     if (heard.progress === undefined) reply = heard;
     else progress(heard.progress);
   };
-  const { local } = await runtime;
+  const { local } = await runtime();
   signal.throwIfAborted();
   await (local ? askServer(text, hear, signal) : askWorker(text, hear));
   for (const id of docs.keys()) known.add(id);
@@ -169,8 +181,6 @@ async function exchange(request, progress, signal) {
 
 /** @param {Reply} reply */
 function resultOf(reply) {
-  if (reply.needs === "highspy" || reply.needs === "numpy") throw new Refusal(NEEDS_SOLVER);
-  if (reply.needs) throw new Refusal(`This needs the library ${reply.needs}, which is absent.`);
   if (reply.error) throw new Refusal(reply.error);
   if (!("result" in reply)) throw new Error(reply.fault ?? "a file was lost on its way");
   return reply.result;

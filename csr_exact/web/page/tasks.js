@@ -1,7 +1,7 @@
 // The work that the user has asked for, one task at a time, and the bar that shows it.
 
 import { h } from "./dom.js";
-import { Cancelled, cancelRequests, Refusal, request } from "./python.js";
+import { Cancelled, cancelRequests, Interrupted, Refusal, request } from "./python.js";
 
 /** @import {Nouns, Results} from "./types.js" */
 /** @typedef {{label: string, work: () => Promise<unknown>}} Task */
@@ -10,7 +10,7 @@ import { Cancelled, cancelRequests, Refusal, request } from "./python.js";
 let queue = [];
 /** @type {{label: string, since: number, part: number | null} | null} */
 let running = null;
-/** @type {{text: string, details: string} | null} */
+/** @type {{text: string, details: string, retry: Task | null} | null} */
 let problem = null;
 let ready = false;
 let drawPage = () => {};
@@ -49,14 +49,18 @@ export async function ask(action, args, nouns = null) {
   return result;
 }
 
-/** @param {unknown} error */
-function note(error) {
+/**
+ * @param {unknown} error
+ * @param {Task} task
+ */
+function note(error, task) {
   if (error instanceof Cancelled) return;
   queue = [];
+  const retry = error instanceof Interrupted ? task : null;
   problem =
     error instanceof Refusal
-      ? { text: error.message, details: "" }
-      : { text: "This is a fault in csr-exact, not in your files.", details: String(error) };
+      ? { text: error.message, details: "", retry }
+      : { text: "This is a fault in csr-exact, not in your files.", details: String(error), retry };
 }
 
 async function runQueue() {
@@ -64,7 +68,8 @@ async function runQueue() {
   for (let task = queue.shift(); task; task = queue.shift()) {
     running = { label: task.label, since: Date.now(), part: null };
     redraw();
-    await task.work().catch(note);
+    const current = task;
+    await task.work().catch((error) => note(error, current));
   }
   clearInterval(clock);
   running = null;
@@ -122,11 +127,13 @@ function progressBar() {
 
 function problemBar() {
   if (!problem) return null;
-  const { text, details } = problem;
+  const { text, details, retry } = problem;
+  const onclick = () => retry && refresh(retry.label, retry.work);
   return h(
     "div.problem",
     null,
     h("div", { tabindex: 0 }, h("p.lines", null, text), details && h("pre", null, details)),
+    retry && h("button.primary", { type: "button", onclick }, "Try again"),
     h("button", { type: "button", onclick: dismiss }, "Close"),
   );
 }

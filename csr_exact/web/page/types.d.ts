@@ -177,6 +177,7 @@ export interface Runtime {
   local: boolean;
   sources: string;
   wheels: Record<string, string>;
+  sizes: Record<string, number>;
 }
 
 /** What a door gives the shell. */

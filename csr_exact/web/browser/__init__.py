@@ -1,0 +1,1 @@
+"""What runs only inside a browser, where compiled libraries have JavaScript stand-ins."""

@@ -1,0 +1,1 @@
+"""The static site: its libraries, their licences, and writing its folder."""
