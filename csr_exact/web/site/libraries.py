@@ -168,7 +168,8 @@ def _add_scripts(libraries: Libraries) -> None:
 
     parts = [_PYODIDE_NOTICE]
     for name in ("MPL-2.0", "Python-2.0"):
-        parts.append(json.loads(packages[LICENCE_TEXTS][f"licenses/{name}.json"])["licenseText"])
+        entry = json.loads(packages[LICENCE_TEXTS][f"licenses/{name}.json"])
+        parts.append(entry["licenseText"])
     libraries.licences[PYODIDE.requirement] = "\n\n".join(parts)
     for pin in (HIGHS, CURVES, HASHES):
         libraries.licences[pin.requirement] = packages[pin]["LICENSE"].decode()
@@ -178,7 +179,8 @@ def _licences_in(wheel: bytes) -> str:
     parts = []
     with zipfile.ZipFile(io.BytesIO(wheel)) as archive:
         for name in filter(_LICENCE_FILE.search, archive.namelist()):
-            parts.append(f"--- {name}\n\n{archive.read(name).decode(errors='replace')}")
+            text = archive.read(name).decode(errors="replace")
+            parts.append(f"--- {name}\n\n{text}")
     return "\n\n".join(parts)
 
 
