@@ -16,8 +16,8 @@ from csr_exact.lotteries import rounds
 from csr_exact.lotteries.draw import Plan, make_plan
 from csr_exact.lotteries.lottery import Subject
 from csr_exact.placing import PLACE_MOST, places_most, placing_most, without_place_most
-from csr_exact.reports.text import subject
 from csr_exact.rule.eating import Progress
+from csr_exact.views.naming import subject
 
 
 def _names(given: str | Iterable[str]) -> list[str]:

@@ -14,8 +14,8 @@ from csr_exact.certificates import Json, exact_json
 from csr_exact.cli import common, pages, reading
 from csr_exact.cli.budget import add_budget
 from csr_exact.formats.loading import json_form
-from csr_exact.formats.write.output import check_outputs, write_atomically, write_json
 from csr_exact.generators.protocol import module_files
+from csr_exact.output import check_outputs, write_atomically, write_json
 from csr_exact.reports import findings
 from csr_exact.reports.vipr import vipr_lines
 

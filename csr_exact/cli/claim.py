@@ -15,7 +15,7 @@ from csr_exact.claims.outcomes import MECHANISMS
 from csr_exact.claims.prover import ClaimResult, Comparison, part
 from csr_exact.claims.space import FAMILIES
 from csr_exact.cli import common, spaces
-from csr_exact.formats.write.output import check_outputs, make_folder, write_json
+from csr_exact.output import check_outputs, make_folder, write_json
 from csr_exact.reports.counterexample import counterexample_latex, counterexample_text
 from csr_exact.reports.text import table
 

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from csr_exact.cli import WARNINGS
-from csr_exact.formats.write.output import json_lines
-from csr_exact.formats.write.tables import TABLE_ENDINGS
+from csr_exact.output import json_lines
+from csr_exact.reports.tables import TABLE_ENDINGS
 
 
 def _json_name(path: str) -> str:

@@ -12,9 +12,9 @@ from csr_exact.cli import common, reading
 from csr_exact.formats.files.faults import in_file
 from csr_exact.formats.loading import json_form
 from csr_exact.formats.write import pseudonyms
-from csr_exact.formats.write.output import check_outputs, json_lines, write_atomically
-from csr_exact.formats.write.tables import allocation_bytes, check_table_name, table_bytes
-from csr_exact.reports.text import sizes
+from csr_exact.output import check_outputs, json_lines, write_atomically
+from csr_exact.reports.tables import allocation_bytes, check_table_name, table_bytes
+from csr_exact.views.naming import sizes
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -17,15 +17,15 @@ from csr_exact.cli.solve import report_infeasible
 from csr_exact.formats.files.faults import in_file
 from csr_exact.formats.loading import load_certificate
 from csr_exact.formats.write.notices import detailed_rows
-from csr_exact.formats.write.output import check_outputs, write_atomically
-from csr_exact.formats.write.tables import check_table_name, table_bytes
 from csr_exact.lotteries.draw import Draw, Plan
 from csr_exact.lotteries.lottery import NoLotteryError
 from csr_exact.lotteries.seed_sources import too_late
+from csr_exact.output import check_outputs, write_atomically
 from csr_exact.reports import lottery_text
-from csr_exact.reports.text import subject
+from csr_exact.reports.tables import check_table_name, table_bytes
 from csr_exact.rule.eating import Progress
 from csr_exact.rule.solver import InfeasibleError
+from csr_exact.views.naming import subject
 
 MOST_AGENTS = lottery_text.MOST_AGENTS
 _KEEP = (

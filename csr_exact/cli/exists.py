@@ -13,11 +13,12 @@ from csr_exact.certificates import Json, exact_json
 from csr_exact.cli import common, spaces
 from csr_exact.cli.reading import show_reading
 from csr_exact.formats.loading import read_source
-from csr_exact.formats.write.output import check_outputs, write_json
 from csr_exact.generators.mechanisms import BY_NAME
+from csr_exact.output import check_outputs, write_json
 from csr_exact.reports.outcome import allocation_text
-from csr_exact.reports.text import subject, table
+from csr_exact.reports.text import table
 from csr_exact.reports.theorem import difference_text
+from csr_exact.views.naming import subject
 
 _FOR_A_FILE = ("supplies", "demand", "outside")  # these complete a preference file too
 _PASSED_ON = ("profiles", "seconds", "other_than", "share", "at")

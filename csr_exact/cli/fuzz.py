@@ -18,12 +18,12 @@ from csr_exact.certificates import Json
 from csr_exact.cli import common, domain_flags
 from csr_exact.cli.replay_script import replay_script
 from csr_exact.formats import saved_failures
-from csr_exact.formats.write.output import check_outputs, write_atomically, write_json
 from csr_exact.fuzzing import fuzzer
 from csr_exact.fuzzing.check.oracle import Failure
 from csr_exact.fuzzing.run import conventions
 from csr_exact.fuzzing.run.sandbox import Target
 from csr_exact.generators.protocol import module_files
+from csr_exact.output import check_outputs, write_atomically, write_json
 from csr_exact.reports.fuzzing import failure_texts
 from csr_exact.reports.junit import junit_xml
 

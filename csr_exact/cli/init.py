@@ -10,7 +10,7 @@ from checkers.core.errors import plural, printable
 from csr_exact.api.recipes import Guess, guess_recipe, read_recipe
 from csr_exact.cli import WARNINGS, common, reading
 from csr_exact.formats.recipe import KEYS, ROLES, TABLE_KEYS, TABLES, tables_of
-from csr_exact.formats.write.output import check_outputs, write_atomically
+from csr_exact.output import check_outputs, write_atomically
 
 
 def _reference() -> Iterator[str]:

@@ -4,7 +4,7 @@ import argparse
 
 from csr_exact.bihierarchy import Structure, structure
 from csr_exact.cli import common, reading
-from csr_exact.reports.text import sizes
+from csr_exact.views.naming import sizes
 from csr_exact.wording import listing
 
 

@@ -13,8 +13,8 @@ from csr_exact.cli.budget import add_budget
 from csr_exact.cli.notes import advice_notes
 from csr_exact.cli.solve import report_infeasible
 from csr_exact.formats.files.faults import in_file
-from csr_exact.formats.write.output import check_outputs, write_json
 from csr_exact.lotteries.lottery import Lottery, NoLotteryError
+from csr_exact.output import check_outputs, write_json
 from csr_exact.reports import lottery_text
 from csr_exact.rule.solver import InfeasibleError
 

@@ -6,7 +6,7 @@ from checkers import Verdict
 from csr_exact.api.advice import advice
 from csr_exact.certificates import record_of
 from csr_exact.cli import common
-from csr_exact.reports.text import subject
+from csr_exact.views.naming import subject
 
 MOST_FOR_JSON = 250  # agents; past this, a script does not wait for searches that it may not read
 

@@ -8,10 +8,10 @@ from checkers.model.feasibility import row_slacks, violations
 from csr_exact.certificates import exact_json
 from csr_exact.cli import common
 from csr_exact.formats.files.faults import in_file
-from csr_exact.formats.write.output import write_atomically
-from csr_exact.formats.write.tables import allocation_bytes
 from csr_exact.generators import mechanisms
+from csr_exact.output import write_atomically
 from csr_exact.reports.outcome import allocation_text
+from csr_exact.reports.tables import allocation_bytes
 
 RULE = "serial-rule"
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from checkers import Verdict
 from csr_exact.cli import WARNINGS, common
-from csr_exact.formats.write.output import write_atomically
+from csr_exact.output import write_atomically
 
 
 def add_html(parser: argparse.ArgumentParser) -> None:

@@ -11,12 +11,12 @@ from csr_exact.cli import common, other_mechanism, pages, reading
 from csr_exact.cli.budget import add_budget
 from csr_exact.cli.notes import advice_notes
 from csr_exact.formats.files.faults import in_file
-from csr_exact.formats.write.output import check_outputs, write_atomically, write_json
-from csr_exact.formats.write.tables import allocation_bytes, check_table_name
+from csr_exact.output import check_outputs, write_atomically, write_json
 from csr_exact.reports import outcome
-from csr_exact.reports.timeline import timeline_of
+from csr_exact.reports.tables import allocation_bytes, check_table_name
 from csr_exact.rule.printed import Trace
 from csr_exact.rule.solver import InfeasibleError, Solution
+from csr_exact.views.timeline import timeline_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -12,8 +12,8 @@ from checkers.core.rationals import number_text
 from csr_exact.api.solving import solve
 from csr_exact.certificates import Json
 from csr_exact.cli import common, domain_flags
-from csr_exact.formats.write.output import check_outputs, write_atomically
 from csr_exact.generators.generator import seeded_instances
+from csr_exact.output import check_outputs, write_atomically
 from csr_exact.rule.eating import Progress
 from csr_exact.rule.solver import InfeasibleError
 

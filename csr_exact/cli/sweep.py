@@ -10,7 +10,7 @@ from csr_exact.cli import common, reading
 from csr_exact.cli.solve import report_infeasible
 from csr_exact.formats.files.faults import in_file
 from csr_exact.formats.loading import json_form
-from csr_exact.formats.write.output import check_outputs, write_atomically, write_json
+from csr_exact.output import check_outputs, write_atomically, write_json
 from csr_exact.reports import curves
 from csr_exact.rule.solver import InfeasibleError
 from csr_exact.sweeping.curves import Sweep, mark_symbol, sweep_instance

@@ -11,9 +11,9 @@ from checkers.__main__ import add_requirements, report, verify_as_asked
 from checkers.core.jsonfile import read_json
 from checkers.requirements import read_names
 from csr_exact.cli import WARNINGS, common, pages, reading
-from csr_exact.formats.write.output import check_outputs, write_atomically
 from csr_exact.messages.message import message_of
 from csr_exact.messages.voices import FLAGS
+from csr_exact.output import check_outputs, write_atomically
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -10,7 +10,6 @@ from checkers.core.jsonfile import digest, read_json
 from csr_exact.certificates import Json
 from csr_exact.formats.files.faults import Path
 from csr_exact.formats.loading import Source, load_instance
-from csr_exact.formats.write.output import make_folder, write_json
 from csr_exact.fuzzing.check.oracle import CHANCE, Failure
 from csr_exact.fuzzing.fuzzer import SavedCase
 from csr_exact.fuzzing.generate.case import FuzzCase
@@ -18,6 +17,7 @@ from csr_exact.fuzzing.generate.scope import Scope
 from csr_exact.fuzzing.run.sandbox import Target
 from csr_exact.fuzzing.shrink.matrices import fitted
 from csr_exact.generators.domain import CONSTRAINED
+from csr_exact.output import make_folder, write_json
 from csr_exact.rule.solver import solve_instance
 
 INSTANCE, CERTIFICATE, CIRCUMSTANCES = "instance.json", "certificate.json", "failure.json"

@@ -171,7 +171,7 @@ class Voice:
         if name[:1].isupper():
             return capitalised(self.term(name.lower()))
         article, _, rest = name.partition("_")
-        if article in ("a", "an"):
+        if article in ("a", "an") and name not in self.terms:
             noun = self.term(rest)
             return f"an {noun}" if noun[:1] in "aeio" else f"a {noun}"
         return self.terms.get(name, name.replace("_", " "))
@@ -224,9 +224,10 @@ class Voice:
         number = f"{int(count):,}" if is_short_integer else brief(count)
         if not noun:
             return number
-        if count == 1:
-            return f"{number} {self.term(noun)}"
-        return f"{number} {self.term(_plural_of(noun))}"
+        *adjectives, noun = noun.split()
+        if count != 1:
+            noun = _plural_of(noun)
+        return " ".join([number, *adjectives, self.term(noun)])
 
     def _list(self, items: Collection[object], style: str) -> str:
         if style not in ("all", "either"):

@@ -7,7 +7,7 @@ from checkers.integer.placement import acceptable
 from checkers.model.allocation import shares
 from checkers.model.facts import SUBMITTED
 from csr_exact.placing import Shortfall
-from csr_exact.reports.text import subject
+from csr_exact.views.naming import subject
 
 FAIRNESS = (
     "As many as possible are placed. The chances are still efficient, but people are treated alike "

@@ -11,11 +11,10 @@ from checkers.model.facts import RULE, SUBMITTED
 from checkers.model.rows import Row
 from csr_exact.certificates import Json
 from csr_exact.reports import queues
-from csr_exact.reports.causes import CAUSES_NOTE
 from csr_exact.reports.lottery_text import objects_of
-from csr_exact.reports.outcome import stated_bound
-from csr_exact.reports.text import describe, is_cut, name_objects
-from csr_exact.reports.timeline import Timeline, timeline_of
+from csr_exact.views.causes import CAUSES_NOTE
+from csr_exact.views.naming import describe, is_cut, name_objects, stated_bound
+from csr_exact.views.timeline import Timeline, timeline_of
 from csr_exact.wording import listing
 
 

@@ -5,7 +5,7 @@ from checkers.core.errors import printable, quote
 from checkers.model.facts import SUBMITTED
 from checkers.properties.conditions import Condition, cells_of_each
 from csr_exact.generators.breaches import breach_lines
-from csr_exact.reports.text import subject
+from csr_exact.views.naming import subject
 
 
 def broken_text(record: Record, name: str, broken: Condition) -> list[str]:

@@ -19,7 +19,8 @@ from csr_exact.reports import latex
 from csr_exact.reports.findings import top_classes
 from csr_exact.reports.notation import ranking_text
 from csr_exact.reports.outcome import allocation_text
-from csr_exact.reports.text import name_objects, subject, table
+from csr_exact.reports.text import table
+from csr_exact.views.naming import name_objects, subject
 
 if TYPE_CHECKING:
     from csr_exact.claims.prover import Counterexample

@@ -18,7 +18,7 @@ from checkers.properties.envy import is_weighted
 from csr_exact.auditing.auditor import OUTCOMES, Audit
 from csr_exact.reports import queues
 from csr_exact.reports.conditions import broken_text
-from csr_exact.reports.text import name_agents, name_objects, subject
+from csr_exact.views.naming import name_agents, name_objects, subject
 from csr_exact.wording import listing
 
 Json = Mapping[str, Any]

@@ -25,8 +25,7 @@ from csr_exact.reports.lottery_text import (
     objects_of,
     placed_agents,
 )
-from csr_exact.reports.outcome import stated_bound
-from csr_exact.reports.text import subject
+from csr_exact.views.naming import stated_bound, subject
 from csr_exact.wording import listing
 
 MOST_MISSES = 10  # on the page of a draw that breaks none of them

@@ -11,8 +11,8 @@ from checkers.integer.tally import MissSummary, describe_label
 from checkers.lotteries.counts import CountLottery
 from checkers.lotteries.lottery import Outcome
 from checkers.lotteries.plan import PARTS, TOP_SETS, WALK
-from csr_exact.reports.outcome import stated_bound
-from csr_exact.reports.text import subject, table
+from csr_exact.reports.text import table
+from csr_exact.views.naming import stated_bound, subject
 from csr_exact.wording import listing
 
 MOST_MISSES = 12

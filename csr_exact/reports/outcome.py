@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING
 
 from checkers import Instance, Record
 from checkers.core.errors import plural, quote
-from checkers.core.rationals import Number, brief
+from checkers.core.rationals import brief
 from checkers.model.allocation import Allocation
 from checkers.model.rows import Row
-from csr_exact.reports.text import name_objects, subject, table
-from csr_exact.reports.timeline import Timeline
+from csr_exact.reports.text import table
+from csr_exact.views.naming import name_objects, stated_bound, subject
+from csr_exact.views.timeline import Timeline
 from csr_exact.wording import listing
 
 if TYPE_CHECKING:
@@ -107,11 +108,6 @@ def trace_text(trace: "Trace") -> str:
             [str(count), brief(step.value), thresholds, ", ".join(step.bottleneck), promises]
         )
     return "Rounds of Algorithm 1\n" + table(rows)
-
-
-def stated_bound(row: Row, relief: Number = 0) -> str:
-    """The bound as the user wrote it: floors are stored negated."""
-    return brief(-row.bound - relief if row.kind == "min" else row.bound + relief)
 
 
 def _cause_lines(instance: Instance, record: Record) -> list[str]:

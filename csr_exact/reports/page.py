@@ -10,11 +10,11 @@ from checkers.model.facts import RULE, SUBMITTED
 from csr_exact import html
 from csr_exact.auditing.auditor import DEFAULT_REQUIRED
 from csr_exact.reports import counterexample, findings, lottery_page, summary, theorem
-from csr_exact.reports.causes import CAUSES_NOTE
 from csr_exact.reports.heatmap import each_agent
 from csr_exact.reports.outcome import describe_conflict, rank_profile
-from csr_exact.reports.text import name_objects, sizes, subject
-from csr_exact.reports.timeline import Timeline, timeline_of
+from csr_exact.views.causes import CAUSES_NOTE
+from csr_exact.views.naming import name_objects, sizes, subject
+from csr_exact.views.timeline import Timeline, timeline_of
 
 MOST_CLOSINGS = 200
 # The page loads nothing, whatever a name in it may say.

@@ -9,7 +9,7 @@ from checkers.core import shapes
 from checkers.core.errors import plural, quote
 from checkers.model.facts import SUBMITTED
 from csr_exact.certificates import Json
-from csr_exact.reports.text import name_objects, subject
+from csr_exact.views.naming import name_objects, subject
 from csr_exact.wording import listing
 
 MEANINGS = {

@@ -11,9 +11,9 @@ from checkers.model.allocation import Allocation
 from checkers.model.feasibility import row_slacks
 from checkers.model.rows import stored_rows
 from csr_exact import html
-from csr_exact.reports.outcome import rank_profile, stated_bound
-from csr_exact.reports.text import is_cut
-from csr_exact.reports.timeline import Timeline
+from csr_exact.reports.outcome import rank_profile
+from csr_exact.views.naming import is_cut, stated_bound
+from csr_exact.views.timeline import Timeline
 
 MOST_GROUPS = 40
 MOST_SOUGHT = 10

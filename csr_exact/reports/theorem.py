@@ -19,7 +19,8 @@ from csr_exact.reports import latex
 from csr_exact.reports.notation import LatexNotation, PlainNotation, ranking_text
 from csr_exact.reports.outcome import allocation_text
 from csr_exact.reports.statements import ALL, StatementWriter
-from csr_exact.reports.text import subject, table
+from csr_exact.reports.text import table
+from csr_exact.views.naming import subject
 from csr_exact.wording import listing
 
 MOST_NODES = 40  # a longer tree is written out only on request

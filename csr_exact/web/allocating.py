@@ -16,8 +16,8 @@ from csr_exact.lotteries.draw import Plan
 from csr_exact.lotteries.lottery import NoLotteryError
 from csr_exact.lotteries.rounds import without_agents
 from csr_exact.lotteries.seed_sources import too_late
-from csr_exact.reports.text import subject
 from csr_exact.rule.solver import InfeasibleError
+from csr_exact.views.naming import subject
 from csr_exact.web.call import PageCall
 from csr_exact.web.codes import names_of, offer_key
 from csr_exact.web.documents import Document

@@ -14,7 +14,7 @@ from checkers.core import shapes
 from checkers.core.jsonfile import decode, parse_json
 from csr_exact.certificates import Json, require_valid
 from csr_exact.formats.files.faults import in_file
-from csr_exact.formats.write.output import json_lines
+from csr_exact.output import json_lines
 
 KEPT_BYTES, KEPT_VERDICTS = 2**29, 3
 Document = Mapping[str, str]  # its "id" and its "name", which is never a path

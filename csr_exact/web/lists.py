@@ -9,9 +9,9 @@ from checkers.core.errors import fold
 from checkers.core.rationals import brief
 from csr_exact.certificates import Json
 from csr_exact.formats.write.notices import choice_number, other_columns
-from csr_exact.formats.write.tables import table_bytes
 from csr_exact.lotteries.rounds import own_form
-from csr_exact.reports.text import subject
+from csr_exact.reports.tables import table_bytes
+from csr_exact.views.naming import subject
 from csr_exact.web.call import PageCall
 from csr_exact.web.codes import names_of
 from csr_exact.web.documents import Document

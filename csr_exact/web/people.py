@@ -11,9 +11,8 @@ from checkers.model.facts import RULE, SUBMITTED
 from csr_exact.certificates import Json
 from csr_exact.reports import queues
 from csr_exact.reports.appeal import answer_appeal
-from csr_exact.reports.outcome import stated_bound
-from csr_exact.reports.text import describe, subject
-from csr_exact.reports.timeline import timeline_of
+from csr_exact.views.naming import describe, stated_bound, subject
+from csr_exact.views.timeline import timeline_of
 from csr_exact.web.call import PageCall
 from csr_exact.web.documents import Document
 from csr_exact.wording import listing

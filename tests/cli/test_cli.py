@@ -10,7 +10,7 @@ import pytest
 
 import csr_exact
 from csr_exact import cli as entry
-from csr_exact.formats.write.output import write_atomically
+from csr_exact.output import write_atomically
 from tests.benchmarks import generators
 from tests.support import EXAMPLES, example
 
@@ -115,7 +115,7 @@ def test_names_cannot_steer_the_terminal(cli, save):
 
 def test_our_own_fault_has_its_own_status(cli, monkeypatch):
     monkeypatch.setattr(
-        "csr_exact.rule.solver.find_outcome", lambda *_: {"allocation": {}, "steps": []}
+        "csr_exact.api.solving.find_outcome", lambda *_: {"allocation": {}, "steps": []}
     )
     result = cli("solve", EXAMPLE)
     assert (result.status, result.out) == (entry.INTERNAL_FAULT, "")

@@ -10,7 +10,7 @@ import xlwt
 from checkers import InputError
 from checkers.core.errors import LimitError
 from csr_exact import load_allocation, load_instance
-from csr_exact.formats.write.tables import table_bytes
+from csr_exact.reports.tables import table_bytes
 from tests.formats.test_formats import workbook
 from tests.support import ROOT
 

@@ -8,9 +8,8 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from checkers import InputError, Instance
 from checkers.core import limits
-from checkers.core.errors import quote
-from csr_exact.formats.files.faults import Path
-from csr_exact.formats.guess.proposal import ALLOCATION_SHEET
+from csr_exact.messages import files as texts
+from csr_exact.output import ALLOCATION_SHEET, Path, writing
 
 TABLE_ENDINGS = (".csv", ".tsv", ".xlsx")
 Rows = Iterable[Sequence[str]]
@@ -30,6 +29,11 @@ def _as_text(name: str) -> str:
     return name if plain else f"'{name}"
 
 
+def _keep_apostrophe(name: str) -> str:
+    """Our reader drops one apostrophe from the front of a name, so a name with one gets two."""
+    return f"'{name}" if name.startswith("'") else name
+
+
 def workbook_bytes(rows: Rows, lists: Mapping[str, Rows] | None = None) -> bytes:
     """Every cell is typed as text, so none is run as a formula or made a date."""
     import openpyxl
@@ -40,7 +44,7 @@ def workbook_bytes(rows: Rows, lists: Mapping[str, Rows] | None = None) -> bytes
     limits.enforce(len(sheets[0][1][0]), _COLUMNS, "for xlsx, the count of columns")
     for text in {text for _, table in sheets for row in table for text in row}:
         if len(text) > _CELL_CHARACTERS or _NOT_XML.search(text):
-            raise InputError(f"an xlsx cell cannot hold {quote(text)}; write CSV instead")
+            raise InputError(texts.NOT_FOR_XLSX(text=text))
     book = openpyxl.Workbook(write_only=True)
     for name, table in sheets:
         # A sheet's name is short, and has none of these signs. openpyxl numbers any that recur.
@@ -67,9 +71,9 @@ def table_bytes(
     """
     ending = os.path.splitext(path)[1].lower()
     if ending == ".xlsx":
-        return workbook_bytes(
-            ([f"'{c}" if c[:1] == "'" else c for c in row] for row in rows), lists
-        )
+        # A workbook is put together in the temporary folder, which may be full.
+        with writing(path):
+            return workbook_bytes(([_keep_apostrophe(c) for c in row] for row in rows), lists)
     buffer = io.StringIO()
     # Quoting everything keeps a name whole where the spreadsheet expects another separator.
     writer = csv.writer(buffer, delimiter="\t" if ending == ".tsv" else ",", quoting=csv.QUOTE_ALL)
@@ -84,9 +88,7 @@ def table_bytes(
 
 def check_table_name(path: Path | None) -> None:
     if path is not None and not os.fspath(path).lower().endswith(TABLE_ENDINGS):
-        raise InputError(
-            f"{quote(os.fspath(path))}: a table's name must end in .csv, .tsv or .xlsx"
-        )
+        raise InputError(texts.TABLE_ENDING(name=os.fspath(path)))
 
 
 def allocation_bytes(

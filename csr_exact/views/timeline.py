@@ -13,9 +13,10 @@ from checkers.model.facts import RULE
 from checkers.model.rows import Row, stored_rows
 from checkers.rule.prices import PriceList, price_lists
 from checkers.rule.serial_rule import Steps, read_steps
-from csr_exact.reports.causes import Causes
-from csr_exact.reports.text import describe, name_agents
-from csr_exact.wording import listing
+from csr_exact.messages.message import Message
+from csr_exact.messages.outcomes import EVERYONE
+from csr_exact.views.causes import Causes
+from csr_exact.views.naming import describe, first_few, name_agents
 
 MOST_COHORTS = 10  # how many of the cohorts to whom an object closes are examined for the cause
 MOST_CAPS = 200_000
@@ -26,7 +27,7 @@ class Closing(NamedTuple):
     step: int
     time: Number
     objects: list[int]
-    who: str
+    who: Message
 
 
 class Timeline:
@@ -100,21 +101,21 @@ class Timeline:
         rows = (self.instance.rows[row] for row in dict.fromkeys([*direct, *behind]))
         return sorted(rows, key=lambda row: not row.stated)
 
-    def because(self, step: int, items: Iterable[int], most: int = 3) -> str:
-        names = dict.fromkeys(describe(self.instance, row) for row in self.causes(step, items))
-        return listing(names, most) or "several bounds together"
+    def because(self, step: int, items: Iterable[int], most: int = 3) -> Message:
+        rows = self.causes(step, items)
+        return first_few((describe(self.instance, row) for row in rows), most)
 
     def closings(self) -> list[Closing]:
         instance = self.instance
         takers = Counter(item for own in self.prices for item in own.level)
-        grouped: dict[tuple[int, str], list[int]] = {}
-        names: dict[tuple[int, ...], str] = {}
+        grouped: dict[tuple[int, Message], list[int]] = {}
+        names: dict[tuple[int, ...], Message] = {}
         for step, item in sorted(self._closed):
             cohorts = [own.cohort for own in self._closed[step, item]]
             key = tuple(cohort.members[0] for cohort in cohorts)
             if key not in names:
                 names[key] = name_agents(instance, [i for c in cohorts for i in c.members])
-            who = "everyone" if len(cohorts) == takers[item] else names[key]
+            who = EVERYONE() if len(cohorts) == takers[item] else names[key]
             grouped.setdefault((step, who), []).append(item)
         return [Closing(k, self.steps.times[k], items, who) for (k, who), items in grouped.items()]
 

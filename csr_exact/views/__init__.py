@@ -1,0 +1,1 @@
+"""What a person is shown, as data. The terminal, the reports and the page all show these."""
