@@ -30,6 +30,7 @@ CHECKERS = {
     "draw": "checkers.lotteries.draw",
     "plan": "checkers.lotteries.plan",
     "ex-post-rule": "checkers.lotteries.ex_post_rule",
+    "near-rule": "checkers.lotteries.near_lottery",
     "ex-post-infeasible": "checkers.integer.no_assignment",
     "counterexample": "checkers.theorems.counterexample",
     "sweep": "checkers.rule.sweep",
@@ -38,7 +39,7 @@ CHECKERS = {
     "range": "checkers.theorems.share_range",
 }
 # These kinds may also prove, under "most_placed", that nobody more can be placed.
-_OF_THE_RULE = ("serial-rule", "ex-post-rule", "lottery", "no-lottery", "plan", "draw")
+_OF_THE_RULE = ("serial-rule", "ex-post-rule", "near-rule", "lottery", "no-lottery", "plan", "draw")
 
 
 @dataclass(frozen=True)

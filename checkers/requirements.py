@@ -24,7 +24,7 @@ _OTHERS = (
     *("serial-rule", "feasible", "extended-ps", "implementable", "marginals", "outcomes-feasible"),
     *("drawn", "committed", "minimal-conflict", "relaxation", "sweep", "exists", "impossible"),
     *("seed-bound", "seats-kept", "waiting-lists", "stable", "deferred-acceptance"),
-    *("most-placed", "range"),
+    *("most-placed", "near-rule", "range"),
 )
 
 
@@ -106,7 +106,11 @@ class Requirements(NamedTuple):
             raise FalseClaimError("; ".join(unmet), "requirement-unmet")
 
     def _unmet(self, record: Record, name: str) -> str | None:
-        facts = [fact for fact in record.facts if fact.name == name]
+        # The rule is near itself. A chain of rounds may have some of each, and all of them count.
+        names = ("serial-rule", "near-rule") if name == "near-rule" else (name,)
+        facts = [fact for fact in record.facts if fact.name in names]
+        if name == "serial-rule" and record.fact("near-rule"):
+            return f"{name} is required, but only near-rule is proved"
         if any(fact.holds is False for fact in facts):
             return f"{name} is required, but fails"
         if not facts or not all(fact.holds for fact in facts):

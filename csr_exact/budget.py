@@ -3,11 +3,13 @@
 import gc
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from copy import copy
 
 from checkers.core.errors import InputError, LimitError
 from csr_exact.messages import solving as texts
+from csr_exact.messages.message import message_of
 from csr_exact.messages.remedies import Blank, setting_remedy
 
 DEFAULT_SECONDS = 120
@@ -48,6 +50,19 @@ class OutOfTimeError(UndecidedError):
     """The time budget is spent."""
 
 
+@contextmanager
+def offering_near() -> Iterator[None]:
+    """If the exact search in the block ends with no answer, say how to get a near one."""
+    try:
+        yield
+    except UndecidedError as error:
+        message = message_of(error)
+        near = setting_remedy("within", "0.01", texts.FOR_A_NEAR_ANSWER())
+        if near not in message.remedies:
+            error.args = (message.changed(remedies=(near, *message.remedies)),)
+        raise
+
+
 class TimeBudget:
     """A deadline for a search, and the callback to which the search reports its progress.
 
@@ -72,10 +87,11 @@ class TimeBudget:
         self.seconds = DEFAULT_SECONDS if seconds is None else seconds
         if isinstance(self.seconds, bool) or not 0 <= self.seconds < math.inf:
             raise InputError(texts.BAD_BUDGET())
-        self._progress, self._report_time = progress, report_time
+        self.progress, self._report_time = progress, report_time
         self._start = time.monotonic()
         self._end, self._work = self._start + self.seconds, math.inf
         self.accepts_gap = accepts_gap
+        self._counts_programs = False
 
     @staticmethod
     def of(budget: "Budget", progress: Callable[[float], None] | None = None) -> "TimeBudget":
@@ -83,7 +99,7 @@ class TimeBudget:
         if not isinstance(budget, TimeBudget):
             return TimeBudget(budget, progress)
         rest = copy(budget)
-        rest._progress = progress or budget._progress
+        rest.progress = progress or budget.progress
         return rest
 
     @property
@@ -103,6 +119,24 @@ class TimeBudget:
     def spend(self, work: int) -> None:
         self._work -= work
 
+    def spend_on_programs(self, work: int) -> None:
+        """Count the work of linear programs. Only an `allowance` is limited by that.
+
+        The parts of a budget were measured without it, and their results must stay the same.
+        """
+        if self._counts_programs:
+            self._work -= work
+
+    @contextmanager
+    def allowance(self, work: int) -> Iterator[None]:
+        """Limit the work within the block, for all who hold this budget."""
+        before = self._work, self._counts_programs
+        self._work, self._counts_programs = work, True
+        try:
+            yield
+        finally:
+            self._work, self._counts_programs = before
+
     def out_of_time(self) -> OutOfTimeError:
         more_time = setting_remedy("budget", Blank("SECONDS"), texts.FOR_MORE_TIME())
         message = texts.OUT_OF_TIME(seconds=f"{self.seconds:g}")
@@ -119,8 +153,8 @@ class TimeBudget:
         return stage
 
     def report(self, part: float) -> None:
-        if self._progress:
-            self._progress(part)
+        if self.progress:
+            self.progress(part)
 
 
 Budget = float | TimeBudget | None  # seconds, a budget that is already running, or the default

@@ -8,7 +8,7 @@ from checkers import Instance, Record, Verdict, read_instance, verify
 from checkers.certificate import FORMAT, VERSION, check_body, open_envelope
 from checkers.core import shapes
 from checkers.core.errors import FalseClaimError, InputError, LimitError
-from checkers.core.rationals import Number, number_json, number_text
+from checkers.core.rationals import Number, number_json, number_text, read_number
 from checkers.model.allocation import Allocation
 
 Json = dict[str, Any]
@@ -93,3 +93,16 @@ def exact_json(instance: Instance, allocation: Allocation) -> Json:
 
 def multipliers_json(multipliers: Mapping[str, Number]) -> Json:
     return {label: number_json(value) for label, value in multipliers.items() if value}
+
+
+def shortfall_of(verdict: Verdict) -> Fraction | None:
+    """The most by which a share is below the ideal: 0 for the rule, and None if nothing is shown.
+
+    Of a later round, this speaks of that round alone.
+    """
+    for fact in verdict.facts:
+        if fact.name == "near-rule":
+            return Fraction(read_number(fact.relative_to["tolerance"], "shortfall"))
+        if fact.name == "serial-rule":
+            return Fraction(0) if fact.holds else None
+    return None

@@ -2,28 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields
-from functools import partial
 from typing import NamedTuple
 
 from checkers import Instance, read_instance
 from checkers.core.rationals import Number, number_json
 from checkers.integer.placement import acceptable, placed
 from checkers.model.allocation import Allocation, read_allocation
-from csr_exact.budget import TimeBudget, UndecidedError
+from csr_exact.budget import TimeBudget, UndecidedError, offering_near
 from csr_exact.certificates import Json, multipliers_json
-from csr_exact.exact import to_allocation
 from csr_exact.messages import solving as texts
-from csr_exact.rule.most_placed import is_blocked_by_supplies, most_placed, never_worth_less
+from csr_exact.rule.most_placed import Most, is_blocked_by_supplies, most_placed, never_worth_less
 
 PLACE_MOST = "as many placed as possible"  # the constraint's name
 SEARCHED_AGENTS = 3_000
-
-
-class Most(NamedTuple):
-    """The most that any feasible allocation places, and a certificate's "most_placed"."""
-
-    placed: Number
-    proof: Json
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,32 +35,25 @@ def _with_proof(instance: Instance, most: Most) -> PlacingInstance:
     return result
 
 
-def _on_whole_assignments(instance: Instance, budget: TimeBudget) -> Most | None:
-    """Add cuts until a lottery over feasible whole assignments places what the program does."""
-    from csr_exact.integer.cutting_planes import EmptyHullError, IntegerHull
-
-    hull = IntegerHull(instance, budget)
-    try:
-        while found := most_placed(hull.tightened(), budget.check):
-            if instance.on_average:
-                is_attained = bool(hull.reach(to_allocation(found.table())))
-            else:  # one assignment is far easier to find than a lottery for the program's vertex
-                is_attained = hull.attains(partial(acceptable, instance), found.placed)
-            if is_attained:
-                proof = {"multipliers": multipliers_json(found.multipliers), **hull.cuts_json()}
-                return Most(found.placed, proof)
-            budget.check()
-    except EmptyHullError:
-        pass
-    return None
-
-
 def _most(instance: Instance, budget: TimeBudget, tick: Callable[[], None] | None) -> Most | None:
     """None if the instance is infeasible."""
     if instance.ex_post:
-        return _on_whole_assignments(instance, budget)
+        from csr_exact.integer.most_placed import most_on_whole_assignments
+
+        return most_on_whole_assignments(instance, budget)
     found = most_placed(instance, tick)
     return found and Most(found.placed, {"multipliers": multipliers_json(found.multipliers)})
+
+
+def _for_whole_outcomes(instance: Instance, budget: TimeBudget) -> Instance:
+    """The instance, with `ex_post` if whole assignments may place fewer than chances can."""
+    from csr_exact.integer.most_placed import is_whole
+
+    if instance.ex_post or (relaxed := most_placed(instance)) is None:
+        return instance
+    if is_whole(instance, relaxed, budget):
+        return instance
+    return read_instance(instance.source | {"ex_post": True})
 
 
 def places_most(instance: Instance) -> bool:
@@ -118,7 +102,14 @@ def placing_most(
     if is_open and not before and never_worth_less(instance):
         # The rule would give nobody an unlisted object. Saying so keeps the constraint short.
         instance = read_instance(instance.source | {"unranked": "forbidden"})
-    if (most := _most(instance, budget or TimeBudget(), None)) is None:
+    budget = budget or TimeBudget()
+    if budget.accepts_gap:
+        instance = _for_whole_outcomes(instance, budget)
+        most = _most(instance, budget, None)
+    else:
+        with offering_near():
+            most = _most(instance, budget, None)
+    if most is None:
         return instance
     constraints = list(instance.source.get("constraints", ()))
     constraints.insert(len(constraints) - before, _constraint(instance, most.placed))

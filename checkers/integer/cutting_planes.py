@@ -8,18 +8,20 @@ A *cut* is an inequality that every feasible whole assignment meets, and so ever
 them too. Its proof is a tree of cases, in which assuming the opposite leads to contradictions.
 """
 
+from bisect import bisect_right
 from collections import ChainMap, Counter
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import cached_property
 from itertools import count
 from math import ceil, floor, gcd, lcm
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from checkers.core import limits, shapes
 from checkers.core.errors import InputError, require
 from checkers.core.rationals import Number, read_number
-from checkers.integer.tally import ConstraintSums, capacity, read_classes
+from checkers.integer.tally import OR_ZERO, ConstraintSums, capacity, read_classes
 from checkers.linear.cases import (
     Alternative,
     Linear,
@@ -36,6 +38,7 @@ from checkers.model.rows import Row
 MODEL_TERMS = 10_000_000
 OPPOSITE = "opposite"  # the name, in a tree, of the statement that is being refuted
 CUT_NAME = "whole assignments"
+T = TypeVar("T")
 
 
 class Cut(NamedTuple):
@@ -61,10 +64,41 @@ def in_whole_numbers(terms: Terms) -> tuple[dict[int, int], Number]:
     return whole, top if bottom == 1 else Fraction(top, bottom)
 
 
+def _position_in(text: str, count: int) -> int | None:
+    """The whole number below `count` that the text spells, if it does."""
+    if text.isascii() and text.isdigit() and len(text) < 12 and int(text) < count:
+        return int(text)
+    return None
+
+
+class _OnDemand(dict[Any, T]):
+    """A table whose entries are made when they are first asked for. `make` may give None."""
+
+    def __init__(self, make: Callable[[Any], T | None]) -> None:
+        self._make = make
+
+    def __missing__(self, key: Any) -> T:
+        value = self._make(key)
+        if value is None:
+            raise KeyError(key)
+        self[key] = value
+        return value
+
+    def __contains__(self, key: object) -> bool:
+        try:
+            self[key]
+        except KeyError:
+            return False
+        return True
+
+
 class IntegerModel:
-    """Variables are numbered: the `cells` first, then one for each `or_zero` constraint.
+    """Variables are numbered: the `size` cells first, then one for each `or_zero` constraint.
 
     With `options`, an agent may have only those objects. All in a class must have the same options.
+
+    Agents times objects can be many millions, of which a proof names few. So the tables `whole` and
+    `linear` make each entry only when it is named, and the lists of everything only if one is used.
     """
 
     def __init__(
@@ -76,79 +110,185 @@ class IntegerModel:
         self.sums, self.instance = sums, (instance := sums.instance)
         # The selector of a permitted list takes one of the listed assignments.
         self.classes = [*classes, [len(instance.agents)]] if instance.permitted else [*classes]
-        self.cells: list[tuple[int, int]] = []
-        self.members: list[range] = []  # the variables of each class
-        self.whole: dict[str, Terms] = {}
-        totals: list[dict[int, Number]] = [{} for _ in sums.rows]
-        size = 0
-        for k, (agent, *_) in enumerate(self.classes):
-            items = instance.allowed[agent]
-            if options is not None and agent < len(instance.agents):
-                items = items.intersection(options[agent])
-            self.members.append(range(len(self.cells), len(self.cells) + len(items)))
-            for variable, item in enumerate(sorted(items), len(self.cells)):
-                self.cells.append((k, item))
-                self.whole[self.cell_name(variable)] = {variable: 1}
-                for index, weight in (column := sums.column(agent, item)):
-                    totals[index][variable] = weight
-                size += 1 + len(column)
-            limits.enforce(size, MODEL_TERMS, "for whole assignments, the count of coefficients")
-        self.most = [capacity(instance, self.classes[k], item) for k, item in self.cells]
         self.demands = [len(members) * instance.demands[members[0]] for members in self.classes]
-        self._room = [sum(self.most[v] for v in variables) for variables in self.members]
-        self.units: dict[str, Number] = {}  # by label, what one step of its whole sum is worth
-        self.rows: dict[str, Linear] = {}  # these say all that feasibility means
-        self.links: dict[str, Linear] = {}  # these follow from the rows, and shorten proofs
-        self.sources: dict[str, str] = {}  # by statement, the user's constraint that it comes from
-        for index, row in enumerate(sums.rows):
-            terms, unit = in_whole_numbers(totals[index])
-            self.whole[row.label], self.units[row.label] = terms, unit
-            if index in sums.rules:
-                self._add_rule(row, *sums.rules[index][2:])
-            else:
-                self.rows[row.label] = Linear(terms, "<=", row.bound // unit)
-                if row.stated:
-                    self.sources[row.label] = row.name
+        self._class_of = {agent: k for k, members in enumerate(self.classes) for agent in members}
+        self._terms = limits.Meter(MODEL_TERMS, "for whole assignments, the count of coefficients")
+        self._number_cells(options)
+        self._position = {row.label: index for index, row in enumerate(sums.rows)}
+        self._cell = _OnDemand(self._read_cell)
+        self._sum = _OnDemand(self._make_sum)
+        self._classes_in = _OnDemand(lambda crowd: {self._class_of[agent] for agent in crowd})
+        self.whole: Mapping[str, Terms] = _OnDemand(self._make_expression)
+        self.linear: dict[str, Linear] = _OnDemand(self._make_statement)
         # `least` cannot say that a class has too few objects to meet its demand, so this does.
         self.unmet = {
             f"demand: {k}": at_least(dict.fromkeys(variables, 1), self.demands[k])
             for k, variables in enumerate(self.members)
             if self._room[k] < self.demands[k]
         }
-        self.linear = self.rows | self.links | self.unmet
+
+    def _number_cells(self, options: Sequence[Collection[int]] | None) -> None:
+        instance = self.instance
+        self.size = 0
+        self.members: list[range] = []  # the variables of each class
+        self._items: list[list[int]] = []  # by class, the objects of those variables
+        self._offsets: list[dict[int, int]] = []  # by class and object, its place in that list
+        self._room: list[int] = []  # by class, the most that all its variables can hold
+        in_order = _OnDemand(sorted)
+        offsets = _OnDemand(lambda items: {item: n for n, item in enumerate(in_order[items])})
+        for members in self.classes:
+            items = instance.allowed[members[0]]
+            if options is not None and members[0] < len(instance.agents):
+                items = items.intersection(options[members[0]])
+            self.members.append(range(self.size, self.size + len(items)))
+            self.size += len(items)
+            self._items.append(in_order[items])
+            self._offsets.append(offsets[items])
+            room = len(members) * len(items)
+            if instance.outside in items:
+                room += len(members) * (instance.demands[members[0]] - 1)
+            self._room.append(room)
+
+    def variable(self, k: int, item: int) -> int | None:
+        """The variable for how many of class k get the object, if they may get it."""
+        offset = self._offsets[k].get(item)
+        return None if offset is None else self.members[k].start + offset
+
+    def _read_cell(self, variable: int) -> tuple[int, int, int]:
+        k = bisect_right(self.members, variable, key=lambda variables: variables.start) - 1
+        item = self._items[k][variable - self.members[k].start]
+        return k, item, capacity(self.instance, self.classes[k], item)
+
+    def cell(self, variable: int) -> tuple[int, int, int]:
+        """A variable's class and object, and its largest value."""
+        return self._cell[variable]
 
     def cell_name(self, variable: int) -> str:
-        k, item = self.cells[variable]
+        k, item, _ = self._cell[variable]
         objects = self.instance.objects
         return f"{k}: {objects[item] if item < len(objects) else item - len(objects) + 1}"
 
-    def _add_rule(self, row: Row, low: Number | None, high: Number | None) -> None:
-        terms, unit, is_open = self.whole[row.label], self.units[row.label], len(self.most)
-        least = self.least(terms) if low is None else ceil(Fraction(low) / unit)
-        most = -self.least(negative(terms)) if high is None else floor(Fraction(high) / unit)
-        self.most.append(1)
-        self.whole[f"open: {row.name}"] = {is_open: 1}
-        self.rows[f"low: {row.name}"] = at_least({**terms, is_open: -least}, 0)
-        self.rows[f"high: {row.name}"] = Linear({**terms, is_open: -most}, "<=", 0)
-        self.sources |= dict.fromkeys((f"low: {row.name}", f"high: {row.name}"), row.name)
-        if all(a > 0 for a in terms.values()):
-            for v in terms:
-                name = f"link {is_open - len(self.cells)}: {self.cell_name(v)}"
-                self.links[name] = Linear({v: 1, is_open: -self.most[v]}, "<=", 0)
-                self.sources[name] = row.name
+    def _named_cell(self, name: str) -> int | None:
+        number, _, item_name = name.partition(": ")
+        k = _position_in(number, len(self.classes))
+        if k is None:
+            return None
+        instance = self.instance
+        item = instance.object_index.get(item_name)
+        if self.classes[k][0] == len(instance.agents):
+            choice = _position_in(item_name, len(instance.permitted) + 1)
+            item = len(instance.objects) + choice - 1 if choice else None
+        return None if item is None else self.variable(k, item)
+
+    def _make_sum(self, index: int) -> tuple[dict[int, int], Number]:
+        totals: dict[int, Number] = {}
+        for crowd, weights in self.sums.rows[index].blocks:
+            for k in self._classes_in[crowd]:
+                start, offsets = self.members[k].start, self._offsets[k]
+                for item in weights.keys() & offsets.keys():
+                    totals[start + offsets[item]] = weights[item]
+        self._terms.charge(len(totals))
+        return in_whole_numbers(dict(sorted(totals.items())))
+
+    def unit(self, label: str) -> Number:
+        """What one step of a row's whole sum is worth."""
+        return self._sum[self._position[label]][1]
+
+    def _flag(self, name: str) -> int | None:
+        """The variable for whether the `or_zero` constraint of this name is open."""
+        index = self._position.get(f"{OR_ZERO}: {name}")
+        if index is None:
+            return None
+        return self.size + index - (len(self.sums.rows) - len(self.sums.rules))
+
+    def _make_expression(self, name: str) -> Terms | None:
+        if name in self._position:
+            return self._sum[self._position[name]][0]
+        kind, _, rest = name.partition(": ")
+        variable = self._flag(rest) if kind == "open" else self._named_cell(name)
+        return None if variable is None else {variable: 1}
+
+    def _make_statement(self, name: str) -> Linear | None:
+        kind, _, rest = name.partition(": ")
+        if name in self._position and kind != OR_ZERO:
+            bound = self.sums.rows[self._position[name]].bound
+            return Linear(self.whole[name], "<=", bound // self.unit(name))
+        if kind in ("low", "high") and (flag := self._flag(rest)) is not None:
+            return self._or_zero_bound(flag, is_low=kind == "low")
+        if kind.startswith("link "):
+            position = _position_in(kind.removeprefix("link "), len(self.instance.or_zero))
+            variable = self._named_cell(rest)
+            if position is not None and variable is not None:
+                return self._link(position, variable)
+        return self.unmet.get(name)
+
+    def _or_zero_bound(self, flag: int, *, is_low: bool) -> Linear:
+        rule = self.instance.or_zero[flag - self.size]
+        terms, unit = self._sum[self._position[f"{OR_ZERO}: {rule.name}"]]
+        if is_low:
+            least = self.least(terms) if rule.low is None else ceil(Fraction(rule.low) / unit)
+            return at_least({**terms, flag: -least}, 0)
+        if rule.high is None:
+            most = -self.least(negative(terms))
+        else:
+            most = floor(Fraction(rule.high) / unit)
+        return Linear({**terms, flag: -most}, "<=", 0)
+
+    @cached_property
+    def _is_positive(self) -> _OnDemand[bool]:
+        """By label, whether every coefficient of the sum is positive."""
+        return _OnDemand(lambda label: all(a > 0 for a in self.whole[label].values()))
+
+    def _link(self, position: int, variable: int) -> Linear | None:
+        """A sum of positive terms is zero only if each of them is."""
+        label = f"{OR_ZERO}: {self.instance.or_zero[position].name}"
+        if variable not in self.whole[label] or not self._is_positive[label]:
+            return None
+        return Linear({variable: 1, self.size + position: -self._cell[variable][2]}, "<=", 0)
+
+    def source(self, statement: str) -> str | None:
+        """The user's constraint that a statement of the model comes from, if any does."""
+        kind, _, rest = statement.partition(": ")
+        if kind.startswith("link "):
+            return self.instance.or_zero[int(kind.removeprefix("link "))].name
+        return rest if kind in ("max", "min", "low", "high") else None
 
     def constraints_in(self, statements: Iterable[str]) -> list[str]:
-        return sorted({self.sources[name] for name in statements if name in self.sources})
+        return sorted({name for name in map(self.source, statements) if name is not None})
+
+    @cached_property
+    def cells(self) -> list[tuple[int, int]]:
+        """By variable, its class and object."""
+        self._terms.charge(self.size)
+        return [(k, item) for k, items in enumerate(self._items) for item in items]
+
+    @cached_property
+    def most(self) -> list[int]:
+        """By variable, its largest value."""
+        held = [capacity(self.instance, self.classes[k], item) for k, item in self.cells]
+        return held + [1] * len(self.instance.or_zero)
+
+    @cached_property
+    def rows(self) -> dict[str, Linear]:
+        """The statements that say all that feasibility means. The links follow from them."""
+        names = []
+        for row in self.sums.rows:
+            if row.kind == OR_ZERO:
+                names += [f"low: {row.name}", f"high: {row.name}"]
+            else:
+                names.append(row.label)
+        return {name: self.linear[name] for name in names}
 
     def least(self, terms: Terms) -> Number:
         """The expression's least value, when each class takes its cheapest objects."""
         total: Number = 0
         offers: dict[int, list[tuple[Number, int]]] = {}
         for variable, price in terms.items():
-            if variable < len(self.cells):
-                offers.setdefault(self.cells[variable][0], []).append((price, self.most[variable]))
-            else:
+            if variable >= self.size:
                 total += min(price, 0)
+            elif price:
+                k, _, most = self._cell[variable]
+                offers.setdefault(k, []).append((price, most))
         for k, priced in offers.items():
             wanted, unpriced = self.demands[k], self._room[k] - sum(most for _, most in priced)
             for price, most in sorted([*priced, (0, unpriced)]):
@@ -172,7 +312,7 @@ class IntegerModel:
         known, counts = {}, self.expected(allocation)
         for row in self.sums.rows:
             if row.label in self.rows and row.kind != "permitted":
-                terms, unit = self.whole[row.label], self.units[row.label]
+                terms, unit = self.whole[row.label], self.unit(row.label)
                 if (
                     unit * sum(a * counts[v] for v, a in terms.items())
                     == row.bound * allocation.scale
@@ -212,9 +352,7 @@ class IntegerModel:
         if not isinstance(bound, int):
             raise InputError("cut: expected a whole bound")
         own = len(self.instance.agents)
-        about_agents = (
-            v < len(self.cells) and self.classes[self.cells[v][0]][0] < own for v in terms
-        )
+        about_agents = (v < self.size and self.classes[self._cell[v][0]][0] < own for v in terms)
         require(all(about_agents), "a cut must be about agents and objects")
         opposite = {**(assumed or {}), OPPOSITE: at_least(terms, bound + 1)}
         self.refute(opposite, form["tree"], done, disjunctions)
@@ -229,7 +367,7 @@ class IntegerModel:
         for cut, name in zip(cuts, free, strict=False):
             weights: dict[int, list[tuple[int, Number]]] = {}
             for variable in sorted(cut.terms):
-                k, item = self.cells[variable]
+                k, item, _ = self._cell[variable]
                 weights.setdefault(k, []).append((item, cut.terms[variable]))
             alike: dict[tuple[tuple[int, Number], ...], list[int]] = {}
             for k, pairs in weights.items():

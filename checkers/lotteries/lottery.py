@@ -20,8 +20,9 @@ from checkers.integer.assignments import (
 from checkers.integer.cutting_planes import tightened
 from checkers.integer.tally import ConstraintSums, Miss, MissSummary, describe_label, whole_weights
 from checkers.lotteries.counts import check_counted, read_counted
+from checkers.lotteries.near_rule import near_record
 from checkers.model.allocation import Allocation, read_allocation
-from checkers.model.facts import SUBMITTED, Fact, Record
+from checkers.model.facts import IDEAL, SUBMITTED, Fact, Record
 from checkers.model.feasibility import check_feasible
 from checkers.model.instance import EXTENSIONS, Instance
 from checkers.rule import serial_rule
@@ -31,7 +32,7 @@ if TYPE_CHECKING:
     from checkers.evidence import Evidence
 
 UNDERSTOOD = EXTENSIONS
-SUBJECT_KEYS = ("steps", "weights", "cuts")  # beside "allocation"
+SUBJECT_KEYS = ("steps", "weights", "cuts", "ideal")  # beside "allocation"
 Json = Mapping[str, Any]
 
 
@@ -46,6 +47,8 @@ def subject_record(instance: Instance, body: Json) -> tuple[Record, str]:
 
     With `ex_post`, they are true only once the caller has found a feasible lottery for it.
     """
+    if "ideal" in body:
+        return near_record(instance, body), "an allocation near the rule"
     proves_rule = "steps" in body
     require("cuts" not in body or (proves_rule and instance.ex_post), "the cuts serve no purpose")
     if not proves_rule:
@@ -149,6 +152,8 @@ def lottery_record(
     if not kept.holds:
         ex_post = record.instance is not None and record.instance.ex_post
         require(not ex_post, f'with "ex_post", no outcome may break anything, but {kept.statement}')
+        is_near = IDEAL in record.allocations
+        require(not is_near, f"near the rule, no outcome may break anything, but {kept.statement}")
         return record.led_by(kept, *main, **evidence)
     claim = "it is a lottery over feasible whole assignments"
     implied = Fact("implementable", True, SUBMITTED, claim, implied=True)

@@ -22,7 +22,7 @@ from checkers.integer.cutting_planes import Cut, IntegerModel
 from checkers.integer.tally import ConstraintSums, read_classes
 from checkers.linear.cases import Refutation
 from checkers.lotteries.hierarchy import coefficients
-from checkers.lotteries.lottery import SUBJECT_KEYS, subject_record
+from checkers.lotteries.lottery import subject_record
 from checkers.model.allocation import Allocation, read_allocation
 from checkers.model.facts import SUBMITTED, Fact, Record
 from checkers.model.feasibility import row_slacks
@@ -93,7 +93,7 @@ def check_proof(instance: Instance, allocation: Allocation, holder: Json, subjec
 
 def proved(instance: Instance, body: Json) -> Record:
     # With `ex_post` the allocation is thus infeasible, and no steps can make it the rule's.
-    optional = ["weights"] if instance.ex_post else SUBJECT_KEYS
+    optional = ["weights"] if instance.ex_post else ["steps", "weights", "cuts"]
     shapes.record(body, "certificate", ("allocation", *proof_keys(body)), optional)
     record, subject = subject_record(instance, body)
     fact = check_proof(instance, record.allocations[SUBMITTED], body, subject)

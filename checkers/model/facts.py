@@ -16,10 +16,11 @@ from checkers.model.instance import Instance
 if TYPE_CHECKING:
     from checkers.evidence import Evidence
 
-# What a fact can be about. The first three are also the keys of `Record.allocations`.
+# What a fact can be about. The first four are also the keys of `Record.allocations`.
 SUBMITTED = "allocation"  # the certificate's own "allocation"
 NEARBY = "nearby allocation"  # the exact one within an audit's tolerance
 RULE = "rule's outcome"  # proved by the steps in `Record.evidence["steps"]`
+IDEAL = "ideal"  # what an allocation near the rule is measured against
 INSTANCE = "instance"
 
 

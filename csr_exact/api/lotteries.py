@@ -10,7 +10,7 @@ from checkers.core.rationals import Number
 from checkers.lotteries.lottery import SUBJECT_KEYS
 from checkers.lotteries.plan import CONTEXT_KEYS, PLAN_KEYS
 from csr_exact.api.auditing import audit
-from csr_exact.api.solving import rule_outcome
+from csr_exact.api.solving import Within, command_budget, rule_subject
 from csr_exact.arrays import Array
 from csr_exact.budget import Budget, TimeBudget, UndecidedError
 from csr_exact.certificates import record_of, require_valid
@@ -20,6 +20,7 @@ from csr_exact.formats.loading import Source, load_certificate, load_instance
 from csr_exact.lotteries.draw import Draw, Plan, make_plan, other_plans, plans_by_simplex
 from csr_exact.lotteries.lottery import Lottery, NoLotteryError, Subject, decompose
 from csr_exact.lotteries.seed_sources import parse_source
+from csr_exact.messages import solving as texts
 from csr_exact.reports.findings import findings_of, gap_note
 from csr_exact.rule.eating import Progress
 
@@ -33,11 +34,13 @@ def subject_of(
     allocation: Given,
     tolerance: Number | float | str | None,
     budget: TimeBudget | None = None,
+    within: Within = None,
 ) -> Subject:
     """The exact allocation to draw from, with its proof: the given one, or else the rule's."""
     if allocation is None:
-        budget = budget or TimeBudget()
-        return Subject(rule_outcome(instance, budget, budget.report), ())
+        return rule_subject(instance, budget or TimeBudget(), within)
+    if within is not None:
+        raise InputError(texts.WITHIN_WITH_CHANCES())
     result = audit(
         instance, allocation, tolerance=tolerance, require=["feasible"], only_required=True
     )
@@ -62,6 +65,7 @@ def lottery(
     allocation: Given = None,
     *,
     exact: bool = False,
+    within: Within = None,
     tolerance: Number | float | str | None = None,
     progress: Progress | None = None,
     budget: Budget = None,
@@ -73,6 +77,8 @@ def lottery(
         allocation: The chances, in any form that `audit` takes. The default is the rule's outcome.
         exact: Insist that every outcome meets every constraint. Otherwise, if no such lottery is
             found, quotas are missed by as little as the search can manage.
+        within: Allow chances up to this far below a proved ideal, as in `solve`. Every outcome
+            then meets every constraint.
         tolerance: How far each given chance may be off, as in `audit`.
         progress: A function that is called with the part of the work that is done, from 0 to 1.
         budget: The seconds that a search over whole assignments may take. The default is 120.
@@ -88,16 +94,18 @@ def lottery(
     >>> lottery(two).outcomes[0][0]
     Fraction(1, 2)
     """
-    limit = TimeBudget.of(budget, progress)
+    limit = command_budget(budget, within, progress)
     problem = load_instance(instance, budget=limit)
-    subject = subject_of(problem, allocation, tolerance, limit)
-    return decompose(problem, subject, exact=exact, progress=progress, budget=limit)
+    subject = subject_of(problem, allocation, tolerance, limit, within)
+    return decompose(
+        problem, subject, exact=exact or within is not None, progress=progress, budget=limit
+    )
 
 
 def _from_certificate(certificate: Mapping[str, Any], *, exact: bool) -> tuple[Plan, bool]:
     """The certificate's allocation as a plan, and whether its digest is already fixed."""
     verdict = require_valid(certificate)
-    if verdict.kind not in ("serial-rule", "ex-post-rule", "lottery", *_COMMITTED):
+    if verdict.kind not in ("serial-rule", "ex-post-rule", "near-rule", "lottery", *_COMMITTED):
         raise InputError(
             f"a draw needs a certificate from solve or lottery, not of kind {verdict.kind}"
         )
@@ -124,6 +132,7 @@ def plan_draw(
     allocation: Given = None,
     *,
     exact: bool = False,
+    within: Within = None,
     tolerance: Number | float | str | None = None,
     progress: Progress | None = None,
     budget: Budget = None,
@@ -138,6 +147,8 @@ def plan_draw(
         allocation: The chances, in any form that `audit` takes. The default is the rule's outcome.
         exact: Insist that every outcome meets every constraint. Otherwise, if no such lottery is
             found, quotas are missed by as little as the search can manage.
+        within: Allow chances up to this far below a proved ideal, as in `solve`. Every outcome
+            then meets every constraint.
         tolerance: How far each given chance may be off, as in `audit`.
         progress: A function that is called with the part of the work that is done, from 0 to 1.
         budget: The seconds that a search over whole assignments may take. The default is 120.
@@ -156,10 +167,11 @@ def plan_draw(
     >>> len(plan_draw(two).digest)
     64
     """
-    limit, committed = TimeBudget.of(budget, progress), False
+    limit, committed = command_budget(budget, within, progress), False
+    exact = exact or within is not None
     if (certificate := load_certificate(source)) is None:
         instance = load_instance(source, budget=limit)
-        given = Plan(instance, subject_of(instance, allocation, tolerance, limit))
+        given = Plan(instance, subject_of(instance, allocation, tolerance, limit, within))
     elif allocation is not None:
         raise InputError("a certificate already holds its allocation")
     else:
@@ -194,6 +206,7 @@ def draw(
     *,
     seed: str,
     exact: bool = False,
+    within: Within = None,
     tolerance: Number | float | str | None = None,
     progress: Progress | None = None,
     budget: Budget = None,
@@ -210,6 +223,8 @@ def draw(
         seed: Any text that is not blank. The same plan and seed always give the same assignment.
         exact: Insist that every outcome meets every constraint. Otherwise, if no such lottery is
             found, quotas are missed by as little as the search can manage.
+        within: Allow chances up to this far below a proved ideal, as in `solve`. Every outcome
+            then meets every constraint.
         tolerance: How far each given chance may be off, as in `audit`.
         progress: A function that is called with the part of the work that is done, from 0 to 1.
         budget: The seconds that a search over whole assignments may take. The default is 120.
@@ -232,6 +247,7 @@ def draw(
         source,
         allocation,
         exact=exact,
+        within=within,
         tolerance=tolerance,
         progress=progress,
         budget=budget,

@@ -2,26 +2,66 @@
 
 from collections.abc import Sequence
 
-from checkers import Instance
-from csr_exact.budget import Budget, RareCollections, TimeBudget
+from checkers import InputError, Instance
+from checkers.core.rationals import Number, read_number
+from checkers.lotteries.plan import PLAN_KEYS
+from csr_exact.budget import Budget, RareCollections, TimeBudget, offering_near
 from csr_exact.certificates import Json, confirm, envelope
 from csr_exact.formats.keywords import naming_keywords
 from csr_exact.formats.loading import Source, load_instance
+from csr_exact.lotteries.lottery import Subject
+from csr_exact.messages import solving as texts
 from csr_exact.placing import placement_proof, placing_most
 from csr_exact.rule.eating import Progress
 from csr_exact.rule.printed import Trace, run_printed
 from csr_exact.rule.solver import Solution, find_outcome
 
+Within = Number | float | str | None  # the shortfall that is allowed; None asks for the rule itself
 
-def rule_outcome(instance: Instance, budget: TimeBudget, progress: Progress | None = None) -> Json:
-    """The rule's allocation with its proof, as keys of a certificate that is not yet checked."""
-    if instance.ex_post:
+
+def read_within(within: Within) -> Number | None:
+    """The allowed shortfall as an exact number. Raises `InputError` if it is none."""
+    if within is None:
+        return None
+    try:
+        number = read_number(str(within), "within")
+    except InputError:
+        raise InputError(texts.BAD_WITHIN()) from None
+    if not 0 <= number <= 1:
+        raise InputError(texts.BAD_WITHIN())
+    return number
+
+
+def command_budget(budget: Budget, within: Within, progress: Progress | None = None) -> TimeBudget:
+    """The one budget of a command that solves. Make it before the instance is read."""
+    limit = TimeBudget.of(budget, progress)
+    limit.accepts_gap = read_within(within) is not None
+    return limit
+
+
+def rule_subject(instance: Instance, budget: TimeBudget, within: Within = None) -> Subject:
+    """The rule's allocation or one near it, as keys of a certificate that is not yet checked."""
+    notes: tuple[str, ...] = ()
+    if (allowed := read_within(within)) is not None:
+        from csr_exact.integer.near import find_near_outcome
+
+        outcome, notes = find_near_outcome(instance, allowed, budget)
+    elif instance.ex_post:
         from csr_exact.integer.rule import find_ex_post_outcome
 
-        outcome = find_ex_post_outcome(instance, budget)
+        with offering_near():
+            outcome = find_ex_post_outcome(instance, budget)
     else:
-        outcome = find_outcome(instance, progress)
-    return outcome | placement_proof(instance, outcome, budget)
+        outcome = find_outcome(instance, budget.progress)
+    return Subject(outcome | placement_proof(instance, outcome, budget), notes)
+
+
+def _kind(instance: Instance, body: Json) -> str:
+    if "ideal" in body:
+        return "near-rule"
+    if instance.ex_post or not body.keys().isdisjoint(PLAN_KEYS):
+        return "ex-post-rule"
+    return "serial-rule"
 
 
 @naming_keywords
@@ -29,6 +69,7 @@ def solve(
     source: Source,
     *,
     place_most: bool = False,
+    within: Within = None,
     progress: Progress | None = None,
     budget: Budget = None,
 ) -> Solution:
@@ -38,28 +79,31 @@ def solve(
         source: The instance: a path, a mapping in the JSON form, or an `Instance`.
         place_most: Choose only among the allocations that place as many as possible on objects
             that they prefer to the outside option. The solution's `instance` has that constraint.
+        within: Find a lottery whose every outcome keeps every constraint, and in which no share is
+            more than this below a proved ideal. If the budget ends first, the result is the best
+            that was found, so compare its `shortfall` with this.
         progress: A function that is called with the part of the work that is done, from 0 to 1.
-        budget: With `ex_post`, the seconds that the search may take. The default is 120.
+        budget: The seconds that a search over whole assignments may take. The default is 120.
 
     Returns:
         A `Solution`.
 
     Raises:
         InfeasibleError: If no allocation is feasible.
-        UndecidedError: If the budget runs out.
+        UndecidedError: If the budget runs out with no answer.
 
     >>> two = {"objects": {"a": 1, "b": 1}, "preferences": {"x": ["a"], "y": ["a"]}}
     >>> solve(two).allocation["x"]
     {'a': Fraction(1, 2), 'b': Fraction(1, 2)}
     """
-    limit = TimeBudget.of(budget, progress)
+    limit = command_budget(budget, within, progress)
     instance = load_instance(source, budget=limit)
     with RareCollections():
         if place_most:
             instance = placing_most(instance, limit)
-        kind = "ex-post-rule" if instance.ex_post else "serial-rule"
-        certificate = envelope(kind, instance, rule_outcome(instance, limit, progress))
-        return Solution(instance, certificate, confirm(certificate, instance))
+        body, notes = rule_subject(instance, limit, within)
+        certificate = envelope(_kind(instance, body), instance, body)
+        return Solution(instance, certificate, confirm(certificate, instance), notes)
 
 
 @naming_keywords

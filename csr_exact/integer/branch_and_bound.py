@@ -15,7 +15,7 @@ from csr_exact.budget import TimeBudget, UndecidedError
 from csr_exact.certificates import Json
 from csr_exact.exact import to_fraction
 from csr_exact.integer.column_generation import Separation, coprime
-from csr_exact.integer.faces import integer_terms
+from csr_exact.integer.faces import all_links, integer_terms
 from csr_exact.integer.program import Point, dot
 from csr_exact.integer.scaled_lp import ScaledLP, scale_divisor
 from csr_exact.messages import solving as texts
@@ -60,9 +60,11 @@ class BranchAndBound:
     ) -> None:
         """With `only`, the user's constraints of other names are left out."""
         self._model, self._lp = model, ScaledLP(budget)
-        dropped = (
-            () if only is None else {n for n, source in model.sources.items() if source not in only}
-        )
+        links = all_links(model)
+        dropped = set()
+        if only is not None:
+            kept = {None, *only}
+            dropped = {name for name in (*model.rows, *links) if model.source(name) not in kept}
         self._lp.add_variables([(0, most) for most in model.most])
         groups = zip(model.members, model.demands, strict=True)
         self._lp.add_rows([(dict.fromkeys(group, 1), total, total) for group, total in groups])
@@ -70,12 +72,12 @@ class BranchAndBound:
         self._add_statements({**{n: s for n, s in model.rows.items() if n not in dropped}, **given})
         self._case_rows: dict[frozenset[tuple[int, int]], int] = {}
         # Few of the `or_zero` links ever bind, so each is added only once a solution breaks it.
-        self._links = [name for name in model.links if name not in dropped]
-        pairs = [list(model.links[name].terms) for name in self._links]
+        self._links = [name for name in links if name not in dropped]
+        pairs = [list(links[name].terms) for name in self._links]
         self._linked = [(cell, model.most[cell], opened) for cell, opened in pairs]
         self._objective: Mapping[int, int] = {}
         self._coarse = False  # whether floats cannot tell the objective's values apart
-        self._names = [name for name in model.whole if name.startswith("open: ")]
+        self._names = [f"open: {rule.name}" for rule in model.instance.or_zero]
 
     def _add_statements(self, statements: Mapping[str, Linear]) -> None:
         rows = self._lp.add_rows(
@@ -116,7 +118,7 @@ class BranchAndBound:
             if not broken:
                 return False, values
             self._add_statements(
-                {self._links[n]: self._model.links[self._links[n]] for n in broken}
+                {self._links[n]: self._model.linear[self._links[n]] for n in broken}
             )
         return True, None
 

@@ -13,7 +13,7 @@ from random import Random
 
 from checkers import Instance
 from checkers.core.rationals import Number
-from checkers.integer.cutting_planes import OPPOSITE, Cut, IntegerModel
+from checkers.integer.cutting_planes import Cut, IntegerModel
 from checkers.integer.tally import OR_ZERO, ConstraintSums
 from checkers.model.allocation import Allocation
 from checkers.model.feasibility import stored_slacks
@@ -37,10 +37,12 @@ from csr_exact.integer.faces import (
     integer_terms,
     mean_counts,
 )
-from csr_exact.integer.feasible import by_heuristics, fractional_rows, rounding_plan
+from csr_exact.integer.feasible import by_heuristics, rounding_plan
+from csr_exact.integer.goals import Counts
 from csr_exact.integer.listing import StagedLottery
 from csr_exact.integer.openings import Openings
 from csr_exact.integer.program import Mean, Point, dot, stages_of
+from csr_exact.integer.row_cuts import NamedCut, RowCuts
 from csr_exact.integer.selections import Selections
 from csr_exact.integer.targets import ShareTargets
 from csr_exact.messages import solving as texts
@@ -70,12 +72,17 @@ class IntegerHull:
     """The cuts found so far, and the search for a lottery or for the next cut."""
 
     def __init__(
-        self, instance: Instance, budget: TimeBudget, classes: list[list[int]] | None = None
+        self,
+        instance: Instance,
+        budget: TimeBudget,
+        classes: list[list[int]] | None = None,
+        sums: ConstraintSums | None = None,
     ) -> None:
         """`classes` are groups of agents that lie within those of `twins`, the default."""
-        self.instance, self._budget, self._sums = instance, budget, ConstraintSums(instance)
+        self.instance, self._budget = instance, budget
+        self._sums = sums or ConstraintSums(instance)
         self._classes = classes or twins(self._sums)
-        self._cuts: list[Cut] = []
+        self.cuts: list[Cut] = []
         self._proofs: list[Json] = []
         self._has_searched = self._has_excluded = False
         self._points: dict[Point, None] = {}
@@ -84,6 +91,10 @@ class IntegerHull:
     @cached_property
     def model(self) -> IntegerModel:
         return IntegerModel(self._sums, self._classes)
+
+    @cached_property
+    def row_cuts(self) -> RowCuts:
+        return RowCuts(self.model)
 
     @cached_property
     def _search(self) -> BranchAndBound:
@@ -98,11 +109,11 @@ class IntegerHull:
 
     def tightened(self) -> Instance:
         """The instance with a row for each cut."""
-        return self.model.with_cuts(self._cuts) if self._cuts else self.instance
+        return self.model.with_cuts(self.cuts) if self.cuts else self.instance
 
     def cuts_json(self) -> Json:
-        cuts = {"classes": classes_json(self.model), "list": self._proofs} if self._cuts else None
-        return {"cuts": cuts} if cuts else {}
+        cuts = {"classes": classes_json(self.model), "list": list(self._proofs)}
+        return {"cuts": cuts} if self.cuts else {}
 
     def emptiness(self) -> Tree | None:
         """The proof that no whole assignment is feasible; None if one is."""
@@ -119,27 +130,61 @@ class IntegerHull:
 
     def _add(self, terms: Mapping[str, int], bound: int, tree: Tree) -> None:
         self._proofs.append(cut_json(terms, bound, tree))
-        self._cuts.append(Cut(self.model.read_terms(terms, "cut"), bound))
+        self.cuts.append(Cut(self.model.read_terms(terms, "cut"), bound))
+
+    def _add_all(self, cuts: Iterable[NamedCut]) -> None:
+        for cut in cuts:
+            self._add(*cut)
 
     def _round_bounds(self, allocation: Allocation) -> None:
-        """Add Chvatal-Gomory cuts: a sum of integers is at most the floor of its bound."""
-        for row in fractional_rows(self.instance, allocation):
-            bound = int(self.model.rows[row.label].bound)
-            self._add({row.label: 1}, bound, [{"sum": {OPPOSITE: 1, row.label: 1}}])
+        self._add_all(self.row_cuts.rounded_bounds(allocation))
 
     def _link(self, allocation: Allocation) -> None:
-        """Add the cuts by which one seat in a course implies the course's minimum."""
+        self._add_all(self.row_cuts.minimums(allocation))
+
+    def _weigh(self, allocation: Allocation) -> None:
+        self._add_all(self.row_cuts.knapsacks(allocation))
+
+    def cut_by_rows(self, allocation: Allocation, budget: TimeBudget) -> None:
+        """Add all the cuts from single rows that the allocation breaks."""
+        finder = self.row_cuts
+        for find in (finder.rounded_bounds, finder.minimums, finder.knapsacks):
+            for cut in find(allocation):
+                budget.check()
+                self._add(*cut)
+
+    def keep_cuts(self, count: int) -> None:
+        """Forget all but the first so many cuts."""
+        del self.cuts[count:], self._proofs[count:]
+
+    def _counts(self, point: Point) -> Counts:
+        return {variable: n for variable, n in enumerate(point[: self.model.size]) if n}
+
+    def _point(self, counts: Counts) -> Point:
         model = self.model
-        units = mean_counts(model, allocation).units
-        for position, rule in enumerate(self.instance.or_zero):
-            label, opened = f"{OR_ZERO}: {rule.name}", len(model.cells) + position
-            terms, low = integer_terms(model.whole[label]), f"low: {rule.name}"
-            least, total = int(model.rows[low].terms[opened]), dot(terms, units)
-            for v in terms:
-                link = f"link {position}: {(cell := model.cell_name(v))}"
-                if link in model.links and least * units[v] > model.most[v] * total:
-                    leaf = {"sum": {OPPOSITE: 1, link: least, low: model.most[v]}}
-                    self._add({cell: least, label: -model.most[v]}, 0, [leaf])
+        cells = [counts.get(variable, 0) for variable in range(model.size)]
+        sums = (model.whole[f"{OR_ZERO}: {rule.name}"] for rule in self.instance.or_zero)
+        return (*cells, *(int(dot(integer_terms(terms), cells) != 0) for terms in sums))
+
+    def any_assignment(self) -> Counts:
+        """Raises `EmptyHullError`."""
+        self._require_a_point()
+        return self._counts(next(iter(self._points)))
+
+    def serve_or_exclude(self, terms: Mapping[int, int]) -> Counts | None:
+        """An assignment in which this sum is positive; or None, after a cut that it never is."""
+        found = self._search.above(terms, 0)
+        if isinstance(found, list):
+            self._add(cell_terms(self.model, terms), 0, found)
+            return None
+        return self._counts(found)
+
+    def reach_among(
+        self, allocation: Allocation, classes: Iterable[int], known: Iterable[Counts]
+    ) -> list[Counts]:
+        """Assignments that reach the shares of these classes; or none, after a cut."""
+        self._points |= dict.fromkeys(map(self._point, known))
+        return [self._counts(point) for _, point in self._among(allocation, classes) or ()]
 
     def _exclude(self, _: Allocation) -> None:
         """Add, all at once, a cut for each class of whom nobody can be on a feasible panel."""
@@ -277,7 +322,7 @@ class IntegerHull:
             # With ties, a lottery may give the same shares although none gives the same cells.
             quick = [] if self._has_searched or self._holds_ties(allocation) else [self._on_support]
             return [self._round_bounds, self._link, *quick, self._by_openings, self._among_all]
-        if self._cuts and self._selections:
+        if self.cuts and self._selections:
             return [self._round_bounds, self._exclude, self._as_panel, self._among_all]
         if self._has_searched:
             return [self._round_bounds, self._among_few, self._on_support, self._among_all]
@@ -295,14 +340,14 @@ class IntegerHull:
         Returns the lottery's allocation and plan, or None after a cut. The given allocation must
         meet the rows and the cuts so far. Raises `EmptyHullError`.
         """
-        instance, cuts = self.instance, len(self._cuts)
+        instance, cuts = self.instance, len(self.cuts)
         if (plan := rounding_plan(instance, allocation)) is not None:
             return exact_json(instance, allocation) | plan
         for method in self._methods(allocation):
             if found := method(allocation):
                 _check_averages(instance, reached := found.allocation())
                 return {**exact_json(instance, reached), **found.as_json()}
-            if len(self._cuts) > cuts:
+            if len(self.cuts) > cuts:
                 break
         self._require_a_point()
         return None

@@ -6,8 +6,8 @@ from typing import cast
 
 from checkers.core.rationals import Number
 from checkers.integer.cutting_planes import IntegerModel, negative
-from checkers.integer.tally import ConstraintSums
-from checkers.linear.cases import Terms
+from checkers.integer.tally import OR_ZERO, ConstraintSums
+from checkers.linear.cases import Linear, Terms
 from checkers.lotteries.hierarchy import Hierarchies, coefficients
 from checkers.model.allocation import Allocation
 from checkers.model.instance import Instance
@@ -20,6 +20,17 @@ SUBSET_SIZES = (8, 24, 64)
 def integer_terms(terms: Terms) -> dict[int, int]:
     """A model's terms, typed as the integers that they are."""
     return cast(dict[int, int], terms)
+
+
+def all_links(model: IntegerModel) -> dict[str, Linear]:
+    """The statements that a count is zero unless its `or_zero` constraint is open, by name."""
+    links = {}
+    for position, rule in enumerate(model.instance.or_zero):
+        for variable in model.whole[f"{OR_ZERO}: {rule.name}"]:
+            name = f"link {position}: {model.cell_name(variable)}"
+            if name in model.linear:
+                links[name] = model.linear[name]
+    return links
 
 
 def identical_agents(sums: ConstraintSums, traits: Iterable[Hashable]) -> list[list[int]]:
@@ -115,7 +126,7 @@ class QuotaRanges:
         for position, sign, bound, row in self._limits:
             terms, low, high = constraints[position]
             if miss and row and row.label in self._soft:
-                bound = (row.bound + miss) // model.units[row.label]
+                bound = (row.bound + miss) // model.unit(row.label)
             if mean:
                 bound = max(bound, -(-sign * dot(terms, mean.units) // mean.scale))
             ends = (low, min(high, bound)) if sign > 0 else (max(low, -bound), high)

@@ -21,7 +21,7 @@ from csr_exact.exact import to_fraction
 from csr_exact.integer.branch_and_bound import BranchAndBound, ProvedCut
 from csr_exact.integer.column_generation import ANY_POINT, Separation, coprime, priced
 from csr_exact.integer.decomposition import each_variable, implement
-from csr_exact.integer.faces import QuotaRanges, integer_terms, mean_counts
+from csr_exact.integer.faces import QuotaRanges, all_links, integer_terms, mean_counts
 from csr_exact.integer.program import Mean, Point, Stage, dot, mean_of
 from csr_exact.integer.rota import likely_openings
 from csr_exact.integer.scaled_lp import ScaledLP
@@ -102,7 +102,7 @@ class Openings:
             sums.setdefault(on_cells, []).append(name)
         self._same_sums = list(sums.values())
         self._needs: dict[int, list[int]] = {}  # by cell, the constraints that must be open
-        for cell, opened in (link.terms for link in model.links.values()):
+        for cell, opened in (link.terms for link in all_links(model).values()):
             self._needs.setdefault(cell, []).append(opened - len(model.cells))
 
     def _block(self, opening: Point) -> _OpeningBlock:

@@ -1,6 +1,6 @@
 """The rule on the convex hull of the feasible whole assignments: the paper's section 4.4."""
 
-from checkers import Instance
+from checkers import Instance, read_instance
 from checkers.model.allocation import read_allocation
 from csr_exact.budget import TimeBudget, UndecidedError
 from csr_exact.certificates import Json, confirm, envelope
@@ -8,13 +8,44 @@ from csr_exact.integer.branch_and_bound import Tree
 from csr_exact.integer.conflict import emptiness_proof
 from csr_exact.integer.cutting_planes import EmptyHullError, IntegerHull
 from csr_exact.messages import solving as texts
+from csr_exact.rule.attempts import attempt
 from csr_exact.rule.solver import InfeasibleError, find_outcome
 
 
-def _infeasible(hull: IntegerHull, tree: Tree, budget: TimeBudget) -> InfeasibleError:
+def no_assignment_error(hull: IntegerHull, tree: Tree, budget: TimeBudget) -> InfeasibleError:
+    """The error that no whole assignment is feasible, as the tree shows."""
+    instance = hull.instance
+    if not instance.ex_post:
+        instance = read_instance(instance.source | {"ex_post": True})
     body = emptiness_proof(hull.model, tree, budget)
-    certificate = envelope("ex-post-infeasible", hull.instance, body)
+    certificate = envelope("ex-post-infeasible", instance, body)
     return InfeasibleError(confirm(certificate).message, certificate)
+
+
+def ideal_outcome(hull: IntegerHull, budget: TimeBudget) -> Json:
+    """The rule's allocation and steps under the rows and the cuts so far.
+
+    Raises `InfeasibleError`, `EmptyHullError` or `UndecidedError`.
+    """
+
+    def report(part: float) -> None:
+        budget.check()
+        budget.report(part)
+
+    if hull.cuts:
+        if outcome := attempt(hull.tightened(), report):
+            return outcome
+    else:
+        try:
+            return find_outcome(hull.instance, budget.report, relaxed=True)
+        except InfeasibleError:
+            if not hull.instance.ex_post:
+                raise
+    if tree := hull.emptiness():
+        raise EmptyHullError(tree)
+    # Some assignment is feasible, so it is a bound on average that cannot be met.
+    find_outcome(hull.instance, relaxed=True)
+    raise UndecidedError(texts.AVERAGES_NOT_KEPT())
 
 
 def find_ex_post_outcome(instance: Instance, budget: TimeBudget) -> Json:
@@ -23,20 +54,12 @@ def find_ex_post_outcome(instance: Instance, budget: TimeBudget) -> Json:
     Raises `InfeasibleError` or `UndecidedError`.
     """
     hull = IntegerHull(instance, budget)
-    while True:
-        try:
-            outcome = find_outcome(hull.tightened(), budget.report, relaxed=True)
-            reached = hull.reach(read_allocation(instance, outcome))
-        except InfeasibleError:
-            tree = hull.emptiness()
-            if not tree:
-                # Some assignment is feasible, so it is a bound on average that cannot be met.
-                find_outcome(instance, relaxed=True)
-                raise UndecidedError(texts.AVERAGES_NOT_KEPT()) from None
-            raise _infeasible(hull, tree, budget) from None
-        except EmptyHullError as error:
-            raise _infeasible(hull, error.tree, budget) from None
-        if reached:
-            # Its shares are no smaller than the leximin maximum, and so are equal to it.
-            return {**reached, "steps": outcome["steps"], **hull.cuts_json()}
-        budget.check()
+    try:
+        while True:
+            outcome = ideal_outcome(hull, budget)
+            if reached := hull.reach(read_allocation(instance, outcome)):
+                # Its shares are no smaller than the leximin maximum, and so are equal to it.
+                return {**reached, "steps": outcome["steps"], **hull.cuts_json()}
+            budget.check()
+    except EmptyHullError as error:
+        raise no_assignment_error(hull, error.tree, budget) from None

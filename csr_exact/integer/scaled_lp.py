@@ -109,7 +109,10 @@ class ScaledLP:
             # On a large program the interior point method, which starts afresh, beats many pivots.
             attempts = [_method("simplex", strategy, _FEW_PIVOTS)] if has_basis else []
             attempts.append(_method("ipm"))
-        return self._lp.solve(self._budget, [*attempts, _method("simplex")])
+        is_feasible = self._lp.solve(self._budget, [*attempts, _method("simplex")])
+        size = len(self._rows) + len(self._bounds)
+        self._budget.spend_on_programs(500 + 2 * size + self._lp.pivots() * (20 + size // 30))
+        return is_feasible
 
     def solve_integer(self, nodes: int, *, any_point: bool = False) -> list[int] | None:
         """The best integer point that HiGHS finds within so many nodes, or the first one."""

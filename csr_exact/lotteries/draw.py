@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from math import inf
 
@@ -29,7 +30,7 @@ from csr_exact.budget import (
     TimeBudget,
     UndecidedError,
 )
-from csr_exact.certificates import InternalError, Json, confirm, envelope, record_of
+from csr_exact.certificates import InternalError, Json, confirm, envelope, record_of, shortfall_of
 from csr_exact.integer.feasible import rounding_plan
 from csr_exact.integer.listing import outcomes_json
 from csr_exact.lotteries.bounded import bounded_lottery
@@ -50,6 +51,8 @@ class Draw:
     Attributes:
         assignment: `{agent: object}`. Above demand 1, an agent has a list of objects.
         waiting: `{object: [agents]}`, first in line first; None unless the lists were asked for.
+        shortfall: The most by which a share is below the ideal: 0, unless `within` was given.
+            It is None for chances that are not shown to come from the rule.
         certificate: JSON data from which `verify` replays the draw.
         verdict: The verifier's verdict on that certificate.
 
@@ -75,6 +78,11 @@ class Draw:
     @property
     def waiting(self) -> dict[str, list[str]] | None:
         return self.certificate.get("waiting")
+
+    @property
+    def shortfall(self) -> Fraction | None:
+        """The most by which a share is below the ideal. It is 0 for the rule's own outcome."""
+        return shortfall_of(self.verdict)
 
     def to_series(self) -> Array:
         """The assignment as a pandas Series.
@@ -116,6 +124,8 @@ class Plan(AllocationArrays):
         certificate: The plan as JSON data, to publish with the digest and to draw from later.
         verdict: The verifier's verdict on that certificate.
         worst_violation: The most by which the outcome of any seed misses a constraint.
+        shortfall: The most by which a share is below the ideal: 0, unless `within` was given.
+            It is None for chances that are not shown to come from the rule.
         instance: The instance.
         subject: The allocation and the way to draw from it, with any notes for the user.
 
@@ -159,6 +169,11 @@ class Plan(AllocationArrays):
         """No seed draws an outcome that misses a constraint by more."""
         worst: Number = record_of(self.verdict).evidence["spread"].worst
         return worst
+
+    @property
+    def shortfall(self) -> Fraction | None:
+        """The most by which a share is below the ideal. It is 0 for the rule's own outcome."""
+        return shortfall_of(self.verdict)
 
     def draw(self, seed: str, *, waiting_lists: bool = False) -> Draw:
         """Draw one assignment from this plan.

@@ -17,7 +17,7 @@ from checkers.model.facts import SUBMITTED
 from csr_exact import notebook
 from csr_exact.arrays import AllocationArrays
 from csr_exact.budget import TimeBudget, UndecidedError
-from csr_exact.certificates import Json, confirm, envelope, record_of
+from csr_exact.certificates import Json, confirm, envelope, record_of, shortfall_of
 from csr_exact.integer.faces import is_hard, support_model
 from csr_exact.integer.feasible import (
     NoLotteryProof,
@@ -72,6 +72,8 @@ class Lottery(AllocationArrays):
         worst_violation: The most by which any outcome misses a constraint.
         spread: Which constraints are missed, by how much and how often.
         guarantee: A whole number that no miss exceeds: the paper's bound, where it has one.
+        shortfall: The most by which a share is below the ideal: 0, unless `within` was given.
+            It is None for chances that are not shown to come from the rule.
         notes: Remarks for the user, such as that the time budget ran out.
         instance: The instance.
         certificate: The proof, as JSON data for `verify`.
@@ -123,6 +125,11 @@ class Lottery(AllocationArrays):
     @property
     def worst_violation(self) -> Number:
         return self.spread.worst
+
+    @property
+    def shortfall(self) -> Fraction | None:
+        """The most by which a share is below the ideal. It is 0 for the rule's own outcome."""
+        return shortfall_of(self.verdict)
 
     def _chances(self) -> Allocation:
         return record_of(self.verdict).allocations[SUBMITTED]

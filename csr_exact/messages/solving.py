@@ -4,6 +4,10 @@ from csr_exact.messages.message import Text
 
 BAD_BUDGET = Text("bad-budget", "{option.budget} must be a number of seconds, 0 or more.")
 BAD_WITHIN = Text("bad-within", "{option.within} must be a number from 0 to 1, such as 0.01.")
+WITHIN_WITH_CHANCES = Text(
+    "within-with-chances",
+    "{option.within} finds chances of its own, so it cannot be used with chances that you give.",
+)
 
 # Why a search ended with no answer.
 OUT_OF_TIME = Text("out-of-time", "The budget of {seconds} s ran out.")

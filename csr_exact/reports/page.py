@@ -94,6 +94,15 @@ def _outcome(record: Record) -> list[str]:
     ]
 
 
+def _near(record: Record) -> list[str]:
+    instance, allocation = subject(record), record.allocations[SUBMITTED]
+    return [
+        *summary.overview(instance, allocation, None),
+        html.heading("Each agent's chances"),
+        *each_agent(instance, allocation),
+    ]
+
+
 def _conflict(record: Record) -> list[str]:
     return [html.heading("The cause"), html.paragraphs(describe_conflict(record))]
 
@@ -128,6 +137,7 @@ _PAGES: dict[str | None, tuple[str, Callable[[Record], list[str]]]] = {
     "serial-rule": ("Allocation by the Constrained Serial Rule", _outcome),
     "infeasible": ("No feasible allocation", _conflict),
     "ex-post-rule": ("Allocation by the rule, on whole assignments", _outcome),
+    "near-rule": ("Allocation near the rule, on whole assignments", _near),
     "ex-post-infeasible": ("No whole assignment is feasible", _any),
     "lottery": ("A lottery", lottery_page.lottery_sections),
     "no-lottery": ("No lottery keeps every constraint", lottery_page.no_lottery_sections),

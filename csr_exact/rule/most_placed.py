@@ -10,6 +10,7 @@ from checkers.integer.placement import acceptable
 from checkers.model.allocation import Allocation
 from checkers.model.instance import Instance
 from checkers.model.rows import Block, CappedRows, Row, stored_rows
+from csr_exact.certificates import Json
 from csr_exact.exact import Table, to_fraction
 from csr_exact.rule.polytope import OWN_KINDS, Polytope
 from csr_exact.rule.shadows import with_shadows
@@ -23,6 +24,16 @@ class Placement(NamedTuple):
     placed: Number
     multipliers: dict[str, Number]
     table: Callable[[], Table]
+
+
+class Most(NamedTuple):
+    """The most that any feasible allocation places, and a certificate's "most_placed".
+
+    If the proof has a "bound", this is only the most that was found.
+    """
+
+    placed: Number
+    proof: Json
 
 
 def is_blocked_by_supplies(instance: Instance, allocation: Allocation) -> bool:

@@ -10,7 +10,7 @@ from checkers.model.allocation import Allocation, read_allocation, shares
 from csr_exact import notebook
 from csr_exact.arrays import AllocationArrays
 from csr_exact.budget import RareCollections
-from csr_exact.certificates import InternalError, Json, as_instance, confirm, envelope
+from csr_exact.certificates import InternalError, Json, as_instance, confirm, envelope, shortfall_of
 from csr_exact.rule.attempts import attempt
 from csr_exact.rule.conflict import counting_proof, infeasibility_proof, refute
 from csr_exact.rule.eating import Progress
@@ -64,6 +64,8 @@ class Solution(AllocationArrays):
     Attributes:
         allocation: Each agent's chances, as `{agent: {object: Fraction}}`, without zeros.
         shares: For each agent, her chance of one of her top 1, 2, ... indifference classes.
+        shortfall: The most by which a share is below the ideal: 0, unless `within` was given.
+        notes: Remarks for the user, such as that the time budget ran out.
         instance: The instance that was solved.
         certificate: The proof, as JSON data for `verify`.
         verdict: The verifier's verdict on that certificate.
@@ -80,6 +82,7 @@ class Solution(AllocationArrays):
     instance: Instance
     certificate: Json
     verdict: Verdict
+    notes: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Solution of {self.instance!r}>"
@@ -93,6 +96,11 @@ class Solution(AllocationArrays):
     def shares(self) -> dict[str, list[Fraction]]:
         """By agent, her probability of one of her top 1, 2, ... classes."""
         return shares(self.instance, read_allocation(self.instance, self.certificate))
+
+    @property
+    def shortfall(self) -> Fraction:
+        """The most by which a share is below the ideal. It is 0 for the rule's own outcome."""
+        return shortfall_of(self.verdict) or Fraction(0)
 
     def _chances(self) -> Allocation:
         return read_allocation(self.instance, self.certificate)
