@@ -15,7 +15,7 @@ from tests.integer.test_near import call, true_shortfall
 from tests.support import edited, example
 from tests.whole_twins import feasible_assignments, flat_shares, is_lottery_over, listed_form
 
-FORMS = [call([3, 5, 7, 9], 13), call([4, 5, 7, 9], 13), call([3, 5, 5, 14], 9), example("jury")]
+FORMS = [call([3, 5, 7, 9], 13), call([4, 5, 7, 9], 13), call([3, 5, 5, 7], 11), example("jury")]
 
 
 def give_up(_):
