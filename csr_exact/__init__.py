@@ -18,9 +18,9 @@ if TYPE_CHECKING:
     from checkers import verify as verify
     from csr_exact.api.advice import advice as advice
     from csr_exact.api.auditing import audit as audit
-    from csr_exact.api.auditing import explain as explain
     from csr_exact.api.claims import claim as claim
     from csr_exact.api.derivation import derive_again as derive_again
+    from csr_exact.api.explaining import explain as explain
     from csr_exact.api.fuzzing import FuzzReport as FuzzReport
     from csr_exact.api.fuzzing import assert_conforms as assert_conforms
     from csr_exact.api.fuzzing import fuzz as fuzz
@@ -30,6 +30,9 @@ if TYPE_CHECKING:
     from csr_exact.api.recipes import column_roles as column_roles
     from csr_exact.api.recipes import guess_recipe as guess_recipe
     from csr_exact.api.recipes import read_recipe as read_recipe
+    from csr_exact.api.results import report as report
+    from csr_exact.api.results import result_table as result_table
+    from csr_exact.api.results import summary as summary
     from csr_exact.api.rounds import plan_redraw as plan_redraw
     from csr_exact.api.solving import printed_rule as printed_rule
     from csr_exact.api.solving import solve as solve
@@ -61,12 +64,16 @@ if TYPE_CHECKING:
     from csr_exact.simplex.lp import LPResult as LPResult
     from csr_exact.simplex.lp import solve_lp as solve_lp
     from csr_exact.sweeping.curves import Sweep as Sweep
+    from csr_exact.views.ranks import Summary as Summary
 
 # Names load on first use, so that no command pays for another's libraries.
 _HOMES = {
     "checkers": ("InputError", "Instance", "verify"),
     "csr_exact.api.advice": ("advice",),
-    "csr_exact.api.auditing": ("audit", "explain"),
+    "csr_exact.api.auditing": ("audit",),
+    "csr_exact.api.explaining": ("explain",),
+    "csr_exact.api.results": ("report", "result_table", "summary"),
+    "csr_exact.views.ranks": ("Summary",),
     "csr_exact.api.claims": ("claim",),
     "csr_exact.api.derivation": ("derive_again",),
     "csr_exact.api.fuzzing": ("FuzzReport", "assert_conforms", "fuzz"),

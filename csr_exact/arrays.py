@@ -6,8 +6,9 @@ from fractions import Fraction
 from typing import Any
 
 from checkers import InputError, Instance
-from checkers.core.errors import quote
 from checkers.model.allocation import Allocation
+from csr_exact.messages import building as texts
+from csr_exact.results import ShownResult
 
 Array = Any  # a pandas DataFrame or a NumPy array
 
@@ -20,7 +21,7 @@ def import_pandas() -> Any:
     return pandas
 
 
-class AllocationArrays:
+class AllocationArrays(ShownResult):
     """Gives `to_numpy` and `to_dataframe` to a result that is about one allocation."""
 
     instance: Instance
@@ -76,12 +77,13 @@ class AllocationArrays:
 
 def _axis_names(labels: Sequence[object], names: Sequence[str], what: str) -> Sequence[str]:
     """The names along a DataFrame's axis. The default labels 0, 1, ... stand for positions."""
-    texts = [str(label) for label in labels]
-    if repeated := [text for text, count in Counter(texts).items() if count > 1]:
-        raise InputError(f"allocation: the {what} {quote(repeated[0])} appears twice")
-    if list(labels) == list(range(len(names))) and set(texts) != set(names):
+    given = [str(label) for label in labels]
+    for name, count in Counter(given).items():
+        if count > 1:
+            raise InputError(texts.LABEL_TWICE(what=what, name=name).at("allocation"))
+    if list(labels) == list(range(len(names))) and set(given) != set(names):
         return names
-    return texts
+    return given
 
 
 def _cell(value: object) -> object:
@@ -105,8 +107,7 @@ def allocation_of_array(table: Array, instance: Instance) -> dict[str, dict[str,
         matrix = numpy.where(table.isna().to_numpy(), 0, table.to_numpy())
     elif (matrix := numpy.asarray(table)).shape != shape:
         raise InputError(
-            f"allocation: expected a row for each agent and a column for each object, any outside "
-            f"option last; that is the shape {shape}, not {matrix.shape}"
+            texts.OTHER_SHAPE(expected=str(shape), given=str(matrix.shape)).at("allocation")
         )
     return {
         agent: {item: _cell(value) for item, value in zip(objects, row, strict=True) if value != 0}

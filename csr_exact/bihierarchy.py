@@ -7,7 +7,6 @@ from checkers import Instance
 from checkers.core import limits
 from checkers.lotteries.hierarchy import Hierarchies, Quota, coefficients, counting_rows
 from csr_exact import notebook
-from csr_exact.formats.keywords import naming_keywords
 from csr_exact.formats.loading import Source, load_instance
 
 
@@ -65,7 +64,6 @@ def _names(instance: Instance, quotas: Sequence[Quota]) -> list[str]:
     return [*(_demand(instance, agent) for agent in agents), *rows]
 
 
-@naming_keywords
 def structure(source: Source) -> Structure:
     """Say whether the demands, supplies and constraints form a bi-hierarchy.
 

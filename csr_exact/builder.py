@@ -6,10 +6,11 @@ from typing import Any, Self
 
 from checkers import InputError, Instance, read_instance
 from checkers.core import shapes
-from checkers.core.errors import plural, quote
+from checkers.core.errors import plural
 from checkers.core.rationals import Number, number_json, read_number
 from csr_exact.certificates import Json
 from csr_exact.formats.special_cases import CostLimit, SpecialCases, with_last_tier
+from csr_exact.messages import building as texts
 from csr_exact.rankings import entry
 from csr_exact.wording import listing
 
@@ -31,13 +32,13 @@ def _several(agents: Iterable[Name], place: str) -> list[str]:
         dict.fromkeys(sorted(_names(agents)) if isinstance(agents, Set) else _names(agents))
     )
     if len(names) < 2:
-        raise InputError(f"{place}: expected a list of two or more agents")
+        raise InputError(texts.TWO_OR_MORE().at(place))
     return names
 
 
 def _ranking(entries: Iterable[Name | Iterable[Name]]) -> list[str | list[str]]:
     if isinstance(entries, str | set | frozenset):
-        raise InputError("preferences: each agent needs a list, best first")
+        raise InputError(texts.RANKING_IS_NO_LIST().at("preferences"))
     return [
         (sorted if isinstance(e, set | frozenset) else list)(_names(e))
         if isinstance(e, list | tuple | set | frozenset)
@@ -100,7 +101,7 @@ class Builder:
         demand: int | Mapping[Any, int] | None = None,
     ) -> None:
         if not isinstance(preferences, Mapping):
-            raise InputError("preferences: expected a mapping from each agent to her list")
+            raise InputError(texts.PREFERENCES_ARE_NO_MAPPING().at("preferences"))
         supplies = objects.items() if isinstance(objects, Mapping) else [(o, 1) for o in objects]
         extras = {"outside": outside, "unranked": unranked}
         self._form: Json = {
@@ -114,7 +115,7 @@ class Builder:
             len(supplies),
             len(preferences),
         ):
-            raise InputError("two objects, or two agents, have the same name")
+            raise InputError(texts.SAME_NAME())
         self.x, self._cases, self._absent = Symbols(), SpecialCases(), list[str]()
         self._place_most = False
         if isinstance(demand, Mapping):
@@ -192,7 +193,7 @@ class Builder:
 
     def _by_agent(self, key: str, values: Mapping[Any, Value]) -> Self:
         if not isinstance(values, Mapping):
-            raise InputError(f"{key}: expected a mapping from agents to numbers")
+            raise InputError(texts.NO_NUMBERS_BY_AGENT().at(key))
         given = {str(a): number_json(_number(v, f"{key} of {a}")) for a, v in values.items()}
         self._form[key] = self._form.get(key, {}) | given
         return self
@@ -373,13 +374,14 @@ class Builder:
         rows = _rows(a)
         bounds = list(getattr(b, "flat", b) if hasattr(b, "ndim") else b)
         if len(rows) != len(bounds) or (names is not None and len(names) != len(rows)):
-            raise InputError(f"A has {len(rows)} rows, so b and names need as many entries")
+            raise InputError(texts.ROWS_DO_NOT_MATCH(count=len(rows)))
         for count, (row, bound) in enumerate(zip(rows, bounds, strict=True)):
             entries = list(getattr(row, "flat", row) if isinstance(row, Iterable) else [row])
             if len(entries) != len(cells):
                 raise InputError(
-                    f"row {count + 1} of A has {len(entries)} entries, not agents x "
-                    f"objects = {len(cells)}"
+                    texts.ROW_HAS_OTHER_LENGTH(
+                        number=count + 1, count=len(entries), cells=len(cells)
+                    )
                 )
             self.linear(
                 dict(zip(cells, entries, strict=True)), names[count] if names else None, max=bound
@@ -405,16 +407,14 @@ class Builder:
         """
         operator = getattr(relation, "rel_op", None)
         if operator not in ("<=", ">=", "=="):
-            raise InputError("a relation must use <=, >= or sympy.Eq, and involve some x[i, o]")
+            raise InputError(texts.BAD_RELATION())
         parts = dict((relation.lhs - relation.rhs).expand().as_coefficients_dict())
         bound = -sum(
             _number(parts.pop(key) * key, "the bound") for key in list(parts) if key.is_Number
         )
         for term in parts:
             if term not in self.x.cells:
-                raise InputError(
-                    f"{term} is not one of this builder's x[i, o]; relations are linear"
-                )
+                raise InputError(texts.FOREIGN_TERM(symbol=str(term)))
         terms: dict[tuple[Name, Name], Value] = {
             self.x.cells[t]: parts[t] for t in sorted(parts, key=str)
         }
@@ -669,7 +669,7 @@ class Builder:
         """
         for agent in _names(agents):
             if self._form["preferences"].setdefault(agent, []):
-                raise InputError(f"absent: agent {quote(agent)} has preferences")
+                raise InputError(texts.ABSENT_HAS_PREFERENCES(name=agent).at("absent"))
             self._absent.append(agent)
         return self
 

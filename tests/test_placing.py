@@ -163,7 +163,8 @@ def test_glasgow():
 
 def test_the_advice_says_what_ex_post_would_change():
     [note] = advice(csr_exact.plan_draw(EXAMPLES / "jury.json").verdict)
-    assert "ex_post=True" in note and '"Dev", from 2/5 to 1/2 of her first choice' in note
+    assert "ex_post=True" in note and '"Dev", whose chance of a first choice' in note
+    assert "from 2/5 to 1/2" in note
     halves = {"objects": {"a": 2}, "outside": "none", "preferences": {n: ["a"] for n in "xyz"}}
     halves["constraints"] = [
         {"agents": list(pair), "objects": ["a"], "min": 1, "max": 1} for pair in ("xy", "yz", "xz")

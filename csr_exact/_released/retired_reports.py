@@ -3,7 +3,6 @@
 Only outside programs call these. What they show is still checked first.
 """
 
-import argparse
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
@@ -14,7 +13,6 @@ from checkers.model.allocation import Allocation
 from checkers.rule import infeasibility
 from csr_exact.auditing.auditor import DEFAULT_REQUIRED
 from csr_exact.certificates import record_of, require_valid
-from csr_exact.cli.pages import save_page
 from csr_exact.reports import findings as current
 from csr_exact.reports.findings import MOST_LINES, PropertyReport
 from csr_exact.reports.heatmap import each_agent
@@ -75,8 +73,3 @@ def html_page(
 ) -> str:
     """The certificate is not looked at."""
     return render_page(verdict, path, required=required, notes=notes)
-
-
-def write_page(args: argparse.Namespace, certificate: Any, verdict: Verdict, **extra: Any) -> None:
-    """The certificate is not looked at."""
-    save_page(args, verdict, **extra)

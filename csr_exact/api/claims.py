@@ -11,13 +11,16 @@ from checkers.core import shapes
 from checkers.core.rationals import number_json, read_number
 from csr_exact.api.rankings import Profiles, Rankings, read_profiles, read_rankings
 from csr_exact.certificates import Json
-from csr_exact.claims.outcomes import Function
+from csr_exact.claims.catalogue import CLAIMS
+from csr_exact.claims.outcomes import MECHANISMS, Function
 from csr_exact.claims.prover import ClaimResult, decide
 from csr_exact.claims.query import ClaimQuery
 from csr_exact.claims.space import Space
 from csr_exact.formats.files.faults import Path, in_file
-from csr_exact.formats.keywords import naming_keywords
 from csr_exact.formats.loading import load_setting
+from csr_exact.generators.protocol import module_files
+from csr_exact.messages import theory as texts
+from csr_exact.messages.message import about_option
 from csr_exact.rule.eating import Progress
 
 OUTSIDE = "none"  # the outside option's name, if unacceptable objects call for one
@@ -25,20 +28,39 @@ Numbers = int | str | Sequence[int | str]  # one number, a list, or text with co
 ByAgent = Numbers | Mapping[str, int | str]
 
 
-def _numbers(given: Numbers, flag: str) -> tuple[int | str, ...]:
+def claim_statements() -> dict[str, str]:
+    """What each built-in claim says."""
+    return {name: built_in.statement for name, built_in in CLAIMS.items()}
+
+
+def mechanism_names() -> list[str]:
+    return list(MECHANISMS)
+
+
+def function_files(names: Iterable[str | None]) -> list[str]:
+    """The source files of those functions that are named as MODULE:NAME."""
+    return list(module_files(names))
+
+
+def _numbers(given: Numbers, option: str) -> tuple[int | str, ...]:
     amounts = str(given).split(",") if isinstance(given, int | str) else given
-    return tuple(number_json(read_number(amount, flag)) for amount in amounts)
+    with about_option(option):
+        return tuple(
+            number_json(read_number(amount, f"entry {count}"))
+            for count, amount in enumerate(amounts, 1)
+        )
 
 
 def _by_agent(given: ByAgent, key: str, agents: Sequence[str]) -> object:
     if isinstance(given, Mapping):
         return dict(given)
-    amounts, one_for_all = _numbers(given, f"--{key}"), key == "demand"
-    if len(amounts) == 1 and one_for_all:
+    amounts = _numbers(given, key)
+    one_serves_all = key == "demand"
+    if len(amounts) == 1 and one_serves_all:
         return amounts[0]
     if len(amounts) != len(agents):
-        choices = "one number, or one for each agent" if one_for_all else "one for each agent"
-        raise InputError(f"--{key}: expected {choices}")
+        text = texts.ONE_OR_ONE_EACH if one_serves_all else texts.ONE_EACH
+        raise InputError(text().about_option(key))
     return dict(zip(agents, amounts, strict=True))
 
 
@@ -69,9 +91,9 @@ def space_of(
         fixed |= {} if given is None else {key: _by_agent(given, key, names)}
     fixed |= {} if outside is None else {"outside": outside}
     fixed = {"outside": OUTSIDE, **fixed} if unacceptable else fixed
-    copies = _numbers(supplies, "--supplies")
+    copies = _numbers(supplies, "supplies")
     if "objects" in fixed and copies != (1,):
-        raise InputError("--supplies does not apply: the file states its objects")
+        raise InputError(texts.SUPPLIES_IN_FILE())
     with in_file(constraints) if isinstance(constraints, str | os.PathLike) else nullcontext():
         options = {"unacceptable": True} if unacceptable else {}
         space = Space(agents, objects, strict, copies, family, fixed, domain, options)
@@ -85,11 +107,10 @@ def _narrowed(space: Space, rankings: Rankings | None, profiles: Profiles | None
     if rankings is not None:
         options["rankings"] = read_rankings(rankings, whole)
     if profiles is not None:
-        options["only_profiles"] = read_profiles(profiles, whole, "--only-profiles")
+        options["only_profiles"] = read_profiles(profiles, whole, "only_profiles")
     return replace(space, options=options)
 
 
-@naming_keywords
 def claim(
     claims: str | Function | Iterable[str | Function],
     *,

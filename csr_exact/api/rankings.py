@@ -12,12 +12,13 @@ from typing import Any
 
 from checkers import InputError
 from checkers.core import limits, shapes
-from checkers.core.errors import plural, quote
 from checkers.core.jsonfile import read_json
 from checkers.theorems.domains import PreferenceDomain
 from csr_exact.certificates import Json
 from csr_exact.formats.files.faults import Path, in_file
 from csr_exact.generators.own_axioms import completed
+from csr_exact.messages import theory as texts
+from csr_exact.messages.message import about_option
 
 Profiles = Path | Sequence[Mapping[str, Any]]
 Rankings = Path | Sequence[Any]
@@ -37,41 +38,51 @@ def _from_file(given: object, key: str) -> object:
         return shapes.sequence(data.get(key) if isinstance(data, dict) else data, key)
 
 
-def _typed_profiles(text: str, domain: PreferenceDomain, flag: str) -> list[Json]:
+def _typed_profiles(text: str, domain: PreferenceDomain) -> list[Json]:
     profiles = []
     for count, words in enumerate(filter(None, map(str.split, text.split(";"))), 1):
         if len(words) != domain.agents or not all(re.fullmatch(_WELL_FORMED, w) for w in words):
-            raise InputError(
-                f"{flag}: {quote(text)} is no file, and its profile {count} is not "
-                f"{plural(domain.agents, 'ranking')} such as a(bc)"
-            )
+            raise InputError(texts.BAD_TYPED_PROFILE(text=text, number=count, count=domain.agents))
         profiles.append(dict(zip(domain.setting.agents, map(_typed, words), strict=True)))
     return profiles
 
 
-def read_profiles(given: object, domain: PreferenceDomain, flag: str) -> list[Json]:
-    """Each of them, as a certificate writes it. All must be in the domain."""
-    listed = _from_file(given, "profiles")
+def _profiles(listed: object, domain: PreferenceDomain) -> list[Json]:
     if isinstance(listed, str):
-        listed = _typed_profiles(listed, domain, flag)
-    if not (entries := shapes.sequence([listed] if isinstance(listed, Mapping) else listed, flag)):
-        raise InputError(f"{flag}: there are no profiles")
+        listed = _typed_profiles(listed, domain)
+    if isinstance(listed, Mapping):
+        listed = [listed]
+    entries = shapes.sequence(listed, "profiles")
+    if not entries:
+        raise InputError(texts.NO_PROFILES())
     profiles = []
     for count, entry in enumerate(entries, 1):
-        place = f"{flag}, profile {count}"
-        full = {a: completed(domain, r, place) for a, r in shapes.mapping(entry, place).items()}
+        place = f"profile {count}"
+        rankings = shapes.mapping(entry, place)
+        full = {agent: completed(domain, ranking, place) for agent, ranking in rankings.items()}
         profiles.append(domain.profile_json(domain.read_profile(full, place)))
     return profiles
 
 
+def read_profiles(given: object, domain: PreferenceDomain, option: str) -> list[Json]:
+    """The profiles of an option, as a certificate writes them. All must be in the domain."""
+    listed = _from_file(given, "profiles")
+    with about_option(option):
+        return _profiles(listed, domain)
+
+
+def _ranking(entry: object, domain: PreferenceDomain, place: str) -> Any:
+    if isinstance(entry, str):
+        if "." in entry or not re.fullmatch(_WELL_FORMED, entry):
+            raise InputError(texts.BAD_TYPED_RANKING(text=entry).at(place))
+        entry = _typed(entry)
+    return domain.ranking_json(domain.read_ranking(completed(domain, entry, place), place))
+
+
 def read_rankings(given: object, domain: PreferenceDomain) -> list[Any]:
     listed = _from_file(given, "rankings")
-    words = listed.replace(",", " ").split() if isinstance(listed, str) else listed
-    rankings = []
-    for count, entry in enumerate(shapes.sequence(words, "--rankings"), 1):
-        place = f"--rankings, ranking {count}"
-        if isinstance(entry, str) and ("." in entry or not re.fullmatch(_WELL_FORMED, entry)):
-            raise InputError(f"{place}: {quote(entry)} is no file, and no ranking such as a(bc)")
-        full = completed(domain, _typed(entry) if isinstance(entry, str) else entry, place)
-        rankings.append(domain.ranking_json(domain.read_ranking(full, place)))
-    return rankings
+    if isinstance(listed, str):
+        listed = listed.replace(",", " ").split()
+    with about_option("rankings"):
+        entries = enumerate(shapes.sequence(listed, "rankings"), 1)
+        return [_ranking(entry, domain, f"ranking {count}") for count, entry in entries]

@@ -1,12 +1,28 @@
 """`sweep`."""
 
-from csr_exact.formats.keywords import naming_keywords
+from collections.abc import Sequence
+
+from checkers import Instance
+from csr_exact.certificates import Json
 from csr_exact.formats.loading import Source, json_form, load_instance
 from csr_exact.rule.eating import Progress
 from csr_exact.sweeping.curves import Sweep, mark_symbol, sweep_instance
+from csr_exact.views.person import find_agent
 
 
-@naming_keywords
+def marked_bound(source: Source) -> tuple[Json, int, str] | None:
+    """If a bound is written "t": the form with a number there, the constraint, and its side."""
+    return mark_symbol(json_form(source))
+
+
+def chosen_agents(instance: Instance, names: Sequence[str] | None) -> list[str]:
+    """The agents to show: those that are named, or else all."""
+    agents = list(dict.fromkeys(names or instance.agents))
+    for name in agents:
+        find_agent(instance, name)
+    return agents
+
+
 def sweep(
     source: Source,
     constraint: str | int | None = None,
@@ -33,6 +49,7 @@ def sweep(
     >>> sweep({**two, "constraints": [{"terms": [["x", "a", 1]], "max": "t"}]}).breakpoints
     [Fraction(1, 2)]
     """
-    if marked := mark_symbol(json_form(source)):
+    marked = marked_bound(source)
+    if marked is not None:
         source, constraint, bound = marked
     return sweep_instance(load_instance(source), constraint, bound, progress=progress)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from checkers import InputError, Instance, Record, read_instance
 from checkers.core import limits, shapes
-from checkers.core.errors import plural, printable, quote
+from checkers.core.errors import plural, printable
 from checkers.model.allocation import read_allocation
 from checkers.properties.axioms import AXIOMS, BY_TYPE, WASTE
 from checkers.properties.hypotheses import ONE_INSTANCE, is_stated
@@ -26,11 +26,14 @@ from csr_exact.claims.outcomes import call
 from csr_exact.claims.query import feasible_settings, find_mechanism
 from csr_exact.claims.space import Space
 from csr_exact.formats.files.faults import Path
-from csr_exact.formats.keywords import naming_keywords
 from csr_exact.formats.loading import Source, load_instance
 from csr_exact.generators import protocol
+from csr_exact.generators.mechanisms import BY_NAME
 from csr_exact.generators.own_axioms import Derivation, Function, OwnAxiom, label_of, split_names
 from csr_exact.integer.highs import require_highs
+from csr_exact.messages import theory as texts
+from csr_exact.messages.message import about_option
+from csr_exact.options.theory import SEARCH_SECONDS
 from csr_exact.reports.notation import ranking_text
 from csr_exact.reports.theorem import proof_latex, proof_text
 from csr_exact.rule.eating import Progress
@@ -41,7 +44,7 @@ from csr_exact.wording import listing
 if TYPE_CHECKING:
     from csr_exact.theorems.deciding import Answer
 
-SECONDS = 150
+SECONDS = SEARCH_SECONDS
 Share = str | tuple[str, str | Sequence[str]]
 
 
@@ -124,12 +127,22 @@ class Existence:
         return (proof_latex if latex else proof_text)(self.record, steps=steps)
 
 
+def axiom_statements() -> dict[str, str]:
+    """What each built-in axiom says."""
+    return {axiom.name: axiom.statement for axiom in AXIOMS.values()}
+
+
+def rival_names() -> list[str]:
+    """The mechanisms that `other_than` can name."""
+    return list(BY_NAME)
+
+
 def _stated_outcome(name: str, function: Function, instance: Instance) -> Json:
     answer = protocol.plain(call(name, function, instance))
     given = protocol.read_answer(instance, answer)
     read_allocation(instance, {"allocation": given})
     if precision.decimal_places(precision.as_written(given)):
-        raise InputError(f"--other-than: {name} must give exact fractions, not floats")
+        raise InputError(texts.RIVAL_GIVES_FLOATS(name=name).about_option("other_than"))
     return {"allocation": given}
 
 
@@ -145,15 +158,12 @@ def _checked(question: Question) -> Question:
         entry_work(setting, question.axioms), TABLE_WORK, f"the count of coefficients {hint}"
     )
     if across := question.of_scope("misreport", "joint", "renaming"):
-        raise InputError(
-            f"{across[0]} compares profiles, so it needs a domain; to use the instance's agents, "
-            "objects and constraints with every profile, pass it as --constraints"
-        )
+        raise InputError(texts.AXIOM_NEEDS_DOMAIN(name=across[0]))
     return question
 
 
-def _profiles(given: Profiles, domain: PreferenceDomain, flag: str) -> list[Profile]:
-    return [domain.read_profile(each, flag) for each in read_profiles(given, domain, flag)]
+def _profiles(given: Profiles, domain: PreferenceDomain, option: str) -> list[Profile]:
+    return [domain.read_profile(each, option) for each in read_profiles(given, domain, option)]
 
 
 class _Request(NamedTuple):
@@ -169,11 +179,11 @@ class _Request(NamedTuple):
     def check(self, *, family: bool, domain: bool) -> None:
         given = [k for k in ("profiles", "other_than", "share") if getattr(self, k) is not None]
         if len(given) > 1:
-            raise InputError("give at most one of --profiles, --other-than and --share")
+            raise InputError(texts.ONE_KIND_OF_QUESTION())
         if self.share is not None and family:
-            raise InputError("--share is about one setting, and takes no --family")
+            raise InputError(texts.SHARE_IN_FAMILY())
         if (self.at is not None) != (self.share is not None and domain):
-            raise InputError("--share and --at go together on a domain; one instance needs no --at")
+            raise InputError(texts.SHARE_NEEDS_PROFILE())
 
     @property
     def predicate(self) -> str:
@@ -188,7 +198,7 @@ class _Request(NamedTuple):
 
         if isinstance(share, str):
             if ":" not in share:
-                raise InputError(f"--share: expected AGENT:OBJECT, not {quote(share)}")
+                raise InputError(texts.BAD_SHARE(text=share).about_option("share"))
             share = share.partition(":")[0], share.partition(":")[2].split(",")
         names = {
             "agent": share[0],
@@ -196,12 +206,13 @@ class _Request(NamedTuple):
         }
         profiles = [ONE_INSTANCE]
         if question.domain and self.at is not None:
-            profiles = _profiles(self.at, question.domain, "--at")
+            profiles = _profiles(self.at, question.domain, "at")
         if len(profiles) > 1:
-            raise InputError("--at: expected one profile")
+            raise InputError(texts.ONE_PROFILE().about_option("at"))
         if question.setting.source.get("endowments") and {*question.axioms} & {*BY_TYPE}:
-            raise InputError("--share does not take axioms on types together with endowments")
-        where = ShareAt(profiles[0], *read_share(question.setting, names, "--share"))
+            raise InputError(texts.SHARE_WITH_ENDOWMENTS())
+        with about_option("share"):
+            where = ShareAt(profiles[0], *read_share(question.setting, names, "its names"))
         return decide_range(question, where, budget)
 
     def answer(
@@ -224,7 +235,7 @@ class _Request(NamedTuple):
                 other = OtherThan(label_of(self.other_than), outcome)
             answer = decide_other_than(question, other, budget)
         elif self.profiles is not None and domain:
-            answer = decide(question, budget, _profiles(self.profiles, domain, "--profiles"))
+            answer = decide(question, budget, _profiles(self.profiles, domain, "profiles"))
         else:
             answer = decide(question, budget)
         return _reported(question, answer, subject, self.predicate)
@@ -300,7 +311,6 @@ def _over_space(request: _Request, space: Space, budget: TimeBudget) -> Existenc
     return Existence(not decisive, verdict, notes=tuple(notes))
 
 
-@naming_keywords
 def exists(
     axioms: str | Function | Iterable[str | Function],
     instance: Source | None = None,
@@ -368,7 +378,7 @@ def exists(
     names = tuple(name for name in given if name != "feasible" and not is_stated(name))
     shapes.lookup_all(AXIOMS, names, "axioms", "axiom")
     if not (names or own) or not 0 < seconds < 1e9:
-        raise InputError("expected an axiom other than feasible, and a positive number of seconds")
+        raise InputError(texts.BAD_QUESTION())
     request = _Request(names, own, profiles, other_than, share, at)
     request.check(family=family is not None, domain=instance is None)
     budget = TimeBudget(seconds, progress, report_time=True)
@@ -392,5 +402,5 @@ def exists(
     if instance is None:
         return _over_space(request, space_of(**options), budget)
     if options or profiles is not None:
-        raise InputError("give one instance or a domain, not both")
+        raise InputError(texts.INSTANCE_OR_DOMAIN())
     return request.answer(load_instance(instance), None, budget, "allocation of the instance")

@@ -21,6 +21,7 @@ from csr_exact.auditing.auditor import audit_instance
 from csr_exact.certificates import InternalError, Json, allocation_json
 from csr_exact.exact import Table, to_fmpq
 from csr_exact.generators import mechanisms, protocol
+from csr_exact.messages import theory as texts
 from csr_exact.rule.printed import PaperLP
 from csr_exact.rule.solver import InfeasibleError, find_outcome, fractions_of
 from csr_exact.simplex.lp import optimize
@@ -81,7 +82,11 @@ def call(name: str, function: Function, instance: Instance, *more: object) -> An
         cause = quote(f"{type(error).__name__}: {error}")
         if "'Instance' object" in str(error):
             cause += " (the JSON form is instance.source)"
-        raise InputError(f"{name} raised {cause} on {instance.source['preferences']!a}") from None
+        raise InputError(
+            texts.FUNCTION_RAISED(
+                name=name, cause=cause, profile=ascii(instance.source["preferences"])
+            )
+        ) from None
 
 
 @dataclass(frozen=True)

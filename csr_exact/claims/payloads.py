@@ -16,11 +16,12 @@ from types import ModuleType
 from typing import Any, NamedTuple
 
 from checkers import InputError
-from checkers.core.errors import printable, quote
+from checkers.core.errors import quote
 from csr_exact import __version__
 from csr_exact.claims import provenance
 from csr_exact.claims.query import ClaimQuery, ClaimTester, UnitResult, Work
 from csr_exact.generators.protocol import import_function
+from csr_exact.messages import theory as texts
 
 Payload = dict[str, Any]  # of built-in types, so that a worker of any version can read it
 WorkerReply = tuple[
@@ -87,7 +88,7 @@ def pack(query: ClaimQuery, *, must_travel: bool) -> Payload | None:
 def _prepare(payload: Payload) -> _Prepared:
     for what, version in _versions().items():
         if (ours := payload["versions"].get(what)) != version:
-            raise InputError(f"a worker has {what} {version}, but this machine has {ours}")
+            raise InputError(texts.WORKER_VERSION(what=what, version=version, ours=ours))
     # A worker that has served before may still hold an older copy of a module.
     if payload["modules"] and tuple(payload["sender"]) != (_THIS_PROCESS, os.getpid()):
         for name in provenance.users_modules(_packages(payload)):
@@ -103,7 +104,7 @@ def _prepare(payload: Payload) -> _Prepared:
         query, loaded = pickle.loads(payload["content"])
     except Exception as error:
         cause = quote(f"{type(error).__name__}: {error}")
-        raise InputError(f"a worker cannot load your function: {cause}") from None
+        raise InputError(texts.WORKER_CANNOT_LOAD(cause=cause)) from None
     return _Prepared(ClaimTester(query, loaded), {})
 
 
@@ -130,8 +131,5 @@ def accept(reply: WorkerReply) -> UnitResult:
     result, digests = reply
     for name, theirs in digests.items():
         if theirs != provenance.module_digest(name):
-            raise InputError(
-                f"a worker has another copy of your module {printable(name)}; give every worker "
-                "the same files as this machine"
-            )
+            raise InputError(texts.WORKER_HAS_OTHER_COPY(name=name))
     return result

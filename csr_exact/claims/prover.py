@@ -31,6 +31,7 @@ from csr_exact.claims.running import Checkpoint, Path, Schedule
 from csr_exact.claims.space import Space
 from csr_exact.generators.domain import Domain
 from csr_exact.generators.shrinking import shrink
+from csr_exact.messages import theory as texts
 from csr_exact.rule.eating import Progress
 from csr_exact.rule.solver import InfeasibleError
 from csr_exact.wording import listing
@@ -180,7 +181,7 @@ def part(count: int, total: int) -> str:
 
 def _counterexample(tester: ClaimTester, instance: Instance) -> Counterexample:
     if not (found := tester.judge(instance)):
-        raise InputError("a counterexample did not recur: is the claim or the mechanism random?")
+        raise InputError(texts.DID_NOT_RECUR())
     claim, (reason, proof, dependent) = found
     name, mechanism = claim.name, tester.mechanism.name
     # A user's own claim may bear a built-in one's name.
@@ -261,11 +262,9 @@ def _shrunk(tester: ClaimTester, form: Json, *, firm: bool) -> Json:
 def _check_options(query: ClaimQuery, random: int | None, jobs: int | None) -> None:
     jobs_fit = jobs is None or 1 <= jobs <= 1024
     if not (query.claims and jobs_fit and (random is None or 1 <= random <= MOST_SAMPLES)):
-        raise InputError(
-            f"expected a claim, 1 to 1,024 jobs, and 1 to {MOST_SAMPLES:,} random profiles"
-        )
+        raise InputError(texts.BAD_CLAIM_RUN(most=MOST_SAMPLES))
     if query.count and random is not None:
-        raise InputError("--count and --against go through every profile, and take no --random")
+        raise InputError(texts.COUNT_IS_NOT_RANDOM())
 
 
 def _cores() -> int:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from checkers import InputError, Instance, read_instance
 from checkers.core import limits
-from checkers.core.errors import unknown
+from checkers.core.errors import LimitError
 from checkers.core.jsonfile import digest
 from checkers.properties import pareto
 from checkers.properties.axioms import JOINT
@@ -31,6 +31,9 @@ from csr_exact.claims.space import Space, with_profile
 from csr_exact.claims.symmetry import Profile, SymmetryClasses
 from csr_exact.generators.own_axioms import DomainReports, OwnAxiom, is_axiom, label_of
 from csr_exact.generators.protocol import import_function
+from csr_exact.messages import theory as texts
+from csr_exact.messages.message import message_of
+from csr_exact.messages.names import unknown_name
 from csr_exact.rule.conflict import refute
 from csr_exact.rule.solver import InfeasibleError, solve_instance
 
@@ -87,7 +90,9 @@ def _function(
     if not isinstance(given, str):
         return getattr(given, "__name__", what), given
     if ":" not in given:
-        raise InputError(f"{unknown(what, what, given, known)} (built in: {', '.join(known)})")
+        raise InputError(
+            texts.NOT_BUILT_IN(unknown=unknown_name(what, given, known), known=list(known))
+        )
     return given, loaded.get(given) or import_function(given)
 
 
@@ -112,7 +117,7 @@ def _own_claim(given: str | Function, loaded: Loaded) -> Claim:
             return case.refute(answer)
         # A function that forgets to return must not pass, or fail, every instance.
         if answer is None or answer not in (True, False):
-            raise InputError(f"{name} must return True, False, or a reason as text")
+            raise InputError(texts.BAD_CLAIM_RESULT(name=name))
         return None if answer else case.refute(f"{name} returned False")
 
     return Claim(name, name, test, outcomes.symmetry_of(function))
@@ -140,7 +145,7 @@ def feasible_settings(space: Space, *, agents: bool, objects: bool) -> list[tupl
         try:
             solve_instance(instance)
         except InfeasibleError as error:
-            raise InputError(f"{error} (see also --supplies and --outside)") from None
+            raise InputError(texts.NO_FEASIBLE_SETTING(reason=message_of(error))) from None
     return found
 
 
@@ -189,7 +194,7 @@ class ClaimTester:
         self.ranking_count = self.domain.ranking_count
         for claim in self.claims:
             if claim.rule_only and self.mechanism.function is not None:
-                raise InputError(f"{claim.name} is about Algorithm 1, and takes no --mechanism")
+                raise InputError(texts.ABOUT_ALGORITHM_ONE(name=claim.name))
             if claim.name in (*MANIPULATIONS, *JOINT):
                 count = min(self.ranking_count, 10**30)
                 limits.enforce(count, MOST_MISREPORTS, "the count of possible misreports")
@@ -246,14 +251,20 @@ class ClaimTester:
         return self._classes[setting]
 
     def units(self) -> list[Unit]:
-        space, hint = self.space, "(--random N samples instead)"
+        try:
+            return self._units()
+        except LimitError as error:
+            raise LimitError(texts.TOO_MANY_TO_TRY(reason=message_of(error))) from None
+
+    def _units(self) -> list[Unit]:
+        space = self.space
         if listed := len(self.domain.listed):
             return [Unit(s, (n,)) for s in range(len(self.settings)) for n in range(listed)]
         table = self.ranking_count * (factorial(space.objects) if self.renaming["objects"] else 1)
-        limits.enforce(min(table, 10**30), MOST_TABLE, f"rankings x renamings {hint}")
+        limits.enforce(min(table, 10**30), MOST_TABLE, "rankings x renamings")
         settings = range(len(self.settings))
         least = sum(self.classes(setting).at_least for setting in settings)
-        limits.enforce(min(least, 10**30), MOST_CLASSES, f"the count of classes {hint}")
+        limits.enforce(min(least, 10**30), MOST_CLASSES, "the count of classes")
         units = [Unit(setting, ()) for setting in settings]
         for _ in range(space.agents - 2 if space.agents > 2 else space.agents - 1):
             if len(units) < ENOUGH_UNITS:
@@ -369,7 +380,7 @@ class ClaimTester:
             if other:
                 if other.violation:
                     where = f"on {instance.source['preferences']!a}: {other.violation}"
-                    raise InputError(f"{other.mechanism.name} is not feasible {where}")
+                    raise InputError(texts.RIVAL_INFEASIBLE(name=other.mechanism.name, where=where))
                 counts[key := relation(case.outcome, other)] += size
                 examples.setdefault(key, instance.source["preferences"])
             if not (found := self._refutations(case)):
@@ -408,6 +419,8 @@ class ClaimTester:
                 }
                 if moved != after.allocation.probabilities(agent):
                     raise InputError(
-                        f"{mechanism.name} is declared symmetric, but renaming changes its "
-                        f"outcome on {before.instance.source['preferences']!a}"
+                        texts.MECHANISM_NOT_SYMMETRIC(
+                            name=mechanism.name,
+                            profile=ascii(before.instance.source["preferences"]),
+                        )
                     )

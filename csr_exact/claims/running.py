@@ -8,10 +8,10 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import suppress
 
 from checkers import InputError
-from checkers.core.errors import printable
 from csr_exact.claims import workers
 from csr_exact.claims.payloads import Payload, WorkerReply, accept, pack
 from csr_exact.claims.query import ClaimTester, UnitResult, Work
+from csr_exact.messages import theory as texts
 
 Path = str | os.PathLike[str]
 SOLO_SECONDS = 1.0  # a shorter run is not worth starting processes for
@@ -27,17 +27,17 @@ class Checkpoint:
             self._read(path)
 
     def _read(self, path: Path) -> None:
-        name = printable(os.fspath(path))
+        name = os.fspath(path)
         try:
             with open(path, encoding="ascii", errors="replace") as file:
                 ours = file.readline(200).strip() == self._header
                 lines = file.read().split("\n") if ours else []
         except OSError as error:
-            raise InputError(f"{name}: cannot read the file: {error.strerror}") from None
-        if not ours:
             raise InputError(
-                f"{name}: line 1: this is no checkpoint of this claim; name another file"
-            )
+                texts.CANNOT_READ_CHECKPOINT(cause=error.strerror).in_file(name)
+            ) from None
+        if not ours:
+            raise InputError(texts.OTHER_CHECKPOINT().at("line 1").in_file(name))
         for line in lines:
             # A kill can cut a line short. That unit is simply done again.
             with suppress(ValueError, TypeError):
@@ -58,7 +58,7 @@ class Checkpoint:
                 file.write("\n" + json.dumps([index, *tally]))
         except OSError as error:
             raise InputError(
-                f"{printable(os.fspath(self.path))}: cannot write: {error.strerror}"
+                texts.CANNOT_WRITE_CHECKPOINT(cause=error.strerror).in_file(os.fspath(self.path))
             ) from None
 
 
@@ -109,7 +109,7 @@ class Schedule:
             # Pack before any work is done, which could change the state of the user's modules.
             payload = pack(self._tester.query, must_travel=bool(scheduler))
         if scheduler and payload is None:
-            raise InputError("--scheduler: your function cannot be pickled, so it cannot be sent")
+            raise InputError(texts.CANNOT_PICKLE().about_option("scheduler"))
         while self._has_more() and not scheduler:
             if payload and time.monotonic() - start >= SOLO_SECONDS:
                 break

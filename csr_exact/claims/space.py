@@ -17,14 +17,10 @@ from checkers.properties.incentives import Ranking
 from checkers.theorems.domains import PreferenceDomain
 from checkers.theorems.rankings import KINDS
 from csr_exact.certificates import Json
+from csr_exact.messages import theory as texts
+from csr_exact.options.theory import FAMILIES
 from csr_exact.rankings import entry
 
-FAMILIES = {
-    "ceiling": "any one ceiling on a set of agents and objects, at a multiple of 1/2",
-    "floor": "any one floor, likewise",
-    "quota": "any one ceiling or floor",
-    "cell-cap": "the same cap on every cell: 1/3, 1/2 or 2/3",
-}
 MOST_AGENTS, MOST_OBJECTS = 60, 26
 
 
@@ -41,26 +37,21 @@ class Space:
 
     def __post_init__(self) -> None:
         if "bundles" in self.fixed:
-            raise InputError("to range over bundles, state them as objects with weighted rows")
+            raise InputError(texts.NO_BUNDLES_IN_DOMAIN())
         if not (1 <= self.agents <= MOST_AGENTS and 1 <= self.objects <= MOST_OBJECTS):
-            raise InputError(f"expected 1 to {MOST_AGENTS} agents and 1 to {MOST_OBJECTS} objects")
+            raise InputError(texts.BAD_SIZE(agents=MOST_AGENTS, objects=MOST_OBJECTS))
         if len(self.supplies) not in (1, self.objects):
-            raise InputError(f"--supplies: expected one number, or {self.objects} of them")
+            raise InputError(texts.BAD_SUPPLIES(count=self.objects).about_option("supplies"))
         if self.family is not None:
-            choice(self.family, "--family", list(FAMILIES))
+            choice(self.family, "family", list(FAMILIES))
         choice(self.kind, "domain", list(KINDS))
         if self.strict and self.kind in ("ties", "dichotomous"):
-            raise InputError(f"--strict does not go with the domain {self.kind}")
+            raise InputError(texts.STRICT_IN_DOMAIN(kind=self.kind))
         instance = read_instance(self.base())
         if instance.ex_post:
-            raise InputError(
-                'a domain cannot have "ex_post" or "or_zero"; list its feasible assignments under '
-                '"permitted" instead'
-            )
+            raise InputError(texts.EX_POST_IN_DOMAIN())
         if (len(instance.agents), len(instance.source["objects"])) != (self.agents, self.objects):
-            raise InputError(
-                "the file's agents or objects do not number as --agents and --objects say"
-            )
+            raise InputError(texts.OTHER_SIZE_IN_FILE())
 
     @property
     def kind(self) -> str:

@@ -20,10 +20,12 @@ from contextlib import ExitStack, contextmanager, suppress
 from typing import Any, Protocol
 
 from checkers import InputError
-from checkers.core.errors import printable, quote
+from checkers.core.errors import quote
 from csr_exact.certificates import InternalError
 from csr_exact.claims.payloads import Payload, WorkerReply, work
 from csr_exact.claims.query import Work
+from csr_exact.messages import theory as texts
+from csr_exact.messages.message import message_of
 
 CONNECT_SECONDS, NO_WORKER_SECONDS = 10, 30
 _START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
@@ -86,9 +88,7 @@ class _Processes:
             self._own.process.stdin.flush()
             reply: WorkerReply | Exception = pickle.load(self._own.process.stdout)
         except (EOFError, OSError, pickle.UnpicklingError):
-            raise InputError(
-                "a worker process ended early: it ran out of memory, or your function stopped it"
-            ) from None
+            raise InputError(texts.WORKER_ENDED()) from None
         if isinstance(reply, Exception):
             raise reply
         return reply
@@ -139,12 +139,12 @@ class _Call:
 class _Cluster:
     def __init__(self, client: Any, address: str) -> None:
         self._client, self._executor = client, client.get_executor(pure=False)
-        self._where = f"--scheduler: the cluster at {printable(address)}"
+        self._address = address
         self._last_seen, self.width = time.monotonic(), 2
         self.check_alive()
 
     def _lost(self) -> InputError:
-        return InputError(f"{self._where} was lost")
+        return InputError(texts.CLUSTER_LOST(address=self._address).about_option("scheduler"))
 
     def submit(self, payload: Payload, unit: Work) -> Future[WorkerReply]:
         try:
@@ -159,7 +159,7 @@ class _Cluster:
         try:
             return future.result()
         except InputError as error:
-            raise type(error)(f"--scheduler: {error}") from None
+            raise type(error)(message_of(error).about_option("scheduler")) from None
         except InternalError:
             raise
         except CancelledError:
@@ -168,8 +168,7 @@ class _Cluster:
             self.check_alive()
             cause = quote(f"{type(error).__name__}: {error}")
             raise InputError(
-                f"{self._where} could not do the work ({cause}); its workers need "
-                "the same csr-exact as this machine"
+                texts.CLUSTER_FAILED(address=self._address, cause=cause).about_option("scheduler")
             ) from None
 
     def check_alive(self) -> None:
@@ -181,7 +180,11 @@ class _Cluster:
         if counts:
             self._last_seen, self.width = time.monotonic(), max(sum(counts.values()), 2)
         elif time.monotonic() - self._last_seen > NO_WORKER_SECONDS:
-            raise InputError(f"{self._where} has had no worker for {NO_WORKER_SECONDS} s")
+            raise InputError(
+                texts.CLUSTER_IS_EMPTY(
+                    address=self._address, seconds=NO_WORKER_SECONDS
+                ).about_option("scheduler")
+            )
 
 
 @contextmanager
@@ -189,9 +192,7 @@ def cluster(address: str) -> Iterator[Executor]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError(
-            '--scheduler needs Dask: install csr-exact with its "cluster" extra'
-        ) from None
+        raise InputError(texts.NEEDS_DASK()) from None
     with ExitStack() as stack:
         # Dask logs a traceback for each fault that we report in one line.
         for logger in map(logging.getLogger, ("distributed", "distributed.client")):
@@ -201,7 +202,7 @@ def cluster(address: str) -> Iterator[Executor]:
             client: Any = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError):
             raise InputError(
-                f"--scheduler: no Dask scheduler answers at {printable(address)}"
+                texts.NO_SCHEDULER(address=address).about_option("scheduler")
             ) from None
         try:
             yield _Cluster(client, address)

@@ -1,21 +1,23 @@
 """The `csr-exact` command. Each subcommand is a module with `add_arguments` and `run`."""
 
 import argparse
+import errno
 import io
 import json
-import os
 import sys
 from collections.abc import Sequence
-from contextvars import ContextVar, copy_context
+from contextlib import suppress
+from contextvars import copy_context
 from importlib import import_module
 
 from checkers import InputError
-from checkers.__main__ import INTERNAL_FAULT, Parser, UsageError
+from checkers.__main__ import INTERNAL_FAULT, PIPE_CLOSED, Parser, UsageError, discard_output
 from csr_exact import __version__
 from csr_exact.budget import RareCollections
 from csr_exact.formats.keywords import ON_COMMAND_LINE
-from csr_exact.messages.files import OUT_OF_MEMORY
-from csr_exact.messages.message import message_of
+from csr_exact.messages.commands import USAGE
+from csr_exact.messages.files import CANNOT_PRINT, OUT_OF_MEMORY
+from csr_exact.messages.message import Message, message_of
 from csr_exact.messages.voices import FLAGS
 
 GROUPS = {
@@ -47,9 +49,9 @@ GROUPS = {
     },
 }
 COMMANDS = {name: summary for group in GROUPS.values() for name, summary in group.items()}
-# The doubts about the running command's tables; None until it has read one.
-WARNINGS: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
-INTERRUPTED, PIPE_CLOSED = 130, 141
+INTERRUPTED = 130
+# What a write fails with when there is no room, or the device is at fault.
+_WRITE_FAILURES = ("ENOSPC", "EDQUOT", "EFBIG", "EIO")
 
 
 def _overview() -> str:
@@ -82,44 +84,69 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
     return parser
 
 
+def _refuse(words: list[str], message: Message, *, is_told: bool = False) -> int:
+    """Report bad input. `is_told` says that the parser has printed the message already."""
+    cause = "\n  ".join(FLAGS.lines(message))
+    if not is_told:
+        print(f"error: {cause}", file=sys.stderr)
+    if "--json" in words:
+        data: dict[str, object] = {"valid": False} if words[0] == "verify" else {}
+        data |= {"error": cause, "code": message.code}
+        if not is_told:
+            data["error_details"] = FLAGS.as_json(message)
+        print(json.dumps(data))
+    return 2
+
+
 def _run(words: list[str]) -> int:
     ON_COMMAND_LINE.set(True)
-    WARNINGS.set(None)
     try:
         args = _parser(words[0] if words else None).parse_args(words)
         with RareCollections():
             status: int = args.run(args)
-    except (UsageError, InputError, MemoryError) as error:
-        message = OUT_OF_MEMORY() if isinstance(error, MemoryError) else message_of(error)
-        cause = "\n  ".join(FLAGS.lines(message))
-        if not isinstance(error, UsageError):
-            print(f"error: {cause}", file=sys.stderr)
-        if "--json" in words:
-            verdict = {"valid": False} if words[0] == "verify" else {}
-            print(json.dumps({**verdict, "error": cause, "code": message.code}))
-        return 2
-    sys.stdout.flush()
-    for warning in WARNINGS.get() or ():
-        print(f"warning: {FLAGS.say(warning)}", file=sys.stderr)
+    except UsageError as error:
+        return _refuse(words, USAGE(reason=str(error)), is_told=True)
+    except InputError as error:
+        return _refuse(words, message_of(error))
+    except MemoryError:
+        return _refuse(words, OUT_OF_MEMORY())
     return status
+
+
+def _our_fault() -> int:
+    import traceback
+
+    traceback.print_exc()
+    print("This is a fault in csr-exact, not in your input.", file=sys.stderr)
+    return INTERNAL_FAULT
+
+
+def _cannot_print(error: OSError) -> int:
+    """Each named file reports its own failure, so this one is of standard output or error."""
+    discard_output()
+    with suppress(OSError):
+        print(f"error: {FLAGS.say(CANNOT_PRINT(cause=error.strerror))}", file=sys.stderr)
+    return 2
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        status = copy_context().run(_run, list(sys.argv[1:] if argv is None else argv))
-        sys.stdout.flush()
+        try:
+            return copy_context().run(_run, list(sys.argv[1:] if argv is None else argv))
+        finally:
+            # Also after --help, so that a failure to print is ours to report.
+            sys.stdout.flush()
     except KeyboardInterrupt:
         print("\ninterrupted", file=sys.stderr)
         return INTERRUPTED
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        discard_output()
         return PIPE_CLOSED
+    except OSError as error:
+        if errno.errorcode.get(error.errno or 0) in _WRITE_FAILURES:
+            return _cannot_print(error)
+        return _our_fault()
     except Exception:
-        import traceback
-
-        traceback.print_exc()
-        print("This is a fault in csr-exact, not in your input.", file=sys.stderr)
-        return INTERNAL_FAULT
-    return status
+        return _our_fault()

@@ -7,7 +7,6 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from csr_exact.cli import WARNINGS
 from csr_exact.output import json_lines
 from csr_exact.reports.tables import TABLE_ENDINGS
 
@@ -22,23 +21,8 @@ def add_output(parser: argparse.ArgumentParser, what: str = "the certificate") -
     parser.add_argument("-o", "--output", metavar="FILE", type=_json_name, help=f"write {what}")
 
 
-def add_tolerance(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--tolerance",
-        metavar="EPS",
-        help="how far each probability may be off (default: 1e-9 for doubles, otherwise 0)",
-    )
-
-
-def with_warnings(data: object) -> object:
-    """A command that has read a table has "warnings" in its JSON."""
-    if WARNINGS.get() is None or not isinstance(data, dict):
-        return data
-    return data | {"warnings": WARNINGS.get()}
-
-
 def print_json(data: object) -> None:
-    sys.stdout.writelines(json_lines(with_warnings(data)))
+    sys.stdout.writelines(json_lines(data))
 
 
 def print_sections(*sections: str | None) -> None:

@@ -8,17 +8,19 @@ import sys
 from checkers import InputError, Instance
 from checkers.core.errors import printable
 from csr_exact.certificates import Json
-from csr_exact.cli import common, reading
+from csr_exact.cli import common, flags
+from csr_exact.cli.console import Console
+from csr_exact.cli.running import run_command
 from csr_exact.formats.files.faults import in_file
 from csr_exact.formats.loading import json_form
 from csr_exact.formats.write import pseudonyms
-from csr_exact.output import check_outputs, json_lines, write_atomically
+from csr_exact.output import json_lines
 from csr_exact.reports.tables import allocation_bytes, check_table_name, table_bytes
 from csr_exact.views.naming import sizes
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    reading.add_instance(parser)
+    flags.add_instance(parser)
     parser.add_argument(
         "allocation",
         metavar="ALLOCATION",
@@ -47,17 +49,18 @@ def _readable(text: str) -> str:
     return re.sub(r"\\(?:u([0-9a-f]{4})|.)", letter, text)
 
 
-def _anonymised(instance: Instance, key: str) -> Json:
+def _anonymised(console: Console, instance: Instance, key: str) -> Json:
     codes = pseudonyms.new_codes(instance.agents)
     form = pseudonyms.coded(instance, codes).source
     with in_file(key):
         content = table_bytes(key, [("agent", "code"), *codes.items()], 2)
-    write_atomically(key, content, private=True)
+    console.add_file(key, content, private=True)
     print(f"note: keep {printable(key)} private; it alone links codes to names", file=sys.stderr)
     return form
 
 
-def _restored(args: argparse.Namespace, instance: Instance) -> Json:
+def _restored(console: Console, instance: Instance) -> Json:
+    args = console.args
     with in_file(args.restore):
         names = pseudonyms.read_key(args.restore, instance)
     result = json_form(args.allocation)
@@ -68,7 +71,7 @@ def _restored(args: argparse.Namespace, instance: Instance) -> Json:
         data = {"assignment": {name: result["assignment"][code] for code, name in names.items()}}
         content = args.table and table_bytes(args.table, [("agent", "object"), *pairs], 2)
     else:
-        coded = reading.allocation_from(args, instance)["allocation"]
+        coded = console.read_allocation(instance)["allocation"]
         rows = {
             name: {o: str(p) for o, p in coded.get(code, {}).items()}
             for code, name in names.items()
@@ -76,11 +79,12 @@ def _restored(args: argparse.Namespace, instance: Instance) -> Json:
         data = {"allocation": rows}
         content = args.table and allocation_bytes(args.table, instance, rows, long=True)
     if args.table:
-        write_atomically(args.table, content)
+        console.add_file(args.table, content)
     return data
 
 
-def _check_flags(args: argparse.Namespace) -> None:
+def _check_flags(console: Console) -> None:
+    args = console.args
     if args.anonymise and args.allocation:
         raise InputError("--anonymise takes an instance alone")
     if args.restore and not args.allocation:
@@ -89,8 +93,8 @@ def _check_flags(args: argparse.Namespace) -> None:
         raise InputError("--table goes with --restore; solve and draw write tables of their own")
     check_table_name(args.anonymise)
     check_table_name(args.table)
-    inputs = [*reading.instance_files(args), args.allocation, args.restore]
-    check_outputs([args.output, args.anonymise, args.table], inputs)
+    outputs = [args.output, args.anonymise, args.table]
+    console.check_outputs(outputs, args.allocation, args.restore)
     if args.anonymise and os.path.exists(args.anonymise):
         raise InputError(
             f"{printable(args.anonymise)}: it exists, and may be the only key to earlier codes; "
@@ -98,21 +102,26 @@ def _check_flags(args: argparse.Namespace) -> None:
         )
 
 
-def run(args: argparse.Namespace) -> int:
-    _check_flags(args)
-    instance = reading.instance_from(args)
+def _convert(args: argparse.Namespace, console: Console) -> int:
+    _check_flags(console)
+    instance = console.read_instance()
     if args.anonymise:
-        data = _anonymised(instance, args.anonymise)
+        data = _anonymised(console, instance, args.anonymise)
     elif args.restore:
-        data = _restored(args, instance)
+        data = _restored(console, instance)
     else:
-        data = reading.allocation_from(args, instance) if args.allocation else instance.source
+        data = console.read_allocation(instance, may_be_lottery=True) or instance.source
     if args.output:
-        write_atomically(args.output, map(_readable, json_lines(data)))
+        console.add_file(args.output, map(_readable, json_lines(data)))
+    console.write_files()
     if args.json or not (args.output or args.table):
         unicode = (sys.stdout.encoding or "utf-8").lower() == "utf-8"
-        lines = json_lines(common.with_warnings(data) if args.json else data)
+        lines = json_lines(console.with_warnings(data) if args.json else data)
         sys.stdout.writelines(map(_readable if unicode else str, lines))
     else:
         print(f"Wrote {printable(args.output or args.table)}: {sizes(instance)}")
     return 0
+
+
+def run(args: argparse.Namespace) -> int:
+    return run_command(args, _convert)

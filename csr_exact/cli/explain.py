@@ -2,27 +2,27 @@
 
 import argparse
 
-from checkers import Verdict
-from checkers.__main__ import report
-from checkers.core.errors import FalseClaimError
-from csr_exact.api.auditing import explain
-from csr_exact.cli import common
-from csr_exact.formats.files.faults import in_file
+from csr_exact.api.explaining import explain
+from csr_exact.cli.console import Console
+from csr_exact.cli.running import run_command
+from csr_exact.messages.message import in_file
+from csr_exact.options.commands import AGENT
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("certificate", metavar="CERTIFICATE", help="from solve, draw or audit")
-    parser.add_argument("--agent", metavar="NAME", required=True, help="whose chances to explain")
+    parser.add_argument(AGENT.flag, metavar=AGENT.metavar, required=True, help=AGENT.help)
+
+
+def _explain(args: argparse.Namespace, console: Console) -> int:
+    with in_file(args.certificate):
+        answer = explain(args.certificate, args.agent)
+    if args.json:
+        console.print_json(answer)
+    else:
+        console.print_sections(answer["text"])
+    return 0
 
 
 def run(args: argparse.Namespace) -> int:
-    try:
-        with in_file(args.certificate):
-            answer = explain(args.certificate, args.agent)
-    except FalseClaimError as error:
-        return report(Verdict(False, str(error)), args.certificate, as_json=args.json)
-    if args.json:
-        common.print_json(answer)
-    else:
-        print(answer["text"])
-    return 0
+    return run_command(args, _explain)

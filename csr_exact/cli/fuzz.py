@@ -15,7 +15,7 @@ from checkers.properties.axioms import INCENTIVES, JOINT
 from checkers.properties.hypotheses import is_stated
 from csr_exact.api.fuzzing import REQUIRABLE, FuzzReport, fuzz
 from csr_exact.certificates import Json
-from csr_exact.cli import common, domain_flags
+from csr_exact.cli import common, domain_flags, flags
 from csr_exact.cli.replay_script import replay_script
 from csr_exact.formats import saved_failures
 from csr_exact.fuzzing import fuzzer
@@ -23,6 +23,7 @@ from csr_exact.fuzzing.check.oracle import Failure
 from csr_exact.fuzzing.run import conventions
 from csr_exact.fuzzing.run.sandbox import Target
 from csr_exact.generators.protocol import module_files
+from csr_exact.options.commands import TOLERANCE
 from csr_exact.output import check_outputs, write_atomically, write_json
 from csr_exact.reports.fuzzing import failure_texts
 from csr_exact.reports.junit import junit_xml
@@ -86,7 +87,7 @@ def _add_run(parser: argparse.ArgumentParser) -> None:
         help=f"from: {', '.join(REQUIRABLE['mechanism'])}, or your own axiom as MODULE:NAME "
         f"(default: {','.join(fuzzer.DEFAULT_PROPERTIES)})",
     )
-    common.add_tolerance(parser)
+    flags.add_options(parser, TOLERANCE)
     add(
         "--false-alarm",
         metavar="RATE",

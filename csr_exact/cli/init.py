@@ -8,9 +8,12 @@ from collections.abc import Iterator
 from checkers import InputError
 from checkers.core.errors import plural, printable
 from csr_exact.api.recipes import Guess, guess_recipe, read_recipe
-from csr_exact.cli import WARNINGS, common, reading
+from csr_exact.cli import flags
+from csr_exact.cli.console import Console
+from csr_exact.cli.running import run_command
 from csr_exact.formats.recipe import KEYS, ROLES, TABLE_KEYS, TABLES, tables_of
-from csr_exact.output import check_outputs, write_atomically
+from csr_exact.messages.message import as_message
+from csr_exact.output import write_atomically
 
 
 def _reference() -> Iterator[str]:
@@ -32,7 +35,7 @@ def _reference() -> Iterator[str]:
             )
 
 
-class _Help(reading.ShortUsage, argparse.RawDescriptionHelpFormatter):
+class _Help(flags.ShortUsage, argparse.RawDescriptionHelpFormatter):
     """Keeps the lines of the reference as they are."""
 
 
@@ -41,7 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("instance", metavar="FILE", help="a table of preferences, PrefLib or JSON")
     parser.add_argument("-o", "--output", metavar="RECIPE.toml", help="default: standard output")
     parser.add_argument("--force", action="store_true", help="replace a recipe that exists")
-    reading.add_reading(parser)
+    flags.add_reading(parser)
 
 
 def _faults_left(guess: Guess) -> list[str]:
@@ -57,14 +60,18 @@ def _faults_left(guess: Guess) -> list[str]:
     return []
 
 
-def run(args: argparse.Namespace) -> int:
-    check_outputs([args.output], reading.instance_files(args))
+def _init(args: argparse.Namespace, console: Console) -> int:
+    console.check_outputs([args.output])
     if args.output and os.path.isfile(args.output) and not args.force:
         raise InputError(
             f"{printable(args.output)}: it exists, and may hold your edits; see --force"
         )
-    guess = guess_recipe(args.instance, reading.reading_options(args))
-    WARNINGS.set([*map(str, guess.doubts), *_faults_left(guess)])
+    guess = guess_recipe(args.instance, flags.reading_options(args))
+    console.has_read_table = True
+    console.warn(
+        *(as_message(doubt.text).in_file(doubt.file) for doubt in guess.doubts),
+        *_faults_left(guess),
+    )
     folder, moved = os.path.realpath(os.path.dirname(args.output or "")), {}
     for _, part in tables_of(guess.recipe):
         own, name = os.path.split(old := part["file"])
@@ -75,7 +82,7 @@ def run(args: argparse.Namespace) -> int:
     if args.output:
         write_atomically(args.output, text)
     if args.json:
-        common.print_json({"recipe": guess.recipe, "doubts": [d._asdict() for d in guess.doubts]})
+        console.print_json({"recipe": guess.recipe, "doubts": [d._asdict() for d in guess.doubts]})
     elif args.output:
         blocking = sum(doubt.blocking for doubt in guess.doubts)
         advice = '; replace each "?" before you use it' if blocking else ""
@@ -83,3 +90,7 @@ def run(args: argparse.Namespace) -> int:
     else:
         print(text, end="")
     return 0
+
+
+def run(args: argparse.Namespace) -> int:
+    return run_command(args, _init)

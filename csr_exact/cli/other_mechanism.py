@@ -6,10 +6,9 @@ from checkers import InputError, Instance
 from checkers.model.allocation import read_allocation
 from checkers.model.feasibility import row_slacks, violations
 from csr_exact.certificates import exact_json
-from csr_exact.cli import common
+from csr_exact.cli.console import Console
 from csr_exact.formats.files.faults import in_file
 from csr_exact.generators import mechanisms
-from csr_exact.output import write_atomically
 from csr_exact.reports.outcome import allocation_text
 from csr_exact.reports.tables import allocation_bytes
 
@@ -25,7 +24,7 @@ def add_mechanism(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def run(args: argparse.Namespace, instance: Instance) -> int:
+def run(args: argparse.Namespace, instance: Instance, console: Console) -> int:
     for flag in ("output", "html", "trace"):
         if getattr(args, flag):
             raise InputError(
@@ -45,12 +44,12 @@ def run(args: argparse.Namespace, instance: Instance) -> int:
     if args.table:
         with in_file(args.table):
             content = allocation_bytes(args.table, instance, chances, long=args.long)
-        write_atomically(args.table, content)
+        console.add_file(args.table, content)
     if args.json:
-        common.print_json(
+        console.print_json(
             {"mechanism": args.mechanism, "sha256": instance.sha256, "allocation": chances}
         )
     else:
         note = f"This is {args.mechanism}, computed exactly. No certificate proves it."
-        common.print_sections(allocation_text(instance, allocation), note)
+        console.print_sections(allocation_text(instance, allocation), note)
     return 0

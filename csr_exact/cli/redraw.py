@@ -2,15 +2,17 @@
 
 import argparse
 import sys
-from functools import partial
 
 from checkers import InputError
 from checkers.core.errors import quote
 from csr_exact.api.rounds import plan_redraw
-from csr_exact.cli import common, draw, pages, reading
-from csr_exact.cli.budget import add_budget
+from csr_exact.cli import common, draw, flags
+from csr_exact.cli.console import Console
+from csr_exact.cli.running import run_command
 from csr_exact.formats.loading import Source, json_form
 from csr_exact.lotteries.draw import Plan
+from csr_exact.messages.message import in_file
+from csr_exact.options.commands import BUDGET, DRAWING, EXACT, HTML
 from csr_exact.rule.eating import Progress
 from csr_exact.rule.solver import InfeasibleError
 
@@ -23,7 +25,8 @@ _REMEDIES = (
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "The flags for reading tables apply to the file of --late or --update."
     parser.add_argument("previous", metavar="DRAW", help="the certificate of the round before")
-    draw.add_stages(parser)
+    draw.add_stage(parser)
+    flags.add_options(parser, *DRAWING)
     changes = parser.add_argument_group("what has changed (each may be repeated)").add_argument
     for flag, metavar, summary in (
         ("--drop", "AGENT", "someone who has left"),
@@ -37,11 +40,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     files("--update", metavar="INSTANCE", help="the whole instance as it now stands")
     add = parser.add_argument
     add("--move-up", action="store_true", help="let those who stay move up, but never down")
-    add("--exact", action="store_true", help="let no outcome break any constraint")
     common.add_output(parser)
-    pages.add_html(parser)
-    add_budget(parser)
-    reading.add_reading(parser)
+    flags.add_options(parser, HTML, EXACT, BUDGET)
+    flags.add_reading(parser)
 
 
 def _seats(given: list[str]) -> dict[str, int | str]:
@@ -54,16 +55,17 @@ def _seats(given: list[str]) -> dict[str, int | str]:
     return seats
 
 
-def _new_input(args: argparse.Namespace) -> Source | None:
+def _new_input(args: argparse.Namespace, console: Console) -> Source | None:
     """The instance of --late or --update. JSON for latecomers may leave the objects unsaid."""
     if args.instance is None:
-        if unused := reading.reading_options(args).keys() - {"ex_post", "place_most"}:
+        if unused := flags.reading_options(args).keys() - {"ex_post", "place_most"}:
             raise InputError(f"--{min(unused).replace('_', '-')} goes with --late or --update")
         return None
-    return args.late if args.late and json_form(args.late) else reading.instance_from(args)
+    return args.late if args.late and json_form(args.late) else console.read_instance()
 
 
-def _plan(args: argparse.Namespace, new: Source | None, progress: Progress | None) -> Plan:
+def _plan(console: Console, new: Source | None, progress: Progress | None) -> Plan:
+    args = console.args
     try:
         return plan_redraw(
             args.previous,
@@ -86,9 +88,14 @@ def _plan(args: argparse.Namespace, new: Source | None, progress: Progress | Non
         raise
 
 
-def run(args: argparse.Namespace) -> int:
+def _redraw(args: argparse.Namespace, console: Console) -> int:
     args.instance = args.late or args.update
-    draw.check_stages(args, [args.previous, *reading.instance_files(args)])
-    new = _new_input(args)
+    draw.check_stages(console, args.previous)
+    new = _new_input(args, console)
+    with in_file(args.previous), common.progress_bar("preparing") as progress:
+        plan = _plan(console, new, progress)
+    return draw.commit_or_draw(console, plan, args.previous)
 
-    return draw.commit_or_draw(args, args.previous, partial(_plan, args, new))
+
+def run(args: argparse.Namespace) -> int:
+    return run_command(args, _redraw)

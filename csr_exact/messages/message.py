@@ -18,10 +18,13 @@ my list --final.csv: "Chess" is wanted by 3 agents. Use --supply N.
 To fail with a message, write `raise InputError(message)`; `message_of` takes it out again.
 """
 
-from collections.abc import Mapping
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
+from checkers import InputError
 from csr_exact.messages.remedies import Remedy
 from csr_exact.messages.voices import KEYWORDS
 
@@ -48,6 +51,7 @@ class Content:
         text: Its entry in the catalogue.
         parameters: The values for the text's fields.
         remedies: What the person can do about it, the likeliest first.
+        option: The option whose value it is about.
         files: The file that it is about, after any file that led there, such as a recipe.
         place: Where in that file.
         also: The other lines that have the same fault.
@@ -58,6 +62,7 @@ class Content:
     text: "Text"
     parameters: Mapping[str, object] = field(default_factory=dict)
     remedies: tuple[Remedy, ...] = ()
+    option: str = ""
     files: tuple[str, ...] = ()
     place: str = ""
     also: str = ""
@@ -107,6 +112,9 @@ class Message(str):
     def at(self, place: str) -> "Message":
         return self.changed(place=place)
 
+    def about_option(self, name: str) -> "Message":
+        return self.changed(option=name)
+
     def in_file(self, name: str) -> "Message":
         if self.content.files[:1] == (name,):
             return self
@@ -140,3 +148,23 @@ def message_of(error: BaseException) -> Message:
     if error.args and isinstance(error.args[0], Message):
         return error.args[0]
     return as_message(str(error), getattr(error, "code", "plain"))
+
+
+@contextmanager
+def in_file(path: str | os.PathLike[str]) -> Iterator[None]:
+    """Put the file's name in front of any input error."""
+    try:
+        yield
+    except InputError as error:
+        error.args = (message_of(error).in_file(os.fspath(path)), *error.args[1:])
+        raise
+
+
+@contextmanager
+def about_option(name: str) -> Iterator[None]:
+    """Put the option's name in front of any input error."""
+    try:
+        yield
+    except InputError as error:
+        error.args = (message_of(error).about_option(name), *error.args[1:])
+        raise

@@ -50,6 +50,11 @@ MINIMAL_CONFLICT = Text(
 ROW_IN_CONFLICT = Text("row-in-conflict", "  {row}, {bound}")
 NAME_IN_CONFLICT = Text("name-in-conflict", "  {name:quoted}")
 PROOF_ALSO_USES = Text("proof-also-uses", "The proof also uses {rows}.")
+INFEASIBLE = Text("infeasible", "no allocation is feasible")
+NO_WHOLE_ASSIGNMENT_FITS = Text(
+    "no-whole-assignment",
+    "No whole assignment keeps every {term.constraint}. It is not shown which are to blame.",
+)
 NO_BLAME = Text(
     "no-blame", "No allocation is feasible. It is not shown which {term.constraints} are to blame."
 )
@@ -78,11 +83,13 @@ TITLE_WORST = Text("title-worst", "Worst miss")
 TITLE_MISS_CHANCE = Text("title-miss-chance", "Chance of a miss")
 EXACT_LOOKS_FURTHER = Text(
     "exact-looks-further",
-    "{option.exact} looks further for a lottery that breaks nothing, or proves that there is none.",
+    "{option.exact:on} looks further for a lottery that breaks nothing, or proves that there is "
+    "none.",
 )
 EX_POST_BREAKS_NOTHING = Text(
     "ex-post-breaks-nothing",
-    "{option.ex_post} never breaks anything: the rule then changes the chances as far as it must.",
+    "{option.ex_post:on} never breaks anything: the rule then changes the chances as far as it "
+    "must.",
 )
 
 # What another option would change
@@ -90,13 +97,13 @@ EX_POST_BREAKS_NOTHING = Text(
 MORE_AGENTS_COULD_BE_PLACED = Text(
     "more-could-be-placed",
     "On average {placed} of {total:agent} are {term.placed_above_the_outside_option}, but {most} "
-    "could be, which is {more} more. {option.place_most} does that, at the cost of some higher "
+    "could be, which is {more} more. {option.place_most:on} does that, at the cost of some higher "
     "choices.",
 )
 MORE_SEATS_COULD_BE_FILLED = Text(
     "more-could-be-filled",
     "On average {placed} of {total:seat} are {term.filled_above_the_outside_option}, but {most} "
-    "could be, which is {more} more. {option.place_most} does that, at the cost of some higher "
+    "could be, which is {more} more. {option.place_most:on} does that, at the cost of some higher "
     "choices.",
 )
 MOST_ARE_PLACED = Text(
@@ -109,23 +116,24 @@ PLACING_BEFORE_TIERS = Text("placing-before-tiers", "Placing people comes before
 DRAW_PLACES = Text("draw-places", "This draw places {count}.")
 PLACING_UNDECIDED = Text(
     "placing-undecided",
-    "Whether more could be placed is undecided. {option.place_most} would find out.",
+    "Whether more could be placed is undecided. {option.place_most:on} would find out.",
 )
 EX_POST_UNDECIDED = Text(
-    "ex-post-undecided", "What {option.ex_post} would change here was not found by a short search."
+    "ex-post-undecided",
+    "What {option.ex_post:on} would change here was not found by a short search.",
 )
 NO_WHOLE_ASSIGNMENT = Text(
     "ex-post-no-help",
-    "{option.ex_post} would not help here: no whole assignment keeps every quota.",
+    "{option.ex_post:on} would not help here: no whole assignment keeps every quota.",
 )
 EX_POST_CHANGES_NOTHING = Text(
     "ex-post-changes-nothing",
-    "With {option.ex_post}, every outcome would keep every quota, and everyone would keep the "
+    "With {option.ex_post:on}, every outcome would keep every quota, and everyone would keep the "
     "same chance of each choice.",
 )
 EX_POST_CHANGES = Text(
     "ex-post-changes",
-    "With {option.ex_post}, every outcome would keep every quota, and the chances of "
+    "With {option.ex_post:on}, every outcome would keep every quota, and the chances of "
     "{count:agent} would change. The largest change is for {name:quoted}, whose chance of "
     "{choices} would go from {old} to {new}.",
 )

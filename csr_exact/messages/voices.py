@@ -8,10 +8,12 @@ A text of the catalogue may hold these fields:
 | `{name:quoted}`   | the user's text in quotes; or a list of such, as in "a", "b" and 3 more     |
 | `{name:all}`      | a list that is never cut short; `{name:either}` is one that ends in "or"    |
 | `{name:verbatim}` | a sentence that is safe to print as it is                                   |
+| `{name:sentence}` | the same, with a full stop; `{name:spaced}` is several, one after another   |
 | `{count:agent}`   | the count and the noun: "1 agent", "3 pupils". Any noun will do             |
 | `{count:is/are}`  | the first form if the count, or the list's length, is 1, and else the other |
 | `{term.agents}`   | the reader's word for it; also `{term.Agents}` and `{term.an_agent}`        |
 | `{option.budget}` | the option by itself: a flag, a keyword, or the label of a control          |
+| `{option.exact:on}` | a switch that is turned on; `{option.supply:N}` has a value to fill in    |
 """
 
 import json
@@ -36,6 +38,12 @@ _IRREGULAR_PLURALS = {"person": "people", "child": "children"}
 @cache
 def _pieces(template: str) -> list[tuple[str, str | None, str | None, str | None]]:
     return list(Formatter().parse(template))
+
+
+def _shown_value(style: str | None) -> bool | Blank | None:
+    if not style:
+        return None
+    return True if style == "on" else Blank(style)
 
 
 def _content_of(text: object) -> "Content | None":
@@ -139,6 +147,8 @@ class Voice:
     def sentences(self, content: "Content") -> str:
         voice = self._voice_for(content)
         where = [printable(name) for name in content.files]
+        if content.option:
+            where.append(voice.setting(Setting(content.option)))
         if content.place:
             where.append(content.place)
         parts = [voice.fill(content.text.template, content.parameters)]
@@ -186,7 +196,7 @@ class Voice:
             if kind == "term" and name:
                 parts.append(self.term(name))
             elif kind == "option" and name:
-                parts.append(self.setting(Setting(name)))
+                parts.append(self.setting(Setting(name, _shown_value(style))))
             else:
                 parts.append(self._field(parameters[field], style or ""))
         return "".join(parts)
@@ -211,6 +221,9 @@ class Voice:
         return printable(format(value, style))
 
     def _text(self, text: str, style: str) -> str:
+        if style == "sentence":
+            said = self._text(text, "verbatim")
+            return said if said.endswith((".", "?")) else f"{said}."
         if _content_of(text) is not None:
             return self.say(text)
         if style == "quoted":
@@ -230,6 +243,8 @@ class Voice:
         return " ".join([number, *adjectives, self.term(noun)])
 
     def _list(self, items: Collection[object], style: str) -> str:
+        if style == "spaced":
+            return " ".join(self._field(item, "sentence").strip() for item in items)
         if style not in ("all", "either"):
             return listing([self._field(item, style) for item in items])
         words = [self._field(item, "") for item in items]

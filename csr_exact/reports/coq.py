@@ -6,10 +6,11 @@ from pathlib import Path
 
 from checkers import Instance
 from checkers.core import limits
-from checkers.core.errors import InputError, printable, quote
+from checkers.core.errors import InputError, printable
 from checkers.core.rationals import Number, number_text
 from checkers.model.allocation import Allocation
 from checkers.rule.serial_rule import Steps
+from csr_exact.messages import commands as texts
 
 COQ_WORK = 200_000_000
 THEORY = ("Meaning", "Checker", "Algebra", "OneAgent", "Conditions", "Soundness")
@@ -36,10 +37,7 @@ Print Assumptions the_outcome.
 
 def check_name(path: str) -> None:
     if not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*\.v", Path(path).name):
-        raise InputError(
-            f"--coq: coqc cannot compile a file called {quote(Path(path).name)}; use letters, "
-            "digits and _, start with a letter, and end in .v"
-        )
+        raise InputError(texts.BAD_COQ_NAME(name=Path(path).name).about_option("coq"))
 
 
 def theory() -> str:
@@ -96,7 +94,7 @@ def _each(name: str, kind: str, terms: Iterable[str]) -> Iterator[str]:
 
 def translation(instance: Instance, allocation: Allocation, steps: Steps) -> Iterator[str]:
     """Yield Coq definitions of `the_instance` and `the_certificate`, whether or not it is valid."""
-    instance.refuse(["ex_post"], "--coq")
+    instance.refuse(["ex_post"], "the proof in Coq")
     items = range(len(instance.objects) + len(instance.permitted))
     work = len(instance.listed) * len(items) * (len(instance.rows) + len(steps.times))
     limits.enforce(work, COQ_WORK, "for Coq, agents x objects x (rows + steps)")

@@ -7,9 +7,10 @@ from fractions import Fraction
 from importlib.util import find_spec
 
 from checkers import InputError
-from checkers.core.errors import printable, quote
+from checkers.core.errors import printable
 from checkers.core.rationals import number_text
 from checkers.properties.envy import top_set
+from csr_exact.messages import theory as texts
 from csr_exact.reports import latex
 from csr_exact.reports.text import table
 from csr_exact.sweeping.curves import Piece, Sweep
@@ -87,9 +88,9 @@ def sweep_latex(sweep: Sweep, agents: Collection[str]) -> str:
 
 def check_plot_name(path: Path) -> None:
     if not os.fspath(path).lower().endswith(PLOT_ENDINGS):
-        raise InputError(f"{quote(os.fspath(path))}: a plot's name must end in .png, .svg or .pdf")
+        raise InputError(texts.PLOT_ENDING(name=os.fspath(path)))
     if find_spec("matplotlib") is None:
-        raise InputError('--plot needs matplotlib: install csr-exact with its "plot" extra')
+        raise InputError(texts.NEEDS_MATPLOTLIB())
 
 
 def sweep_plot(sweep: Sweep, agents: Collection[str], path: Path) -> bytes:

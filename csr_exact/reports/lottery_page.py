@@ -6,7 +6,6 @@ from fractions import Fraction
 from checkers import Instance, Record
 from checkers.core.errors import plural
 from checkers.core.rationals import Number, brief
-from checkers.integer.tally import MissSummary
 from checkers.lotteries.seeds import describe_source
 from checkers.model.allocation import Allocation
 from checkers.model.facts import SUBMITTED
@@ -17,15 +16,13 @@ from csr_exact.reports import summary
 from csr_exact.reports.heatmap import each_agent
 from csr_exact.reports.lottery_text import (
     WAITING_ORDER,
-    chance_text,
     method_line,
-    missed_columns,
-    missed_constraints,
-    missed_title,
     objects_of,
     placed_agents,
 )
+from csr_exact.views.misses import chance_text, miss_table
 from csr_exact.views.naming import stated_bound, subject
+from csr_exact.views.ranks import drawn_allocation
 from csr_exact.wording import listing
 
 MOST_MISSES = 10  # on the page of a draw that breaks none of them
@@ -35,15 +32,11 @@ MOST_NAMES = 20_000
 
 
 def _missed(record: Record) -> list[str]:
-    if not (found := missed_constraints(record)):
+    missed = miss_table(record)
+    if missed is None:
         return []
-    spread: MissSummary = record.evidence["spread"]
-    columns = missed_columns(record)
-    rows = [
-        html.cells(missed.constraint)
-        + html.numbers(*(getattr(missed, f) for f in list(columns)[1:]))
-        for missed in found
-    ]
+    spread = record.evidence["spread"]
+    rows = [html.cells(name) + html.numbers(*numbers) for name, *numbers in missed.rows]
     note = (
         f"Whatever the seed, {plural(len(spread.misses), 'constraint')} at most can be missed, and "
         f"none by more than {brief(spread.worst)}. "
@@ -55,9 +48,9 @@ def _missed(record: Record) -> list[str]:
     most = MOST_MISSES if "broken" in record.evidence else MOST_QUOTAS
     most = max(most, len(record.evidence.get("broken", ())))
     return [
-        html.heading(missed_title(record)),
+        html.heading(missed.title),
         html.aside(note),
-        html.table(columns.values(), rows, most),
+        html.table(missed.head, rows, most),
     ]
 
 
@@ -155,11 +148,6 @@ def _changes(record: Record) -> list[str]:
     return [html.heading("Since the round before"), html.table((), rows)]
 
 
-def _as_allocation(instance: Instance, record: Record) -> Allocation:
-    units = [dict(Counter(items)) for items in record.evidence["assignment"]]
-    return Allocation([*units, {}] if instance.permitted else units, 1)
-
-
 def _values(instance: Instance, allocation: Allocation) -> list[Number]:
     """Each row's sum, with the sign that the user wrote."""
     pairs = stored_slacks(instance, allocation)
@@ -178,11 +166,7 @@ def _quotas(record: Record) -> list[str]:
     if not sides:
         return []
     expected = _values(instance, record.allocations[SUBMITTED])
-    drawn = (
-        _values(instance, _as_allocation(instance, record))
-        if "assignment" in record.evidence
-        else []
-    )
+    drawn = _values(instance, drawn_allocation(record)) if "assignment" in record.evidence else []
     rows = []
     for name, own in list(sides.items())[:MOST_QUOTAS]:
         bounds = [stated_bound(own[kind]) if kind in own else "" for kind in ("min", "max")]
@@ -245,7 +229,7 @@ def draw_sections(record: Record) -> list[str]:
         *_waiting_lists(record),
         *_seed(record),
         *_quotas(record),
-        *_choices(record, _as_allocation(subject(record), record), drawn=True),
+        *_choices(record, drawn_allocation(record), drawn=True),
         *_chances(record),
     ]
 

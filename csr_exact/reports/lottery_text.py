@@ -1,18 +1,19 @@
 """Lotteries and draws in words, from the verifier's record."""
 
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Sequence
 
-from checkers import Instance, Record
+from checkers import Instance, Record, Verdict
 from checkers.core.errors import plural
-from checkers.core.rationals import Number, brief
+from checkers.core.rationals import brief
 from checkers.integer.assignments import Assignment
-from checkers.integer.tally import MissSummary, describe_label
 from checkers.lotteries.counts import CountLottery
 from checkers.lotteries.lottery import Outcome
 from checkers.lotteries.plan import PARTS, TOP_SETS, WALK
-from csr_exact.reports.text import table
-from csr_exact.views.naming import stated_bound, subject
+from csr_exact.certificates import record_of
+from csr_exact.messages import outcomes as texts
+from csr_exact.reports.text import Section, table
+from csr_exact.views.misses import miss_table
+from csr_exact.views.naming import subject
 from csr_exact.wording import listing
 
 MOST_MISSES = 12
@@ -22,73 +23,15 @@ MOST_WAITING = 10
 WAITING_ORDER = "by tier, then by lot; they take no account of quotas"
 
 
-class MissedConstraint(NamedTuple):
-    """A constraint that some outcome breaks or may break, in words."""
-
-    constraint: str
-    bound: str
-    drawn: str  # how far the drawn assignment misses it, if there is one and it does
-    worst: str
-    chance: str
-
-
-def chance_text(chance: Number) -> str:
-    if chance.denominator <= 100:
-        return brief(chance)
-    percent = float(chance) * 100
-    return "over 99.9%" if percent > 99.9 else f"{percent:.1f}%" if percent >= 0.1 else "under 0.1%"
-
-
-def missed_constraints(record: Record) -> list[MissedConstraint]:
-    """The constraints that the draw breaks or, if none, that any outcome may; worst first."""
-    instance = subject(record)
-    spread: MissSummary = record.evidence["spread"]
-    broken: Mapping[str, Number] = record.evidence.get("broken", {})
-    order = sorted(
-        ((label, spread.misses[label]) for label in broken or spread.misses),
-        key=lambda entry: (-broken.get(entry[0], 0), -entry[1].worst, -(entry[1].chance or 0)),
-    )
-    return [
-        MissedConstraint(
-            describe_label(instance, label),
-            stated_bound(instance.rows[instance.row_index[label]]),
-            brief(broken[label]) if label in broken else "",
-            brief(miss.worst),
-            "" if miss.chance is None else chance_text(miss.chance),
-        )
-        for label, miss in order
-    ]
-
-
-def missed_columns(record: Record) -> dict[str, str]:
-    """The title of each field of `MissedConstraint` that this record has."""
-    titles = {"constraint": "Constraint", "bound": "Bound"}
-    if record.evidence.get("broken"):
-        titles["drawn"] = "This draw misses by"
-    titles["worst"] = "Worst for any seed" if "broken" in record.evidence else "Worst miss"
-    if record.evidence["spread"].chance is not None:
-        titles["chance"] = "Chance of a miss"
-    return titles
-
-
-def missed_title(record: Record) -> str:
-    if broken := record.evidence.get("broken"):
-        return f"This draw breaks {plural(len(broken), 'constraint')}"
-    if "broken" in record.evidence:
-        return "This draw breaks nothing, but another seed could have"
-    return "Constraints that an outcome " + (
-        "may break" if record.evidence["spread"].chance is None else "breaks"
-    )
-
-
 def missed_text(record: Record) -> str | None:
-    if not (found := missed_constraints(record)):
+    missed = miss_table(record)
+    if missed is None:
         return None
-    columns = missed_columns(record)
-    rows = [[getattr(missed, field) for field in columns] for missed in found[:MOST_MISSES]]
-    more = f"\n  ... and {len(found) - len(rows):,} more" if len(found) > len(rows) else ""
-    head = [title.lower() for title in columns.values()]
-    return f"{missed_title(record)}\n{table([head, *rows])}{more}"
+    head = [title.lower() for title in missed.head]
+    lines = [missed.title, table([head, *missed.rows[:MOST_MISSES]])]
+    if len(missed.rows) > MOST_MISSES:
+        lines.append(f"  ... and {len(missed.rows) - MOST_MISSES:,} more")
+    return "\n".join(lines)
 
 
 def method_line(record: Record) -> str:
@@ -174,3 +117,25 @@ def waiting_text(record: Record) -> str | None:
     remark = "; --waiting-table gives all" if len(rows) > MOST_AGENTS else ""
     lines = table(rows[:MOST_AGENTS]) if rows else "  Nobody would rather have another object."
     return f"Waiting lists ({WAITING_ORDER}{remark})\n{lines}"
+
+
+def _sections(record: Record, body: Sequence[str | None], notes: Sequence[str]) -> list[Section]:
+    """Broken quotas come first, and what would avoid them comes before the other notes."""
+    missed = missed_text(record)
+    if missed is not None:
+        notes = [texts.EXACT_LOOKS_FURTHER(), texts.EX_POST_BREAKS_NOTHING(), *notes]
+    return [missed, *body, notes]
+
+
+def lottery_sections(verdict: Verdict, notes: Sequence[str]) -> list[Section]:
+    record = record_of(verdict)
+    return _sections(record, [outcomes_text(record)], notes)
+
+
+def plan_sections(verdict: Verdict, notes: Sequence[str]) -> list[Section]:
+    return _sections(record_of(verdict), [], notes)
+
+
+def draw_sections(verdict: Verdict, notes: Sequence[str]) -> list[Section]:
+    record = record_of(verdict)
+    return _sections(record, [assignment_text(record), waiting_text(record)], notes)

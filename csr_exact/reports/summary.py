@@ -11,8 +11,8 @@ from checkers.model.allocation import Allocation
 from checkers.model.feasibility import row_slacks
 from checkers.model.rows import stored_rows
 from csr_exact import html
-from csr_exact.reports.outcome import rank_profile
 from csr_exact.views.naming import is_cut, stated_bound
+from csr_exact.views.ranks import rank_profile, summary_of
 from csr_exact.views.timeline import Timeline
 
 MOST_GROUPS = 40
@@ -25,33 +25,22 @@ def _amount(value: Fraction) -> str:
     return f"{int(value):,}" if value.denominator == 1 else f"{float(value):,.1f}"
 
 
-def _by_group(instance: Instance, allocation: Allocation, labels: list[str]) -> list[str]:
-    groups = {g: members for g, members in instance.source.get("groups", {}).items() if members}
-    if not groups:
+def _by_group(instance: Instance, allocation: Allocation) -> list[str]:
+    summary = summary_of(instance, allocation, GROUP_CHOICES)
+    if not summary.by_group:
         return []
-    choices = [label for label in labels if label.startswith("choice")]
-    shown = choices[:GROUP_CHOICES] + [label for label in labels if label not in choices]
-    later = choices[GROUP_CHOICES:]
     rows = []
-    for group, members in list(groups.items())[:MOST_GROUPS]:
-        agents = [instance.agent_index[name] for name in members]
-        totals, seats = (
-            dict(rank_profile(instance, allocation, agents)),
-            instance.total_demand(agents),
-        )
-        parts = [totals.get(label, 0) for label in shown]
-        if later:
-            parts.insert(GROUP_CHOICES, sum(totals.get(label, Fraction(0)) for label in later))
-        shares = (f"{float(part / seats):.1%}" for part in parts)
-        rows.append(html.cells(group, style="name") + html.numbers(f"{len(agents):,}", *shares))
-    if later:
-        shown.insert(GROUP_CHOICES, "a later choice")
-    more = len(groups) - len(rows)
-    return [
-        html.heading("By group", 3),
-        html.table(["Group", "Agents", *(title.capitalize() for title in shown)], rows),
-        html.aside(f"... and {plural(more, 'more group')}.") if more else "",
-    ]
+    for group, amounts in list(summary.by_group.items())[:MOST_GROUPS]:
+        size = len(instance.source["groups"][group])
+        seats = sum(amounts.values())
+        parts = (f"{float(amounts.get(label, 0) / seats):.1%}" for label in summary.by_rank)
+        rows.append(html.cells(group, style="name") + html.numbers(f"{size:,}", *parts))
+    head = ["Group", "Agents", *(label.capitalize() for label in summary.by_rank)]
+    sections = [html.heading("By group", 3), html.table(head, rows)]
+    more = len(summary.by_group) - len(rows)
+    if more:
+        sections.append(html.aside(f"... and {plural(more, 'more group')}."))
+    return sections
 
 
 def choices(instance: Instance, allocation: Allocation, *, drawn: bool = False) -> list[str]:
@@ -65,11 +54,10 @@ def choices(instance: Instance, allocation: Allocation, *, drawn: bool = False) 
         for label, total in profile
     ]
     unit = "Agents" if instance.demand == 1 else "Seats"
-    labels = [label for label, _ in rank_profile(instance, allocation)]
     return [
         html.heading("Who gets which choice"),
         html.table(("Receives", unit if drawn else f"{unit}, on average", "Part", ""), rows),
-        *_by_group(instance, allocation, labels),
+        *_by_group(instance, allocation),
     ]
 
 

@@ -9,7 +9,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from checkers import InputError, Instance
 from checkers.core import limits
 from csr_exact.messages import files as texts
+from csr_exact.messages.voices import KEYWORDS, Voice
 from csr_exact.output import ALLOCATION_SHEET, Path, writing
+from csr_exact.views.result_table import ResultTable
 
 TABLE_ENDINGS = (".csv", ".tsv", ".xlsx")
 Rows = Iterable[Sequence[str]]
@@ -101,3 +103,21 @@ def allocation_bytes(
         (agent, *(row.get(o, "0") for o in instance.objects)) for agent, row in allocation.items()
     ]
     return table_bytes(path, [("agent", *instance.objects), *rows], 1)
+
+
+def result_bytes(
+    path: Path, table: ResultTable, *, details: bool, voice: Voice = KEYWORDS
+) -> bytes:
+    """Who got what. With `details`, all columns; and in a workbook, a sheet for each object."""
+    head = [voice.say(title) for title in table.head]
+    if not details:
+        return table_bytes(path, [head[:2], *(row.cells()[:2] for row in table.rows)], 2)
+    lists = {
+        name: [head, *(row.cells() for row in rows)] for name, rows in table.by_object().items()
+    }
+    return table_bytes(path, [head, *(row.cells() for row in table.rows)], len(head), lists)
+
+
+def waiting_bytes(path: Path, table: ResultTable, voice: Voice = KEYWORDS) -> bytes:
+    head = [voice.say(title) for title in table.waiting_head]
+    return table_bytes(path, [head, *table.waiting_cells()], len(head))

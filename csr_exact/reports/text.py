@@ -5,6 +5,8 @@ from collections.abc import Iterable, Sequence
 
 from checkers.core.errors import printable
 
+Section = str | Iterable[str] | None  # a block of text, or its lines
+
 
 def _width(text: str) -> int:
     if text.isascii():

@@ -254,7 +254,7 @@ class _ProofWriter:
         else:
             summary = (
                 f"It forces {plural(len(proof.forced), 'bound')} at "
-                f"{plural(len(proof.instances), 'profile')}. The option --steps writes them out."
+                f"{plural(len(proof.instances), 'profile')}. Asking for the steps writes them out."
             )
             yield style.paragraph(style.words(summary))
         if not proof.tree:
@@ -264,7 +264,7 @@ class _ProofWriter:
             sums = sum("sum" in node for node in proof.tree)
             summary = (
                 f"It is a tree of {plural(len(proof.tree), 'case')}, closed by "
-                f"{plural(sums, 'weighted sum')}. The option --steps writes it out."
+                f"{plural(sums, 'weighted sum')}. Asking for the steps writes it out."
             )
             yield style.paragraph(style.words(summary), "The contradiction.")
         else:

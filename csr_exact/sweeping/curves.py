@@ -9,12 +9,13 @@ from typing import Any, NamedTuple
 
 from checkers import InputError, Instance, Verdict, read_instance
 from checkers.core import shapes
-from checkers.core.errors import quote, unknown
 from checkers.core.rationals import Number, number_json, read_number
 from checkers.model.allocation import shares
 from checkers.model.instance import EXTENSIONS
 from csr_exact import notebook
 from csr_exact.certificates import Json, confirm, envelope, record_of
+from csr_exact.messages import theory as texts
+from csr_exact.messages.names import unknown_name
 from csr_exact.rule.conflict import refute
 from csr_exact.rule.eating import Progress
 from csr_exact.rule.solver import solve_instance
@@ -173,16 +174,17 @@ def _locate(instance: Instance, constraint: str | int | None, bound: str | None)
     if constraint is None:
         found = list(range(len(entries)))
     elif not found:
-        raise unknown("--constraint", "constraint", str(constraint), names)
+        message = unknown_name("constraint", str(constraint), names)
+        raise InputError(message.about_option("constraint"))
     if len(found) != 1:
-        raise InputError(
-            f"say which of the {len(entries)} constraints to sweep, by --constraint NAME "
-            "or its number"
-        )
+        raise InputError(texts.WHICH_CONSTRAINT(count=len(entries)))
     sides = [side for side in ("min", "max") if side in entries[found[0]] and bound in (None, side)]
-    if len(sides) != 1:
-        cause = "both bounds; choose one with --bound" if sides else f"no {bound}"
-        raise InputError(f"--bound: {quote(names[found[0]])} has {cause}")
+    if len(sides) > 1:
+        raise InputError(texts.BOTH_BOUNDS(name=names[found[0]]))
+    if not sides:
+        raise InputError(
+            texts.NO_SUCH_BOUND(name=names[found[0]], bound=bound).about_option("bound")
+        )
     return found[0], sides[0]
 
 
@@ -205,7 +207,7 @@ def mark_symbol(form: Mapping[str, Any]) -> tuple[Json, int, str] | None:
         if isinstance(e, Mapping) and str(e.get(s)) == "t"
     ]
     if len(found) > 1:
-        raise InputError(f'constraint {found[1][0] + 1}: only one bound can be "t"')
+        raise InputError(texts.ONE_SWEPT_BOUND().at(f"constraint {found[1][0] + 1}"))
     for index, side in found:
         other = entries[index].get("min" if side == "max" else "max", 0)
         return _with_value(form, index, side, other), index + 1, side
@@ -230,7 +232,7 @@ def sweep_instance(
     moved = read_instance(_with_value(instance.source, index, side, number_json(looser))).rows
     swept = {n for n, row in enumerate(instance.rows) if row.bound != moved[n].bound}
     if not swept:
-        raise InputError(f"constraint {index + 1} is on no agent or object")
+        raise InputError(texts.EMPTY_CONSTRAINT(number=index + 1))
     if refute(instance, [row for n, row in enumerate(instance.rows) if n not in swept]) is not None:
         solve_instance(instance)  # raises InfeasibleError, with the proof
     certificate = envelope("sweep", instance, sweep_proof(instance, swept, progress))

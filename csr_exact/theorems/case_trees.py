@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from csr_exact.budget import TimeBudget, UndecidedError
+from csr_exact.messages import theory as texts
 from csr_exact.theorems.encoding import Formula
 from csr_exact.theorems.solver import UnsatCore
 
@@ -64,7 +65,7 @@ class _Planner:
             return min(closing, key=lambda case: (case.leaves, case.needs.bit_count()))
         self._budget.check()
         if depth == MOST_DEPTH:
-            raise UndecidedError("the tree of cases is too deep to write")
+            raise UndecidedError(texts.TREE_TOO_DEEP())
         formula, needs, cases = self._next_disjunction(assumed), 0, []
         for mask in self._formulas[formula]:
             case = self.refute(assumed | mask, depth + 1)

@@ -12,6 +12,8 @@ from checkers.properties.renaming import Profile
 from csr_exact.budget import OutOfTimeError, TimeBudget, UndecidedError
 from csr_exact.certificates import InternalError, Json, confirm
 from csr_exact.generators.own_axioms import OwnAxiomError
+from csr_exact.messages import theory as texts
+from csr_exact.messages.message import message_of
 from csr_exact.rule.solver import InfeasibleError
 from csr_exact.theorems import witnesses
 from csr_exact.theorems.known import theorems_for
@@ -23,7 +25,6 @@ from csr_exact.theorems.writing import impossibility
 from csr_exact.wording import listing
 
 FINISHING_SECONDS = 60  # the least that shrinking a proof, and then writing it, may each take
-_ONLY_THOSE = "it had only those profiles; --only-profiles makes them the whole domain"
 
 
 @dataclass(frozen=True)
@@ -84,9 +85,7 @@ def found_table(question: Question, certificate: Json) -> Answer:
     except InternalError:
         for axiom in question.own.axioms if question.own else ():
             if axiom.symmetries:
-                raise InputError(
-                    f"{axiom.label} is declared symmetric, but a renaming changes what it says"
-                ) from None
+                raise InputError(texts.AXIOM_NOT_SYMMETRIC(name=axiom.label)) from None
         raise
 
 
@@ -99,6 +98,12 @@ def _refutation(found: Contradiction, seconds: float) -> Answer:
     return Answer(False, certificate, confirm(certificate), minimal=shrunk.minimal)
 
 
+def why_stopped(error: UndecidedError) -> str:
+    if isinstance(error, OutOfTimeError):
+        return texts.TIME_RAN_OUT()
+    return message_of(error)
+
+
 def _tried(effort: Effort, reason: str, known: bool) -> tuple[str, ...]:
     names = listing([mechanism.name for mechanism in witnesses.KNOWN])
     lines = [f"None of {names} was shown to have the axioms."] if known else []
@@ -109,7 +114,7 @@ def _tried(effort: Effort, reason: str, known: bool) -> tuple[str, ...]:
         )
     if effort.unfinished:
         lines.append(f"Work on {plural(effort.unfinished, 'set')} was not finished.")
-    return (*lines, *dict.fromkeys(effort.notes), f"The search stopped, as {reason}.")
+    return (*lines, *dict.fromkeys(effort.notes), texts.SEARCH_STOPPED(reason=reason))
 
 
 def decide(
@@ -144,7 +149,9 @@ def by_search(
             return _refutation(found, budget.left)
         if found:
             return found_table(question, found)
-        reason = "it had nothing more to try" if profiles is None else _ONLY_THOSE
+        reason: str = (
+            texts.NOTHING_MORE_TO_TRY() if profiles is None else texts.ONLY_THOSE_PROFILES()
+        )
     except UndecidedError as error:
-        reason = "the time ran out" if isinstance(error, OutOfTimeError) else str(error)
+        reason = why_stopped(error)
     return Answer(None, tried=_tried(effort, reason, profiles is None))

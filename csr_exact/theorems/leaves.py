@@ -6,6 +6,7 @@ from checkers.core.rationals import Number
 from checkers.linear.cases import combine
 from csr_exact.budget import TimeBudget, UndecidedError
 from csr_exact.integer.column_generation import coprime
+from csr_exact.messages import theory as texts
 from csr_exact.theorems.encoding import Encoding, Formula
 from csr_exact.theorems.rationalise import Equation, rationalised
 from csr_exact.theorems.relaxation import FIRST_MARGIN, ColumnMap, FarkasLP
@@ -67,7 +68,7 @@ class LeafProver:
                 self._found[atoms] = coprime(exact)
                 break
         if atoms not in self._found:
-            raise UndecidedError("a contradiction in floating point could not be made exact")
+            raise UndecidedError(texts.CONTRADICTION_NOT_EXACT())
         return self._found[atoms]
 
     def needed(self, atoms: frozenset[int], budget: TimeBudget) -> frozenset[int]:

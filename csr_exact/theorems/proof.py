@@ -15,6 +15,7 @@ from checkers.properties.renaming import Renaming
 from checkers.theorems.impossibility import Forced
 from checkers.theorems.premises import Premise
 from csr_exact.budget import TimeBudget, UndecidedError
+from csr_exact.messages import theory as texts
 from csr_exact.theorems.encoding import Encoding, Formula
 from csr_exact.theorems.flattening import Node, flattened, formulas_in
 from csr_exact.theorems.leaves import FORCED, LeafProver
@@ -135,7 +136,7 @@ class _StepwiseProver:
         """Refute the profiles taken, with the help of the bounds."""
         solver = self.solver(self.taken)
         if not isinstance(core := solver.solve(self.budget), UnsatCore):
-            raise UndecidedError("a contradiction in floating point did not recur")
+            raise UndecidedError(texts.CONTRADICTION_DID_NOT_RECUR())
         leaves = LeafProver(solver.layout, solver.formulas)
         nodes = flattened(core, leaves, None, self.budget)
         return ImpossibilityProof(self.taken, needed(self.bounds, formulas_in(nodes)), nodes)

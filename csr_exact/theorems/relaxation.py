@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from csr_exact.budget import TimeBudget, UndecidedError
 from csr_exact.integer.highs import PRIMAL_SIMPLEX, FloatLP
+from csr_exact.messages import theory as texts
 from csr_exact.theorems.encoding import Conflict, Encoding, Formula
 
 Vector = NDArray[np.float64]
@@ -113,7 +114,7 @@ class Relaxation:
             if conflict := self._conflict():
                 return conflict
             if self.margin < LEAST_MARGIN:
-                raise UndecidedError("a strict inequality is too close to call")
+                raise UndecidedError(texts.TOO_CLOSE_TO_CALL())
             assumed, self.margin = self._assumed, self.margin / 10
             self.assume(set())
             self.assume(assumed)

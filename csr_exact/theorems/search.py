@@ -18,6 +18,7 @@ from csr_exact.budget import OutOfTimeError, TimeBudget, UndecidedError
 from csr_exact.certificates import Json
 from csr_exact.generators.own_axioms import MOST_PROFILES
 from csr_exact.integer.highs import HighsError
+from csr_exact.messages import theory as texts
 from csr_exact.theorems import candidates, tables
 from csr_exact.theorems.cost import entry_work
 from csr_exact.theorems.encoding import Encoding
@@ -59,7 +60,7 @@ class MechanismSearch:
             count = min(domain.ranking_count, 10**30)
             limits.enforce(count, MOST_RANKINGS, "for a search, the count of rankings")
         if entry_work(question.setting, question.axioms) > MOST_WORK:
-            raise UndecidedError("there are too many agents and objects to state the axioms")
+            raise UndecidedError(texts.TOO_LARGE_TO_STATE())
         self.own = Encoding(question)
         self._encodings = {question.axioms: self.own}
         self._refuted: set[frozenset[str]] = set()  # the axioms with some symmetry added

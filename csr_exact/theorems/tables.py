@@ -21,6 +21,7 @@ from csr_exact.auditing.implied import implied_rows
 from csr_exact.budget import UndecidedError
 from csr_exact.certificates import Json, allocation_json, envelope, multipliers_json
 from csr_exact.integer.packing import Cells, mixture
+from csr_exact.messages import theory as texts
 from csr_exact.theorems.cost import TABLE_WORK, most_entries
 from csr_exact.theorems.orbits import Code, ProfileOrbits
 from csr_exact.theorems.question import Question
@@ -101,7 +102,7 @@ def exact_entries(solver: SmtSolver, point: Vector) -> list[Json]:
                 return [entry(encoding.at(p).instance, axioms, cells[p]) for p in profiles]
             except FalseClaimError:
                 continue
-    raise UndecidedError("a solution in floating point could not be made exact")
+    raise UndecidedError(texts.SOLUTION_NOT_EXACT())
 
 
 def every_class(

@@ -18,11 +18,13 @@ from checkers.theorems.premises import Link
 from checkers.theorems.question import Asked, closed_under
 from checkers.theorems.rival import Amounts, Rival, by_class, symmetries_of
 from csr_exact.auditing.implied import implied_rows
-from csr_exact.budget import OutOfTimeError, TimeBudget, UndecidedError
+from csr_exact.budget import TimeBudget, UndecidedError
 from csr_exact.certificates import Json, confirm, envelope, record_of
+from csr_exact.messages import theory as texts
+from csr_exact.messages.message import message_of
 from csr_exact.rule.solver import InfeasibleError, find_outcome
 from csr_exact.theorems import tables
-from csr_exact.theorems.deciding import Answer, by_search, found_table, known_tables
+from csr_exact.theorems.deciding import Answer, by_search, found_table, known_tables, why_stopped
 from csr_exact.theorems.orbits import ProfileOrbits
 from csr_exact.theorems.proof import ImpossibilityProof, needed, profile_by_profile
 from csr_exact.theorems.propagation import ALONE, BESIDE, SLACK, STEPS, Propagation
@@ -76,7 +78,7 @@ class _Comparison:
         if domain := self.question.domain:
             orbits = ProfileOrbits(domain, self.followed)
             if (numbers := tables.every_class(orbits, (), MOST_ENTRIES)) is None:
-                raise UndecidedError("the domain has too many profiles to compare at each")
+                raise UndecidedError(texts.TOO_MANY_TO_COMPARE())
             profiles = [orbits.profile(orbits.codes[number]) for number in numbers]
         for profile in profiles:
             self.budget.check()
@@ -88,7 +90,11 @@ class _Comparison:
                 )
             except (FalseClaimError, InfeasibleError) as error:
                 where = f"{instance.source['preferences']!a}"
-                raise InputError(f"--other-than {self.other.name}, on {where}: {error}") from None
+                raise InputError(
+                    texts.RIVAL_FAILS(
+                        name=self.other.name, profile=where, reason=message_of(error)
+                    ).about_option("other_than")
+                ) from None
 
     def differing(self, answer: Answer) -> Answer | None:
         """A Yes made of a verified table, if that differs from the other mechanism."""
@@ -154,7 +160,7 @@ class _Comparison:
                 # The first point was found in trying the first goal that is left.
                 if answer := self._completed(whole, spreading.open[anchor][0], points[0]):
                     return answer
-                raise UndecidedError("other shares at one profile could not be made a whole table")
+                raise UndecidedError(texts.NO_WHOLE_TABLE())
             spreading.spread(NEAR[:2])
         return None
 
@@ -196,7 +202,7 @@ class _Comparison:
                 return answer
         spreading.spread(FAR)
         if spreading.open:
-            raise UndecidedError("it had nothing more to try")
+            raise UndecidedError(texts.NOTHING_MORE_TO_TRY())
         return self._characterisation(spreading)
 
     def progress(self) -> list[str]:
@@ -245,10 +251,6 @@ def decide_other_than(question: Question, other: OtherThan, budget: TimeBudget) 
         comparison = _Comparison(MechanismSearch(question, budget, Effort()), other)
         return _answer(comparison, budget)
     except UndecidedError as error:
-        reason = (
-            "the time ran out; --seconds gives more"
-            if isinstance(error, OutOfTimeError)
-            else str(error)
-        )
+        reason = why_stopped(error)
     progress = comparison.progress() if comparison else []
-    return Answer(None, tried=(*progress, f"The search stopped, as {reason}."))
+    return Answer(None, tried=(*progress, texts.SEARCH_STOPPED(reason=reason)))

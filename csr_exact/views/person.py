@@ -84,7 +84,7 @@ class PersonView:
 
 def find_agent(instance: Instance, name: str) -> int:
     if name not in instance.agent_index:
-        raise InputError(unknown_name("agent", str(name), instance.agents))
+        raise InputError(unknown_name("agent", str(name), instance.agents).about_option("agent"))
     return instance.agent_index[name]
 
 

@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 from checkers import Record
 from checkers.core.errors import fold
 from checkers.core.rationals import brief
+from csr_exact.api.columns import other_columns
 from csr_exact.certificates import Json
-from csr_exact.formats.write.notices import choice_number, other_columns
 from csr_exact.lotteries.rounds import own_form
 from csr_exact.reports.tables import table_bytes
 from csr_exact.views.naming import subject
+from csr_exact.views.ranks import choice_numbers
 from csr_exact.web.call import PageCall
 from csr_exact.web.codes import names_of
 from csr_exact.web.documents import Document
@@ -43,8 +44,15 @@ def _tables(
     for code, items in sorted(held, key=lambda pair: _in_order(names.get(pair[0], pair[0]))):
         name = names.get(code, code)
         for got in (instance.objects[o] for o in items):
-            is_place = instance.object_index[got] != instance.outside
-            row = [name, got, choice_number(instance, code, got) if is_place else ""]
+            row = [
+                name,
+                got,
+                str(
+                    choice_numbers(instance, instance.agent_index[code]).get(
+                        instance.object_index[got], ""
+                    )
+                ),
+            ]
             row += [own.get(name, "") for own in people.values()]
             everyone.append(row + [own.get(got, "") for own in things.values()])
             by_object[got].append(everyone[-1])
@@ -68,7 +76,8 @@ def _made(
     """
     record = call.record(draw)
     names = names_of(call, key, subject(record)) if key else {}
-    known = other_columns(settled_reading(call, tables)[1].assembly if tables else None)
+    others = other_columns(settled_reading(call, tables)[1] if tables else None)
+    known = (others.of_agents, others.of_objects)
     extra = [{title: own for title, own in each.items() if title in columns} for each in known]
     return _tables(call, record, names, extra), list(dict.fromkeys([*known[0], *known[1]]))
 

@@ -9,8 +9,9 @@ from checkers.lotteries.seeds import describe_source
 from checkers.model.allocation import Allocation
 from checkers.model.facts import RULE, SUBMITTED
 from csr_exact.certificates import Json, record_of
-from csr_exact.reports import lottery_text
-from csr_exact.reports.outcome import describe_conflict, rank_profile
+from csr_exact.views.conflict import describe_conflict
+from csr_exact.views.misses import miss_table
+from csr_exact.views.ranks import rank_profile
 from csr_exact.web.labels import property_label
 from csr_exact.web.plain_words import PlainWords, sentence
 
@@ -91,13 +92,12 @@ def _profile(record: Record) -> list[Json]:
 
 def _missed(record: Record, words: PlainWords) -> Json | None:
     """A table of the quotas that are missed, or may be."""
-    if "spread" not in record.evidence or not (found := lottery_text.missed_constraints(record)):
+    if (missed := miss_table(record)) is None:
         return None
-    columns = lottery_text.missed_columns(record)
     return {
-        "title": words(lottery_text.missed_title(record)),
-        "head": list(map(words.label, columns.values())),
-        "rows": [[words(getattr(missed, field)) for field in columns] for missed in found],
+        "title": words(missed.title),
+        "head": list(map(words.label, missed.head)),
+        "rows": [list(map(words, row)) for row in missed.rows],
     }
 
 

@@ -96,7 +96,7 @@ def test_a_public_function_can_be_sent_to_a_worker():
 def test_an_error_names_a_keyword(keyword, call):
     with pytest.raises(csr_exact.InputError) as raised:
         call()
-    assert f"`{keyword}`" in str(raised.value) and "--" not in str(raised.value)
+    assert re.search(f"`{keyword}`|{keyword}=", str(raised.value)) and "--" not in str(raised.value)
 
 
 def test_the_command_line_still_names_its_flag(cli, save):

@@ -105,4 +105,4 @@ def test_the_search_for_the_most_placed_keeps_to_the_budget(cli):
     done = cli("convert", EXAMPLES / "jury.json", "--ex-post", "--place-most")
     assert done.status == 0
     done = cli("solve", EXAMPLES / "jury.json", "--ex-post", "--place-most", "--budget", "0")
-    assert done.status == 2 and "0 s ran out" in done.err and "note: only" not in done.err
+    assert done.status == 1 and "0 s ran out" in done.out and "note: only" not in done.err

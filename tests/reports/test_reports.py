@@ -106,9 +106,7 @@ def test_ten_thousand_agents_can_be_searched_and_printed(cli, save, tmp_path):
 def test_explain(cli, save):
     answer = explain(solve(example()).certificate, "1")
     assert [entry["share"] for entry in answer["classes"]] == ["1/2", "3/4", "1"]
-    assert (
-        '"a" closed to her at 1/2, because of the ceiling of "1 and 2 at a" (1/2)' in answer["text"]
-    )
+    assert '"a" closed at 1/2, because of the ceiling of "1 and 2 at a" (1/2)' in answer["text"]
     assert "supply: b" in answer["classes"][1]["closed_by"]
     path = save("c.json", solve(example()).certificate)
     assert 'unknown agent "9"' in cli("explain", path, "--agent", "9").err

@@ -28,7 +28,7 @@ def test_too_little_supply_suggests_an_outside_option(cli, save):
         "solve", save("few.json", profile("a", "a", constraints=[{"objects": ["a"], "min": 2}]))
     )
     assert result.status == 1
-    assert '"outside"' in result.out
+    assert "There are 2 agents and only 1 seat." in result.out and "--outside" in result.out
 
 
 def test_an_agent_with_no_acceptable_object(cli, save):

@@ -51,7 +51,7 @@ def test_choosing_the_bound():
     both = edited(example(), ["constraints", 0, "min"], "1/4")
     assert sweep(both, "1 and 2 at a", "max").feasible == (F(1, 4), None)
     for arguments, message in [
-        ((), "say which"),
+        ((), "Say which"),
         ((1,), "both bounds"),
         (("x",), "unknown constraint"),
         ((2, "max"), "no max"),

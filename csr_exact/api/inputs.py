@@ -1,0 +1,140 @@
+"""What a job is given: an instance, tables that complete it, an allocation, or a certificate."""
+
+import functools
+import inspect
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple, ParamSpec, TypeVar
+
+from checkers import InputError, Instance
+from csr_exact.budget import TimeBudget
+from csr_exact.certificates import Json
+from csr_exact.formats.loading import (
+    Reading,
+    Source,
+    json_form,
+    load_allocation,
+    load_certificate,
+    load_instance,
+    load_result,
+    read_source,
+    recipe_files,
+)
+from csr_exact.messages import commands as texts
+from csr_exact.messages.remedies import Setting
+from csr_exact.messages.voices import KEYWORDS
+from csr_exact.options.reading import FLAG_OPTIONS
+from csr_exact.options.value_types import FILE
+from csr_exact.results import certificate_of
+
+Options = Mapping[str, Any]  # keywords of `load_instance`, with their values
+# What a front end holds between the steps of a job, and passes back.
+InputRead = Reading
+RunningBudget = TimeBudget
+_Parameters = ParamSpec("_Parameters")
+_Result = TypeVar("_Result")
+_LISTENERS = {
+    "note": "Called with each line of the receipt, which says how the tables were read.",
+    "warn": "Called with each doubt. By default, each is issued as a `ReadingWarning`.",
+}
+
+
+class SubmittedFile(NamedTuple):
+    """Somebody's allocation or lottery as JSON `data`, and the `receipt` of reading it."""
+
+    data: Json
+    receipt: list[str]
+
+
+def start_budget(seconds: float | None, *, accepts_gap: bool = False) -> TimeBudget:
+    """The one time budget of a job, for a front end to pass to each of its steps."""
+    return TimeBudget(seconds, accepts_gap=accepts_gap)
+
+
+def _named_files(options: Options) -> list[str]:
+    files = []
+    for name, value in options.items():
+        if name in FLAG_OPTIONS and FLAG_OPTIONS[name].kind == FILE:
+            files += value if isinstance(value, list) else [value]
+    return files
+
+
+def input_files(source: str | None, options: Options) -> list[str]:
+    """Every file that an instance is read from, also those that a recipe names."""
+    if source is None:
+        return _named_files(options)
+    return [source, *_named_files(options), *recipe_files(source)]
+
+
+def with_other_files(options: Options, *paths: str | None) -> Options:
+    """One `sheet` serves all of a command's workbooks, so each reading must know of them all."""
+    if "sheet" not in options:
+        return options
+    files = [*_named_files(options), *filter(None, paths)]
+    return {**options, "other_files": files}
+
+
+def read_input(source: Source, options: Options, budget: TimeBudget | None = None) -> Reading:
+    """The instance, with its receipt and its doubts."""
+    return read_source(source, options, budget)
+
+
+def read_submitted(
+    path: str, instance: Instance, options: Options, *, may_be_lottery: bool
+) -> SubmittedFile:
+    """An allocation from a file; or, if that is allowed, a list of weighted assignments."""
+    receipt: list[str] = []
+    keywords: Json = {**options, "note": receipt.append}
+    if may_be_lottery:
+        return SubmittedFile(load_result(path, instance, **keywords), receipt)
+    return SubmittedFile({"allocation": load_allocation(path, instance, **keywords)}, receipt)
+
+
+def holds_instance(path: str) -> bool:
+    """Whether a file is an instance in the JSON form."""
+    return "preferences" in json_form(path)
+
+
+def given_certificate(source: object, options: Options) -> Mapping[str, Any] | None:
+    """The source as JSON data if it is a certificate, or a result that has one; else None."""
+    certificate = load_certificate(certificate_of(source))
+    given = [name for name in options if name not in _LISTENERS and options[name] is not None]
+    if certificate is not None and given:
+        raise InputError(texts.NOT_FOR_CERTIFICATE(given=[Setting(name) for name in given]))
+    return certificate
+
+
+def instance_of(source: Source, options: Options, budget: TimeBudget | None = None) -> Instance:
+    """The instance of a Python caller, who gets any doubts as warnings."""
+    return load_instance(source, budget=budget, **options)
+
+
+def _reading_keywords(own: Mapping[str, object]) -> dict[str, str]:
+    """The help of each keyword of `load_instance` that a function does not have itself."""
+    described = {name: KEYWORDS.fill(option.help, {}) for name, option in FLAG_OPTIONS.items()}
+    return {name: text for name, text in (described | _LISTENERS).items() if name not in own}
+
+
+def takes_tables(function: Callable[_Parameters, _Result]) -> Callable[_Parameters, _Result]:
+    """Spell out a function's `**reading` in its signature and its help, and refuse other keywords.
+
+    The keywords come from the one declaration of the options for reading tables.
+    """
+    signature = inspect.signature(function)
+    parameters = [p for p in signature.parameters.values() if p.kind is not p.VAR_KEYWORD]
+    keywords = _reading_keywords(signature.parameters)
+    by_name = inspect.Parameter.KEYWORD_ONLY
+    parameters += [inspect.Parameter(name, by_name, default=None) for name in keywords]
+    spelled_out = signature.replace(parameters=parameters)
+
+    @functools.wraps(function)
+    def call(*args: _Parameters.args, **named: _Parameters.kwargs) -> _Result:
+        for name in named:
+            if name not in spelled_out.parameters:
+                raise TypeError(texts.NO_SUCH_KEYWORD(function=function.__name__, name=name))
+        return function(*args, **named)
+
+    entries = "".join(f"        {name}: {text}\n" for name, text in keywords.items())
+    heading = "    Args for reading tables, as in `load_instance`:\n"
+    call.__doc__ = f"{(function.__doc__ or '').rstrip()}\n\n{heading}{entries}"
+    call.__signature__ = spelled_out  # type: ignore[attr-defined]
+    return call

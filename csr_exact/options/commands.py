@@ -1,0 +1,121 @@
+"""Each option of the commands that allocate and check. Flags, labels and help come from here.
+
+The options for reading tables are in `reading.py`, and those of the theory commands in `theory.py`.
+The verifier's own are in `checkers/__main__.py`, since it must run without this package.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+DEFAULT_SECONDS = 120  # the time budget of one command
+
+
+@dataclass(frozen=True)
+class CommandOption:
+    """One option of a command.
+
+    Attributes:
+        name: Its keyword. With hyphens, it is its flag.
+        help: What it does.
+        metavar: What help writes for its value. A switch has none.
+        label: What the page calls its control, if it has one.
+        parse: What turns the flag's text into its value.
+        repeated: Its flag may be given several times.
+        choices: Its possible values, if they are few.
+        default: Its value when it is not given.
+        is_keyword: The command's Python function takes it too. An output file is no keyword.
+    """
+
+    name: str
+    help: str
+    metavar: str = ""
+    label: str = ""
+    parse: Callable[[str], object] = str
+    repeated: bool = False
+    choices: tuple[str, ...] = ()
+    default: object = None
+    is_keyword: bool = True
+
+    @property
+    def flag(self) -> str:
+        return "--" + self.name.replace("_", "-")
+
+    @property
+    def is_switch(self) -> bool:
+        return not self.metavar and not self.choices
+
+
+def flag_only(name: str, text: str, metavar: str = "", *, repeated: bool = False) -> CommandOption:
+    """An option that says what to print or write, which Python gets from the result instead."""
+    return CommandOption(name, text, metavar, repeated=repeated, is_keyword=False)
+
+
+BUDGET = CommandOption(
+    "budget",
+    f"the time that all searches over whole assignments may take (default: {DEFAULT_SECONDS})",
+    "SECONDS",
+    "Time limit",
+    float,
+)
+TOLERANCE = CommandOption(
+    "tolerance",
+    "how far each probability may be off (default: 1e-9 for doubles, otherwise 0)",
+    "EPS",
+    "Allow for rounding",
+)
+EXACT = CommandOption(
+    "exact", "let no outcome break any constraint", label="Break no quota in any draw"
+)
+SEED = CommandOption("seed", "the published seed", "TEXT", "Seed")
+SEED_FROM = CommandOption(
+    "seed_from",
+    "fix the seed's source in the digest: drand:ROUND, drand:TIME, or public numbers described "
+    "in words",
+    "SOURCE",
+    "Source of the seed",
+    repeated=True,
+)
+PUBLISHED = CommandOption("published", "refuse unless the digest is this", "DIGEST", "Digest")
+WAITING_LISTS = CommandOption(
+    "waiting_lists", "also draw a waiting list for each object", label="Draw waiting lists"
+)
+AGENT = CommandOption("agent", "whose chances to explain", "NAME", "Name")
+
+COMMIT = flag_only("commit", "print the digest to publish before the seed is known")
+HTML = flag_only("html", "write a self-contained report page", "FILE")
+CHANCES_TABLE = flag_only("table", "write the allocation as CSV, TSV or xlsx", "FILE")
+LONG = flag_only("long", "with --table, one row per agent and object")
+TRACE = flag_only("trace", "show the rounds of the paper's Algorithms 1 and 2")
+RESULT_TABLE = flag_only("table", "write the assignment as CSV, TSV or xlsx", "FILE")
+WAITING_TABLE = flag_only("waiting_table", "write the waiting lists as a table", "FILE")
+DETAILS = flag_only(
+    "details",
+    "in --table: which choice it was, the other columns of the agents and objects, and in xlsx "
+    "a sheet for each object",
+)
+TABLE_COLUMN = flag_only(
+    "table_column", "as --details, but with only this other column", "TITLE", repeated=True
+)
+DERIVE = CommandOption(
+    "derive",
+    "run these axioms of yours, and check that the stated hypotheses are what they say",
+    "MODULE:NAME,...",
+)
+COQ = flag_only("coq", "write a file in which Coq checks the rule's outcome", "FILE.v")
+
+# What `draw` and `redraw` both take, besides either COMMIT or SEED.
+DRAWING = (SEED_FROM, WAITING_LISTS, WAITING_TABLE, RESULT_TABLE, DETAILS, TABLE_COLUMN)
+
+# By command, in the order of its help.
+COMMAND_OPTIONS = {
+    "solve": (HTML, CHANCES_TABLE, LONG, BUDGET, TRACE),
+    "lottery": (HTML, TOLERANCE, EXACT, BUDGET),
+    "draw": (*DRAWING, HTML, PUBLISHED, TOLERANCE, EXACT, BUDGET),
+    "verify": (DERIVE, HTML, COQ),
+}
+OPTION_LABELS = {
+    option.name: option.label
+    for options in (*COMMAND_OPTIONS.values(), (SEED, AGENT))
+    for option in options
+    if option.label
+}
