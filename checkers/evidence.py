@@ -6,6 +6,7 @@ This file holds types alone, and no checker needs it in order to run.
 from collections.abc import Mapping, Sequence
 from typing import Any, TypedDict
 
+from checkers.audits.tolerance import Box
 from checkers.core.rationals import Number
 from checkers.integer.assignments import Assignment
 from checkers.integer.tally import MissSummary
@@ -58,6 +59,10 @@ class Evidence(TypedDict, total=False):
     # An audit
     types: Types
     tolerance: Number
+    box: Box  # the allocations within the tolerance
+    hidden: list[int]  # the agents whose whole chance the tolerance could hide
+    required: tuple[str, ...]  # what the author of the audit asked, if it says
+    due: Allocation  # the rule's outcome, where the allocation differs from it
     gap: Number  # the largest difference between the submitted and the nearby allocation
     violations: list[Violation]
     prices: Sequence[Multipliers]  # they prove efficiency

@@ -9,10 +9,11 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from checkers.audits import tolerance
+from checkers.audits import published, tolerance
 from checkers.audits.conditions import stated_verdict, waste_verdict
 from checkers.audits.fairness import FAIRNESS, Fairness, PropertyVerdict
 from checkers.audits.stability import STABILITY, stability_verdict
+from checkers.audits.summary import with_summaries
 from checkers.audits.tolerance import Box
 from checkers.core import shapes
 from checkers.core.errors import FalseClaimError, InputError, plural, require
@@ -52,11 +53,12 @@ def violations_verdict(instance: Instance, box: Box) -> list[dict[str, str]]:
 def first_difference(instance: Instance, box: Box, outcome: Allocation, agent: int) -> Json | None:
     """The agent's first share that is further from the rule's than the tolerance can explain."""
     given, due = (share_units(instance, x, agent) for x in (box.centre, outcome))
-    size = 0
+    error = 0
     for count, tie in enumerate(instance.classes(agent)):
-        size += len(tie)
+        if box.radius:
+            error += sum(box.reach(agent, item) for item in tie)
         gap = given[count] * outcome.scale - due[count] * box.centre.scale
-        if abs(gap) > size * box.radius * outcome.scale:
+        if abs(gap) > error * outcome.scale:
             return {
                 "agent": instance.agents[agent],
                 "classes": count + 1,
@@ -86,17 +88,24 @@ class Audited:
     """The allocations and types that an audit certificate's verdicts are about."""
 
     def __init__(self, instance: Instance, body: Json) -> None:
-        self.instance = instance
+        self.subject = instance
         self.tolerance = read_number(body["tolerance"], "tolerance")
         require(self.tolerance >= 0, "the tolerance is negative")
         require(self.tolerance < 1, "a tolerance of 1 or more would let anything pass")
         self.given = read_allocation(instance, {"allocation": body["allocation"]})
-        self.box = Box.around(self.given, self.tolerance)
+        self.one_list = shapes.flag(body.get("one_list", False), "one_list")
+        if self.one_list:
+            require(instance.on_average and "lottery" not in body, "it is not judged as one list")
+            instance = published.for_one_list(instance, self.given)
+        self.instance = instance
+        rest = shapes.lookup_all(instance.agent_index, body.get("rest", []), "rest", "agent")
+        self.box = published.box_of(instance, self.given, self.tolerance, rest)
         self.exact, self.gap = self.given, Fraction(0)
         if "exact" in body:
             self.exact = self._allocation(body["exact"], "exact")
-            self.gap = tolerance.largest_gap(instance, self.given, self.exact)
+            self.gap = tolerance.largest_gap(instance, self.given, self.exact, self.box.wider)
             require(self.gap <= self.tolerance, "the exact allocation is not within the tolerance")
+        self.hidden = published.hidden_by_tolerance(instance, self.box, self.exact)
         self.literal = body["implied"] is None
         set_aside = [] if self.literal else read_set_aside(instance, body["implied"])
         self.types = Types(instance, set_aside)
@@ -109,6 +118,8 @@ class Audited:
             "tolerance": self.tolerance,
             "stated": self.stated,
             "unmet": {},
+            "box": self.box,
+            "hidden": self.hidden,
         }
 
     def _allocation(self, data: object, place: str) -> Allocation:
@@ -188,17 +199,32 @@ class Audited:
         first = next(filter(None, found), None)
         require(first and first == verdict["difference"], "that is not the first differing share")
         self.allocations[RULE], self.evidence["steps"] = outcome, rule.evidence["steps"]
+        self.evidence["due"] = outcome
         return PropertyVerdict(False, {"difference": first})
 
     def check_whole(self, name: str, verdict: Json) -> PropertyVerdict:
         # Loaded only here, since no other audit needs these files.
         from checkers.audits import ex_post
 
+        if name == "serial-rule" and not verdict["holds"] and "outcome" in verdict:
+            return self._check_far_from_rule(verdict)
         require(verdict["holds"] or not self.tolerance, "it is refuted for one allocation only")
         fact = ex_post.check(self.instance, self.exact, name, verdict)
         return PropertyVerdict(
             fact.holds, {} if fact.holds else {**fact.witness, "reason": fact.statement}
         )
+
+    def _check_far_from_rule(self, verdict: Json) -> PropertyVerdict:
+        """Some share is further from the rule's, on whole assignments, than the tolerance."""
+        from checkers.lotteries import ex_post_rule
+
+        shapes.record(verdict, "serial-rule", ("holds", "outcome"))
+        outcome = ex_post_rule.proved(self.instance, verdict["outcome"]).allocations[SUBMITTED]
+        for agent in range(len(self.instance.agents)):
+            if difference := first_difference(self.instance, self.box, outcome, agent):
+                self.evidence["due"] = outcome
+                return PropertyVerdict(False, {"difference": difference})
+        raise FalseClaimError("its shares are within the tolerance of the rule's")
 
     def check_lottery(self, data: object) -> tuple[Fact, ...]:
         """The facts of a submitted lottery, whose marginals are the allocation."""
@@ -215,7 +241,9 @@ class Audited:
         if verdict == {"holds": None}:
             return PropertyVerdict(None)
         check_feasible(self.instance, self.given)
-        found = stability_verdict(self.instance, self.given, name)
+        found = stability_verdict(self.subject, self.given, name)
+        if found["holds"] is None and isinstance(verdict.get("because"), str):
+            verdict = {**verdict, "because": found["because"]}  # any open tie will do
         require(verdict == found, "the list gives another verdict or witness")
         return PropertyVerdict(found["holds"], {k: v for k, v in found.items() if k != "holds"})
 
@@ -239,6 +267,9 @@ class Audited:
             return self._check_stability(name, verdict, earlier["feasible"])
         if name == "serial-rule" and holds:
             self.instance.refuse(["priorities"], "the rule")
+        if name == "serial-rule" and self.one_list and holds is not None:
+            is_settled = _follows_from_infeasible(verdict, earlier["feasible"])
+            require(is_settled, "one list cannot be compared with the rule's chances")
         if holds is None:
             shapes.record(verdict, name, ["holds"])
             return PropertyVerdict(None)
@@ -272,6 +303,17 @@ class Audited:
             return PropertyVerdict(holds)
         return Fairness(self.instance, self.box, self.exact, self.types).check(name, verdict)
 
+    def _relative_to_types(self, name: str) -> str:
+        count = len(self.types.members)
+        words = f"relative to {plural(count, 'type')}"
+        if self.literal:
+            words += " by Definition 2 to the letter"
+        if is_weighted(self.instance, name):
+            words += " and to the agents' tiers, speeds and demands"
+        if count == len(self.instance.agents):
+            words += "; each type has one agent, so nobody was compared"
+        return words
+
     def _fact(self, name: str, judged: PropertyVerdict) -> Fact:
         words = {True: "holds", False: "fails", None: "not decided"}
         statement = f"{name} {words[judged.holds]}"
@@ -289,15 +331,33 @@ class Audited:
             statement += "" if judged.holds else " for every allocation"
             statement += f" within {_decimal(self.tolerance)}"
         if name in BY_TYPE:
-            count = len(self.types.members)
-            statement += f", relative to {plural(count, 'type')}"
-            if self.literal:
-                statement += " by Definition 2 to the letter"
-            if is_weighted(self.instance, name):
-                statement += " and to the agents' tiers, speeds and demands"
-            scope |= {"types": count, "rows_set_aside": len(self.types.set_aside)}
+            statement += f", {self._relative_to_types(name)}"
+            scope |= {"types": len(self.types.members), "rows_set_aside": len(self.types.set_aside)}
+        if self.one_list and name in ("feasible", "efficient"):
+            statement += ", as one list, which no bound on average can judge"
+            scope["one_list"] = True
+        if self.hidden and name == "feasible":
+            agents = plural(len(self.hidden), "agent")
+            statement += f" (the tolerance can hide the whole chance of {agents})"
+            scope["hides"] = len(self.hidden)
         about = NEARBY if self.tolerance and judged.holds else SUBMITTED
         return Fact(name, judged.holds, about, statement, scope, judged.witness)
+
+    def _reservations(self, facts: list[Fact]) -> list[str]:
+        """All that the properties which hold are relative to."""
+        held = {fact.name for fact in facts if fact.holds}
+        found = []
+        if self.tolerance:
+            found.append(f"within {_decimal(self.tolerance)}")
+        if self.hidden:
+            found.append(f"this can hide the whole chance of {plural(len(self.hidden), 'agent')}")
+        if self.instance.ex_post:
+            found.append("on whole assignments")
+        if self.one_list:
+            found.append("bounds on average are not judged")
+        if by_type := [name for name in BY_TYPE if name in held]:
+            found.append(self._relative_to_types(by_type[0]))
+        return found
 
     def record(self, data: object) -> Record:
         """Check each verdict in the certificate's "properties"."""
@@ -310,14 +370,22 @@ class Audited:
             except FalseClaimError as error:
                 raise FalseClaimError(f"{name}: {error}") from None
             facts.append(self._fact(name, judged))
+        summarised = with_summaries(facts, self._reservations(facts))
         evidence: Evidence = {**self.evidence, "gap": self.gap}
-        return Record(self.instance, tuple(facts), self.allocations, evidence, "audit: ")
+        return Record(self.subject, summarised, self.allocations, evidence, "audit: ")
 
 
 def proved(instance: Instance, body: Json) -> Record:
     fields = ("allocation", "tolerance", "implied", "types", "properties")
-    optional = ("exact", "lottery", "hypotheses")
+    optional = ("exact", "lottery", "hypotheses", "rest", "one_list", "required")
     audited = Audited(instance, shapes.record(body, "certificate", fields, optional))
     record = audited.record(body["properties"])
     outcomes = audited.check_lottery(body["lottery"]) if "lottery" in body else ()
-    return replace(record, facts=record.facts + outcomes)
+    record = replace(record, facts=record.facts + outcomes)
+    if "required" in body:
+        # This says only what the author asked. A reader's own demands are `Requirements`.
+        known = [*PROPERTIES, *audited.stated, "outcomes-feasible"]
+        asked = shapes.sequence(body["required"], "required")
+        require(asked, "nothing is required")
+        record.evidence["required"] = tuple(shapes.choice(n, "required", known) for n in asked)
+    return record

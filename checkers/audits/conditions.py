@@ -19,7 +19,7 @@ def waste_verdict(name: str, instance: Instance, box: Box, exact: Allocation) ->
     if not wasted(name, instance, exact):
         return True, None
     conditions = WASTE[name](instance, box.centre.units)
-    broken = first_unmet(conditions, cells_of(box.centre), box.centre.scale, box.radius)
+    broken = first_unmet(conditions, cells_of(box.centre), box.centre.scale, box.widest)
     return False if broken else None, broken
 
 
@@ -27,5 +27,5 @@ def stated_verdict(stated: Stated, box: Box, exact: Allocation) -> Judged:
     conditions = [hypothesis.condition for hypothesis in stated.hypotheses]
     if not first_unmet(conditions, *cells_of_each([exact])):
         return True, None
-    broken = first_unmet(conditions, *cells_of_each([box.centre]), box.radius)
+    broken = first_unmet(conditions, *cells_of_each([box.centre]), box.widest)
     return False if broken else None, broken

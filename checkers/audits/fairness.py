@@ -150,6 +150,7 @@ class Fairness:
         proper = is_proper(instance, self.box, self.exact)
         if proper and not find(instance, self.exact, name, types.possible):
             return PropertyVerdict(True)
+        require(not self.box.wider, _WRONG)  # no certificate of the weaker reading had a rest
         require(not find(instance, centre, name, types.members, radius), _WRONG)
         only = ["no gap in a share of k objects is above 2k times the tolerance"] if radius else []
         if name in BY_TYPE and types.possible != types.members:

@@ -166,6 +166,10 @@ class FinalList:
                 return Queue(seat[1], cap, seats[-1] if seats else None)
         return Queue(seat[1], None, None)
 
+    def seats_under(self, number: int) -> Sequence[Seat]:
+        """The seats that are held under the cap with this number, in its order."""
+        return self._seats[number]
+
     def last_admitted(self, seat: Seat) -> Seat | None:
         """The last seat under the smallest cap that counts this one, which is held."""
         return next((self._seats[number][-1] for number in self.market.caps_on(seat)), None)
@@ -201,6 +205,21 @@ class _DeferredAcceptance:
             heapq.heappop(heap)
         return heap[0][1] if heap else None
 
+    def _level_with(self, number: int, lost: Seat) -> Seat | None:
+        """A seat under the cap that another agent holds, with the same standing as the lost one."""
+        heap = self._heaps[number]
+        own_entries = []
+        last = self._last(number)
+        # The loser's other seats may lie on top of such a seat, so look beneath them.
+        while last is not None and last[0] == lost[0]:
+            own_entries.append(heapq.heappop(heap))
+            last = self._last(number)
+        for entry in own_entries:
+            heapq.heappush(heap, entry)
+        if last is not None and self.market.standing(last) == self.market.standing(lost):
+            return last
+        return None
+
     def _ask(self, seat: Seat) -> Seat | None:
         """Give the seat for now. Returns the seat that is taken back in turn, if one is."""
         market, self._turn = self.market, self._turn + 1
@@ -217,8 +236,7 @@ class _DeferredAcceptance:
         self.held[lost[0]].remove(lost[1])
         for number in market.caps_on(lost):
             self._counts[number] -= 1
-        kept = self._last(full)
-        if kept and kept[0] != lost[0] and market.standing(kept) == market.standing(lost):
+        if kept := self._level_with(full, lost):
             names = sorted(market.instance.name_agent(agent) for agent, _ in (kept, lost))
             where = market.instance.name_object(lost[1])
             raise UndeterminedError(f"no lottery number separates {' and '.join(names)} at {where}")

@@ -9,7 +9,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from math import lcm
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from checkers.core.errors import require
 from checkers.core.rationals import Number
@@ -17,6 +17,8 @@ from checkers.model.allocation import Allocation
 from checkers.model.feasibility import Violation, binding, notable, row_slacks, violations
 from checkers.model.instance import Instance
 from checkers.rule.prices import Multipliers, budget, cohort_prices
+
+Cell = tuple[int, int]  # an agent and an object
 
 
 class Box(NamedTuple):
@@ -33,14 +35,52 @@ class Box(NamedTuple):
             allocation = Allocation(units, scale)
         return Box(allocation, int(tolerance * scale))
 
+    @property
+    def wider(self) -> Mapping[Cell, int]:
+        """The cells that were not submitted, each with a radius of its own."""
+        return {}
+
+    @property
+    def widest(self) -> int:
+        return max(self.wider.values(), default=self.radius)
+
+    def reach(self, agent: int, item: int) -> int:
+        """How far this cell may be from the centre's."""
+        return self.wider.get((agent, item), self.radius)
+
+    def highest(self, agent: int, item: int) -> int:
+        return self.centre.units[agent].get(item, 0) + self.reach(agent, item)
+
     def lowest(self, agent: int) -> dict[int, int]:
-        return {o: u - self.radius for o, u in self.centre.units[agent].items() if u > self.radius}
+        """The least of each object, for those that the agent has all over the box."""
+        lows = {o: u - self.reach(agent, o) for o, u in self.centre.units[agent].items()}
+        return {item: units for item, units in lows.items() if units > 0}
 
 
-def largest_gap(instance: Instance, first: Allocation, second: Allocation) -> Fraction:
+class BoxWithRest(Box):
+    """A box in which some cells are what the others leave; see `published.py`."""
+
+    _wider: Mapping[Cell, int]
+
+    def __new__(cls, box: Box, wider: Mapping[Cell, int]) -> Self:
+        result = super().__new__(cls, box.centre, box.radius)
+        result._wider = wider
+        return result
+
+    @property
+    def wider(self) -> Mapping[Cell, int]:
+        return self._wider
+
+
+def largest_gap(
+    instance: Instance, first: Allocation, second: Allocation, skipped: Collection[Cell] = ()
+) -> Fraction:
     gap = 0
-    for ours, theirs in zip(first.units[: len(instance.agents)], second.units, strict=False):
+    rows = zip(first.units[: len(instance.agents)], second.units, strict=False)
+    for agent, (ours, theirs) in enumerate(rows):
         for item in ours.keys() | theirs.keys():
+            if (agent, item) in skipped:
+                continue
             gap = max(
                 gap, abs(ours.get(item, 0) * second.scale - theirs.get(item, 0) * first.scale)
             )
@@ -64,6 +104,8 @@ def has_no_lottery(instance: Instance, box: Box, agent: int) -> bool:
     if any(u < -radius or (u > radius and o not in allowed) for o, u in row.items()):
         return True
     most = sum(u for o, u in row.items() if o in allowed) + radius * len(allowed)
+    if instance.outside is not None:
+        most += box.reach(agent, instance.outside) - radius
     return not sum(box.lowest(agent).values()) <= instance.demands[agent] * box.centre.scale <= most
 
 
@@ -71,14 +113,15 @@ def share_range(
     instance: Instance, box: Box, agent: int, items: Collection[int]
 ) -> tuple[int, int]:
     """The least and the most that the agent has of these objects, anywhere in the box."""
-    row, radius = box.centre.units[agent], box.radius
+    row = box.centre.units[agent]
     if has_no_lottery(instance, box, agent):
         centre = sum(row.get(item, 0) for item in items)
-        return centre - len(items) * radius, centre + len(items) * radius
+        error = sum(box.reach(agent, item) for item in items)
+        return centre - error, centre + error
     allowed, lowest = instance.allowed[agent], box.lowest(agent)
     inside, full = allowed.intersection(items), instance.demands[agent] * box.centre.scale
     least, least_else = (sum(lowest.get(o, 0) for o in s) for s in (inside, allowed - inside))
-    most, most_else = (sum(row.get(o, 0) + radius for o in s) for s in (inside, allowed - inside))
+    most, most_else = (sum(box.highest(agent, o) for o in s) for s in (inside, allowed - inside))
     return max(least, full - most_else), min(most, full - least_else)
 
 
@@ -94,13 +137,13 @@ def excludes_feasible(instance: Instance, box: Box, multipliers: Multipliers) ->
             if agent == len(instance.agents):
                 cost += full * cheap_first[0][0]
                 continue
-            low, row = box.lowest(agent), box.centre.units[agent]
+            low = box.lowest(agent)
             cost += sum(units * price.get(item, 0) for item, units in low.items())
             left = full - sum(low.values())
             for value, item in cheap_first:
                 if not left:
                     break
-                extra = min(left, row.get(item, 0) + box.radius - low.get(item, 0))
+                extra = min(left, box.highest(agent, item) - low.get(item, 0))
                 cost, left = cost + extra * value, left - extra
     return cost > budget(instance, multipliers) * box.centre.scale
 
@@ -108,10 +151,17 @@ def excludes_feasible(instance: Instance, box: Box, multipliers: Multipliers) ->
 def may_bind(instance: Instance, box: Box) -> Sequence[bool]:
     """By row, false only if it has slack everywhere in the box."""
     slacks = row_slacks(instance, box.centre)
+    widest = box.widest
 
     def margin(index: int) -> Number:
         row = instance.rows[index]
-        return slacks[index] if row.kind == "permitted" else box.radius and box.radius * row.norm
+        if row.kind == "permitted":
+            return slacks[index]
+        if not box.radius:
+            return 0
+        if any(instance.outside in weights for _, weights in row.blocks):
+            return widest * row.norm
+        return box.radius * row.norm
 
     return binding(slacks, margin)
 

@@ -25,15 +25,27 @@ class Axiom(NamedTuple):
 AXIOMS = {
     name: Axiom(name, scope, statement)
     for name, scope, statement in (
-        ("efficient", "allocation", "no feasible allocation dominates it"),
+        (
+            "efficient",
+            "allocation",
+            "no feasible allocation is better for someone and worse for no one",
+        ),
         ("ex-post-efficient", "allocation", "it is a lottery over Pareto-optimal assignments"),
-        ("non-wasteful", "allocation", "nobody prefers what is left over to something she has"),
+        (
+            "non-wasteful",
+            "allocation",
+            "nobody prefers what is left over to something that they have",
+        ),
         ("unanimous", "allocation", "if all can have their first choices at once, they do"),
         ("envy-free", "allocation", "nobody envies anybody"),
-        ("same-type-envy-free", "allocation", "nobody envies an agent of her own type"),
-        ("weakly-envy-free", "allocation", "nobody finds that another's lottery dominates hers"),
+        ("same-type-envy-free", "allocation", "nobody envies an agent of the same type"),
+        (
+            "weakly-envy-free",
+            "allocation",
+            "nobody sees a lottery that is surely better than their own",
+        ),
         ("equal-treatment", "allocation", "agents of one type and ranking have the same shares"),
-        ("equal-division", "allocation", "everyone does as well as with her part of each supply"),
+        ("equal-division", "allocation", "everyone does as well as with a due part of each supply"),
         ("strategyproof", "misreport", "no misreport raises any true share"),
         ("weakly-strategyproof", "misreport", "no misreport dominates the truth"),
         ("upper-invariant", "misreport", "a swap changes no share of a class above it"),

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from checkers.audits import audit
 from checkers.core import shapes
 from checkers.core.errors import FalseClaimError, InputError, quote, require
-from checkers.core.rationals import brief, number_text
+from checkers.core.rationals import Number, brief, number_text
 from checkers.model.allocation import Allocation, agent_shares, read_allocation
 from checkers.model.facts import SUBMITTED, Fact, Record
 from checkers.model.feasibility import check_feasible
@@ -222,6 +222,60 @@ def _check_audit(instance: Instance, body: Json, claim: str, mechanism: str) -> 
     return _Shown(replace(record, facts=quiet), record.line, {}, {})
 
 
+def _counted_by(condition: Condition) -> list[tuple[Any, Mapping[int, Number]]]:
+    """For each statement and each holder in it, the holder and her coefficient of each object."""
+    found: list[tuple[Any, Mapping[int, Number]]] = []
+    for alternative in condition.alternatives:
+        for statement in alternative:
+            by_holder: dict[Any, dict[int, Number]] = {}
+            variable: Any
+            for variable, coefficient in statement.terms.items():
+                by_holder.setdefault(variable[:-1], {})[variable[-1]] = coefficient
+            found += by_holder.items()
+    return found
+
+
+def _splits_a_tie(
+    instance: Instance, allocation: Allocation, agent: int, weights: Mapping[int, Number]
+) -> bool:
+    """Whether the weighted sum of her chances could change, with her shares as they are."""
+    held = allocation.units[agent]
+    for tie in instance.classes(agent):
+        if any(item in held for item in tie) and len({weights.get(o, 0) for o in tie}) > 1:
+            return True
+    return False
+
+
+def _rests_on_a_split(instance: Instance, claim: str, shown: _Shown) -> bool:
+    """Whether the fault is in how a tie is split. The rule fixes only the shares."""
+    record, evidence = shown.outcome, shown.evidence
+    allocation = record.allocations[SUBMITTED]
+    if "breach" in evidence:
+        for (position, agent), weights in _counted_by(evidence["breach"]):
+            profile, outcome = evidence["related"][position]
+            if _splits_a_tie(profile, outcome, agent, weights):
+                return True
+        return False
+    if "misreport" in evidence:
+        lie = evidence["misreport"]
+        counted = [lie.objects]
+        if claim in ("weakly-strategyproof", "swap-monotonic"):
+            counted += top_sets(instance.classes(lie.agent))
+        return any(
+            _splits_a_tie(*pair, lie.agent, dict.fromkeys(items, 1))
+            for pair in ((instance, allocation), (lie.instance, lie.allocation))
+            for items in counted
+        )
+    fact = record.fact(claim)
+    if fact is None or "envies" not in fact.witness:
+        return False
+    agent, other = (instance.agent_index[fact.witness[key]] for key in ("agent", "envies"))
+    tops = list(top_sets(instance.classes(agent)))
+    if claim != "weakly-envy-free":
+        tops = [tops[fact.witness["classes"] - 1]]
+    return any(_splits_a_tie(instance, allocation, other, dict.fromkeys(top, 1)) for top in tops)
+
+
 def proved(instance: Instance, body: Json) -> Record:
     rest = dict(body)
     labels = shapes.mapping(rest.get("hypotheses", {}), "hypotheses")
@@ -239,6 +293,9 @@ def proved(instance: Instance, body: Json) -> Record:
         shown = _check_audit(instance, rest, claim, mechanism)
     scope = {"mechanism": mechanism, "outcomes": "proved" if mechanism in CERTIFIED else "given"}
     source = "" if mechanism in CERTIFIED else ", if the allocations given are its outcomes"
+    if mechanism in CERTIFIED and _rests_on_a_split(instance, claim, shown):
+        source = ", for one way to split ties"
+        scope["ties"] = "split one way"
     what = "a stated hypothesis" if is_stated(claim) else claim
     statement = f"{what} fails for {quote(mechanism)}{source}; {shown.words}"
     audited = shown.outcome.fact(claim)

@@ -4,36 +4,52 @@ Only outside programs call these. What they show is still checked first.
 """
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from checkers import Instance, Record, Verdict
 from checkers.audits.audit import Audited
 from checkers.certificate import open_envelope
 from checkers.model.allocation import Allocation
 from checkers.rule import infeasibility
-from csr_exact.auditing.auditor import DEFAULT_REQUIRED
 from csr_exact.certificates import record_of, require_valid
-from csr_exact.reports import findings as current
-from csr_exact.reports.findings import MOST_LINES, PropertyReport
+from csr_exact.messages.voices import FLAGS
+from csr_exact.properties import DEFAULT_REQUIRED, PROPERTIES, REQUIRABLE
+from csr_exact.reports.findings import audit_sections
 from csr_exact.reports.heatmap import each_agent
-from csr_exact.reports.outcome import describe_conflict
 from csr_exact.reports.page import render_page
+from csr_exact.views import audit as current
+from csr_exact.views.audit import MOST_LINES
+from csr_exact.views.conflict import describe_conflict
 
 Json = Mapping[str, Any]
 MOST_GROUPS = 40
 MOST_ROWS = 1_000
 
 
+MEANINGS = {name: PROPERTIES[name].meaning for name in REQUIRABLE}
+
+
+class PropertyReport(NamedTuple):
+    name: str
+    holds: bool | None
+    status: str
+    lines: list[str]
+
+
 def findings(audited: Audited, properties: Json, most: int = MOST_LINES) -> list[PropertyReport]:
-    return current.findings_of(audited.record(properties), most)
+    record = audited.record(properties)
+    found = [current.finding_of(record, fact, most) for fact in record.facts]
+    return [PropertyReport(each.name, each.holds, each.status, list(each.lines)) for each in found]
 
 
 def findings_text(audited: Audited, properties: Json, required: Collection[str]) -> str:
-    return current.properties_text(audited.record(properties), required)
+    record = audited.record(properties)
+    sections = audit_sections(record, current.audit_view(record, list(required)), FLAGS)
+    return "\n".join(filter(None, sections[:3]))
 
 
 def type_lines(audited: Audited, most: int = MOST_LINES) -> list[str]:
-    return current.describe_types(Record(audited.instance, (), evidence=audited.evidence), most)
+    return list(current.type_lines(Record(audited.instance, (), evidence=audited.evidence), most))
 
 
 def gap_line(audited: Audited, properties: Json) -> str | None:
@@ -41,7 +57,7 @@ def gap_line(audited: Audited, properties: Json) -> str | None:
 
 
 def audit_verdict(certificate: Json, required: Collection[str]) -> str:
-    return current.verdict_line(record_of(require_valid(certificate)), required)
+    return current.audit_view(record_of(require_valid(certificate)), list(required)).verdict
 
 
 def conflict_lines(instance: Instance, certificate: Json) -> list[str]:

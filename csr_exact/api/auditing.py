@@ -1,52 +1,93 @@
-"""`audit` and `explain`."""
+"""`audit`."""
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from checkers import InputError, Instance
+from checkers import Instance
 from checkers.core import shapes
-from checkers.core.jsonfile import read_json
 from checkers.core.rationals import Number
+from checkers.model.facts import NEARBY
+from csr_exact.api.inputs import instance_of, takes_tables
 from csr_exact.arrays import Array, allocation_of_array
-from csr_exact.auditing.auditor import (
-    DEFAULT_REQUIRED,
-    OUTCOMES,
-    Audit,
-    audit_instance,
-    read_properties,
-)
+from csr_exact.auditing.auditor import Audit, audit_instance, read_properties
 from csr_exact.auditing.precision import DOUBLE_TOLERANCE
-from csr_exact.certificates import Json, bare_allocation, record_of, require_valid
+from csr_exact.auditing.unplaced import refuse_missing_outside
+from csr_exact.budget import Budget, TimeBudget
+from csr_exact.certificates import bare_allocation
 from csr_exact.formats.files.faults import Path
 from csr_exact.formats.keywords import naming_keywords
-from csr_exact.formats.loading import Source, load_instance, load_result
-from csr_exact.formats.read.submitted_lottery import load_lottery
+from csr_exact.formats.loading import Source, load_result
+from csr_exact.formats.read.submitted_lottery import SubmittedLottery, load_lottery
 from csr_exact.generators.own_axioms import Derivation, Function, split_names
-from csr_exact.messages import results
-from csr_exact.reports.appeal import answer_appeal
-from csr_exact.reports.findings import audit_notes, findings_of
+from csr_exact.generators.protocol import module_files
+from csr_exact.properties import DEFAULT_REQUIRED, OUTCOMES
+from csr_exact.results import certificate_of
 from csr_exact.rule.eating import Progress
+from csr_exact.views.audit import with_view
+
+Result = Path | Mapping[str, Any] | Sequence[Mapping[str, Any]] | Array
 
 
-def _marginals(instance: Instance, outcomes: list[Json]) -> Json:
+def _load(
+    result: Result, instance: Instance, reading: Mapping[str, Any]
+) -> tuple[Mapping[str, Any], SubmittedLottery | None]:
+    """The chances that a result gives, and its outcomes if it is a lottery."""
+    given: object = certificate_of(result)
+    if isinstance(result, str | os.PathLike):
+        given = load_result(result, instance, **reading)
+    elif hasattr(result, "ndim"):
+        given = allocation_of_array(result, instance)
+    if isinstance(given, Mapping) and isinstance(unlisted := given.get("unlisted"), list):
+        refuse_missing_outside(instance, given["allocation"], unlisted)
+    lottery = load_lottery(given)
+    if lottery is None:
+        return bare_allocation(shapes.mapping(given, "allocation"), instance), None
+
     from csr_exact.auditing.ex_post import marginals_json
 
-    return marginals_json(instance, outcomes)
+    return marginals_json(instance, lottery.outcomes), lottery
 
 
+def _shown(result: Audit, lottery: SubmittedLottery | None) -> Audit:
+    if lottery and lottery.doubles:
+        result = replace(result, remarks=result.remarks._replace(scaled_weights=True))
+    return with_view(result)
+
+
+def audit_for_draw(
+    instance: Instance, chances: Result, tolerance: Number | float | str | None
+) -> Audit:
+    """Whether a draw can be made from these chances. Even whole ones must keep every bound."""
+    allocation, lottery = _load(chances, instance, {})
+    if lottery and lottery.doubles and tolerance is None:
+        tolerance = DOUBLE_TOLERANCE
+    result = audit_instance(
+        instance,
+        {"allocation": allocation},
+        tolerance=tolerance,
+        require=["feasible"],
+        only_required=True,
+        lottery=lottery.outcomes if lottery else None,
+        fill_unplaced=True,
+    )
+    return _shown(result, lottery)
+
+
+@takes_tables
 @naming_keywords
 def audit(
     instance: Source,
-    allocation: Path | Mapping[str, Any] | Sequence[Mapping[str, Any]] | Array,
+    allocation: Result,
     *,
     tolerance: Number | float | str | None = None,
     require: str | Function | Iterable[str | Function] = DEFAULT_REQUIRED,
     literal_types: bool = False,
     only_required: bool = False,
     progress: Progress | None = None,
-    budget: float | None = None,
+    budget: Budget = None,
+    **reading: Any,
 ) -> Audit:
     """Say which properties an allocation has, with a certificate that has been verified.
 
@@ -55,7 +96,8 @@ def audit(
         allocation: A path, `{agent: {object: chance}}`, a pandas DataFrame or a NumPy array. Rows
             are agents and columns are objects. A DataFrame is read by its labels, with blanks as
             zeros; an array, or an axis with the default labels, is in the instance's order. It may
-            also be a lottery: a list of `{"weight": ..., "assignment": ...}`.
+            also be a lottery: a list of `{"weight": ..., "assignment": ...}`. If there is an
+            outside option, it goes to whoever is not listed, and takes the rest of each row.
         tolerance: How far each chance may be off. The default is 1e-9 for doubles, and otherwise 0.
         require: The properties that must hold for the audit to pass, as a list or with commas.
             An axiom of your own is a function of one `Unknown` allocation, or its "MODULE:NAME".
@@ -72,27 +114,15 @@ def audit(
     False
     """
     names, own = split_names(require)
-    required, problem = read_properties(names, [a.label for a in own]), load_instance(instance)
+    required = read_properties(names, [axiom.label for axiom in own])
+    limit = TimeBudget.of(budget)
+    problem = instance_of(instance, reading, limit)
     derivation = Derivation(own, problem, None)
-    given: object = allocation
-    if isinstance(allocation, str | os.PathLike):
-        given = load_result(allocation, problem)
-    elif hasattr(allocation, "ndim"):
-        given = allocation_of_array(allocation, problem)
-    if isinstance(given, Mapping) and isinstance(unlisted := given.get("unlisted"), list):
-        raise InputError(results.NOT_LISTED(names=unlisted).with_remedies(results.ALLOW_UNPLACED))
-    lottery = load_lottery(given)
-    chances = (
-        _marginals(problem, lottery.outcomes)
-        if lottery
-        else bare_allocation(shapes.mapping(given, "allocation"), problem)
-    )
-    notes = []
+    chances, lottery = _load(allocation, problem, reading)
     if lottery and require is DEFAULT_REQUIRED:
         required += (OUTCOMES,)
-    if lottery and lottery.doubles:
-        tolerance = DOUBLE_TOLERANCE if tolerance is None else tolerance
-        notes.append("The weights look like doubles, and were divided by their sum.")
+    if lottery and lottery.doubles and tolerance is None:
+        tolerance = DOUBLE_TOLERANCE
     result = audit_instance(
         problem,
         {"allocation": chances},
@@ -101,34 +131,26 @@ def audit(
         literal_types=literal_types,
         only_required=only_required,
         progress=progress,
-        budget=budget,
+        budget=limit,
         lottery=lottery.outcomes if lottery else None,
         hypotheses=derivation.as_json(derivation.complete).get("hypotheses", {}),
+        fill_unplaced=True,
+        may_be_drawn=lottery is None,
     )
-    explanations = {
-        report.name: "; ".join(report.lines).replace(":; ", ": ")
-        for report in findings_of(result.record)
-    }
-    return replace(result, notes=(*notes, *audit_notes(result)), explanations=explanations)
+    return _shown(result, lottery)
 
 
-@naming_keywords
-def explain(certificate: Path | Mapping[str, Any], agent: str) -> Json:
-    """Say why one agent has the chances that she has, and no more.
+def efficiency_proof(result: Audit) -> Iterable[str] | None:
+    """The lines of the proof of efficiency in the VIPR format, if the audit has such a proof."""
+    from csr_exact.reports.vipr import vipr_lines
 
-    Args:
-        certificate: A path or JSON data. It is verified first, and must prove the rule's outcome.
-        agent: The agent's name.
+    record = result.record
+    if "prices" not in record.evidence:
+        return None
+    instance = record.evidence["types"].instance
+    return vipr_lines(instance, record.allocations[NEARBY], record.evidence["prices"])
 
-    Returns:
-        JSON data. "classes" lists her indifference classes, each with its "objects", her "share" so
-        far, and the rows that it was "closed_by". "text" says all of it in words.
 
-    >>> import csr_exact
-    >>> two = {"objects": {"a": 1, "b": 1}, "preferences": {"x": ["a"], "y": ["a"]}}
-    >>> first = explain(csr_exact.solve(two).certificate, "x")["classes"][0]
-    >>> first["share"], first["closed_by"]
-    ('1/2', ['supply: a'])
-    """
-    data = certificate if isinstance(certificate, Mapping) else read_json(certificate)
-    return answer_appeal(record_of(require_valid(shapes.mapping(data, "certificate"))), agent)
+def axiom_files(names: Iterable[str | None]) -> list[str]:
+    """The files that any names of the form MODULE:NAME stand for, which no output may replace."""
+    return module_files(names)

@@ -9,7 +9,7 @@ from checkers.core.errors import quote_whole
 from checkers.core.rationals import Number
 from checkers.lotteries.lottery import SUBJECT_KEYS
 from checkers.lotteries.plan import CONTEXT_KEYS, PLAN_KEYS
-from csr_exact.api.auditing import audit
+from csr_exact.api.auditing import audit_for_draw
 from csr_exact.api.solving import Within, command_budget, rule_subject
 from csr_exact.arrays import Array
 from csr_exact.budget import Budget, TimeBudget, UndecidedError
@@ -21,8 +21,8 @@ from csr_exact.lotteries.draw import Draw, Plan, make_plan, other_plans, plans_b
 from csr_exact.lotteries.lottery import Lottery, NoLotteryError, Subject, decompose
 from csr_exact.lotteries.seed_sources import parse_source
 from csr_exact.messages import solving as texts
-from csr_exact.reports.findings import findings_of, gap_note
 from csr_exact.rule.eating import Progress
+from csr_exact.views.audit import finding_of, gap_note
 
 Given = Path | Mapping[str, Any] | Array | None
 _KEPT = ("allocation", "most_placed", *SUBJECT_KEYS, *PLAN_KEYS, *CONTEXT_KEYS)
@@ -41,13 +41,11 @@ def subject_of(
         return rule_subject(instance, budget or TimeBudget(), within)
     if within is not None:
         raise InputError(texts.WITHIN_WITH_CHANCES())
-    result = audit(
-        instance, allocation, tolerance=tolerance, require=["feasible"], only_required=True
-    )
+    result = audit_for_draw(instance, allocation, tolerance)
     if result.holds["feasible"] is None and instance.ex_post:
         raise UndecidedError("it is not known whether the allocation is feasible with ex_post")
-    if not result.passed:
-        lines = next(f.lines for f in findings_of(result.record, 3) if f.name == "feasible")
+    if not result.holds["feasible"]:
+        lines = finding_of(result.record, result.record.facts[0], 3).lines
         reason = "; ".join(
             [f"the allocation is not feasible: {lines[0]}", *lines[1:], *result.notes]
         )

@@ -73,7 +73,11 @@ def report(result: object, path: Path | None = None) -> str:
     if path is not None and isinstance(result, str | os.PathLike):
         check_outputs([path], [result])
     # An audit's report leads with what was required of it.
-    asked = {key: getattr(result, key) for key in ("required", "notes") if hasattr(result, key)}
+    asked = {
+        key: getattr(result, key)
+        for key in ("required", "notes", "remarks")
+        if hasattr(result, key)
+    }
     page = render_page(verdict_on(result), None, **asked)
     if path is not None:
         write_atomically(path, page)

@@ -2,14 +2,15 @@
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from checkers import InputError, Instance, Record, Verdict
-from checkers.audits.audit import PROPERTIES, Audited
+from checkers.audits.audit import Audited
+from checkers.audits.published import for_one_list
 from checkers.audits.stability import STABILITY, Market, seats_of, stability_verdict
 from checkers.core import shapes
-from checkers.core.errors import unknown
 from checkers.core.rationals import Number, decimal_text, read_number
 from checkers.model.allocation import Allocation, read_allocation, shares
 from checkers.model.facts import SUBMITTED
@@ -22,7 +23,9 @@ from csr_exact import notebook
 from csr_exact.arrays import AllocationArrays
 from csr_exact.auditing import precision
 from csr_exact.auditing.implied import search_implied
+from csr_exact.auditing.unplaced import Completed, with_unplaced
 from csr_exact.auditing.verdicts import RoundingEffect, VerdictSearch
+from csr_exact.budget import Budget
 from csr_exact.certificates import (
     InternalError,
     Json,
@@ -32,12 +35,16 @@ from csr_exact.certificates import (
     envelope,
     record_of,
 )
+from csr_exact.messages import auditing as texts
+from csr_exact.messages.names import unknown_name
+from csr_exact.properties import DEFAULT_REQUIRED, OUTCOMES, REQUIRABLE
+from csr_exact.results import ShownResult
 from csr_exact.rule.eating import Progress
 from csr_exact.rule.solver import InfeasibleError, find_outcome
 
-DEFAULT_REQUIRED = ("feasible", "efficient", "same-type-envy-free")
-OUTCOMES = "outcomes-feasible"
-REQUIRABLE = (*PROPERTIES, OUTCOMES)
+if TYPE_CHECKING:
+    from csr_exact.views.audit import AuditView
+
 # Weak envy and extended PS cost more than linear time, so past this they are run only if required.
 SMALL_AUDIT_CELLS = 12_000
 
@@ -48,20 +55,28 @@ class Diagnostics(NamedTuple):
     doubles: bool = False  # the tolerance was chosen because the numbers look like doubles
     infeasible: str | None = None  # the verifier's words, if the instance has no allocation
     rounding: RoundingEffect | None = None
+    passes_if_rounded: bool = False  # allowing for that rounding, all that is required holds
+    scaled_weights: bool = False  # a lottery's weights were doubles, and were divided by their sum
+    unlisted: int = 0  # agents with no row, who were given the outside option
+    short: int = 0  # agents who were given the rest of their row as the outside option
+    # Set if it passes only by a tolerance that can hide a whole chance: the one to use.
+    fitting_tolerance: Fraction | None = None
 
 
 @dataclass(frozen=True, repr=False)
-class Audit(AllocationArrays):
+class Audit(AllocationArrays, ShownResult):
     """The verdicts on one allocation, as `audit` returns them. It is true only if it passed.
 
     Attributes:
-        passed: Whether every required property holds.
+        passed: Whether every required property holds, and not only by too wide a tolerance.
         holds: For each property, True, False, or None if it is undecided.
         explanations: For each property, what it means or why it fails, in plain words.
         properties: For each property, "holds" and the proof or witness, as JSON data.
         required: The properties that had to hold.
         types: The agents' names, in a list for each type.
         notes: Advice, such as that numbers were rounded. `remarks` has the same as data.
+        reservations: What a pass does not show, such as that nobody was compared.
+        view: All that the command line and the page show, as data.
         record: The facts and the evidence that the verifier checked.
         instance: The instance.
         certificate: The proof, as JSON data for `verify`.
@@ -72,8 +87,8 @@ class Audit(AllocationArrays):
     >>> result = csr_exact.audit(two, {"x": {"a": 1}, "y": {"b": 1}})
     >>> result
     <Audit: FAILED on same-type-envy-free>
-    >>> result.explanations["envy-free"]
-    'agent "y" envies agent "x", who has 1 more of her first class ("a")'
+    >>> print(result.explanations["envy-free"].partition(".")[0])
+    agent "y" envies agent "x", who has 1 more of the first choice ("a")
     """
 
     instance: Instance
@@ -83,12 +98,19 @@ class Audit(AllocationArrays):
     notes: tuple[str, ...]
     remarks: Diagnostics = field(default_factory=Diagnostics)
     explanations: Mapping[str, str] = field(default_factory=dict)
+    reservations: tuple[str, ...] = ()
+    _view: "AuditView | None" = None
 
     def __repr__(self) -> str:
         return f"<Audit: {self._summary}>"
 
     def __bool__(self) -> bool:
         return self.passed
+
+    @property
+    def view(self) -> "AuditView":
+        assert self._view is not None, "only `csr_exact.audit` puts an audit into words"
+        return self._view
 
     @property
     def properties(self) -> dict[str, Json]:
@@ -105,7 +127,8 @@ class Audit(AllocationArrays):
 
     @property
     def passed(self) -> bool:
-        return all(self.holds[name] for name in self.required)
+        is_too_wide = self.remarks.fitting_tolerance is not None
+        return all(self.holds[name] for name in self.required) and not is_too_wide
 
     @property
     def types(self) -> list[list[str]]:
@@ -147,21 +170,23 @@ class Audit(AllocationArrays):
         if failed:
             return f"FAILED on {', '.join(failed)}"
         tolerance = self.record.evidence["tolerance"]
-        return f"PASSED within {decimal_text(tolerance)}" if tolerance else "PASSED"
+        if not self.passed:
+            return f"FAILED, as a tolerance of {decimal_text(tolerance)} is too wide"
+        line = f"PASSED within {decimal_text(tolerance)}" if tolerance else "PASSED"
+        return f"{line}, with reservations" if self.reservations else line
 
     def _repr_html_(self) -> str:
         words = {True: "holds", False: "FAILS", None: "undecided"}
-        rows = [
-            (
-                name,
-                "yes" if name in self.required else "",
-                words[holds],
-                self.explanations.get(name, ""),
-            )
-            for name, holds in self.holds.items()
-        ]
+        rows = []
+        for name in dict.fromkeys([*self.required, *self.holds]):
+            required, verdict = "yes", words[self.holds[name]]
+            if name not in self.required:
+                required = ""
+                if self.holds[name] is False:
+                    verdict = texts.DOES_NOT_HOLD()
+            rows.append((name, required, verdict, self.explanations.get(name, "")))
         head = ("property", "required", "verdict", "in plain words")
-        return notebook.table(self._summary, head, rows, len(rows), self.notes)
+        return notebook.table(self._summary, head, rows, len(rows), self.reservations + self.notes)
 
 
 def read_properties(names: str | Iterable[str], labels: Collection[str] = ()) -> tuple[str, ...]:
@@ -169,20 +194,17 @@ def read_properties(names: str | Iterable[str], labels: Collection[str] = ()) ->
     chosen = read_names(names)
     for name in (name for name in chosen or ("",) if name not in labels):
         if name not in REQUIRABLE and name in AXIOMS:
-            raise InputError(
-                f"require: {name} is a property of a mechanism, not of one allocation; "
-                "claim and fuzz can test it"
-            )
+            raise InputError(texts.NOT_OF_AN_ALLOCATION(name=name))
         if name not in REQUIRABLE:
-            error = unknown("require", "property", name, REQUIRABLE)
-            raise InputError(f"{error} (known: {', '.join(REQUIRABLE)})")
+            fault = unknown_name("property", name, REQUIRABLE)
+            raise InputError(texts.UNKNOWN_PROPERTY(fault=fault, known=REQUIRABLE))
     return chosen
 
 
 def read_tolerance(value: object) -> Number:
     epsilon = read_number(value, "tolerance")
     if not 0 <= epsilon < 1:
-        raise InputError("tolerance: expected a number from 0 up to, but not including, 1")
+        raise InputError(texts.BAD_TOLERANCE())
     return epsilon
 
 
@@ -230,7 +252,7 @@ def _stability(
             Market(instance)
             seats_of(instance, given)
             if feasible and any(violations(instance, given, row_slacks(instance, given))):
-                raise InputError(f"{name} is about the list as it stands; use no --tolerance")
+                raise InputError(texts.NO_TOLERANCE_FOR_LISTS(name=name))
         except InputError:
             if name in required:
                 raise
@@ -239,6 +261,59 @@ def _stability(
             stability_verdict(instance, given, name) if feasible else {"holds": feasible}
         )
     return verdicts
+
+
+class _SearchOptions(NamedTuple):
+    one_list: bool
+    literal_types: bool
+    budget: Budget
+    progress: Progress | None
+
+
+def _is_drawn_list(instance: Instance, given: Allocation, required: Collection[str]) -> bool:
+    """Whether this is one outcome of a lottery whose chances have bounds on average."""
+    if given.scale != 1 or not instance.on_average:
+        return False
+    # The rule's own chances may happen to be whole numbers.
+    is_feasible = not any(violations(instance, given, row_slacks(instance, given)))
+    return not ("serial-rule" in required and is_feasible)
+
+
+def _narrower_tolerance(search: VerdictSearch, record: Record, places: int) -> Fraction | None:
+    """The tolerance that rounding explains, if a pass needs a wider one that hides a chance."""
+    fitting = precision.fitting_tolerances(places)
+    if not record.evidence["hidden"] or record.evidence["gap"] <= fitting[-1]:
+        return None
+    if not all(record.holds(name) for name in search.required):
+        return None
+    again = search.verdicts(fitting[-1], search.required)["properties"]
+    if all(again[name]["holds"] for name in search.required if name in again):
+        return None
+    return fitting[0]
+
+
+def _start_search(
+    instance: Instance,
+    given: Allocation,
+    required: Collection[str],
+    names: Collection[str],
+    options: _SearchOptions,
+) -> tuple[VerdictSearch, str | None]:
+    """The search for verdicts; and why the instance is infeasible, if it is."""
+    outcome, infeasible = None, None
+    if options.one_list:
+        instance = for_one_list(instance, given)
+    else:
+        outcome, infeasible = _rule_outcome(instance, options.progress)
+    if "extended-ps" in names and instance.unconstrained and outcome:
+        _compare_with_extended_ps(instance, outcome)
+    search = VerdictSearch(instance, given, outcome, required, options.budget)
+    search.compares_with_rule = not (options.one_list or instance.priorities)
+    if options.literal_types:
+        search.implied = None
+    elif not set(names).isdisjoint(BY_TYPE):
+        search.implied = search_implied(instance)
+    return search, infeasible
 
 
 def audit_instance(
@@ -250,40 +325,67 @@ def audit_instance(
     literal_types: bool = False,
     only_required: bool = False,
     progress: Progress | None = None,
-    budget: float | None = None,
+    budget: Budget = None,
     lottery: list[Json] | None = None,
     hypotheses: Mapping[str, Any] = {},
+    fill_unplaced: bool = False,
+    may_be_drawn: bool = False,
 ) -> Audit:
     """Audit an allocation that is already loaded. The other arguments are `csr_exact.audit`'s.
 
     `lottery` lists weighted assignments that add up to the allocation, and is audited too. The
     result has `remarks`, which `csr_exact.audit` puts into words as `notes`. `hypotheses` are the
     conditions of the user's own axioms, as a certificate states them.
+
+    A mechanism's answer is judged as it stands. For what people publish, `fill_unplaced` gives the
+    rest of each row to the outside option, and `may_be_drawn` spares a final list the bounds on
+    average.
     """
-    required, instance = read_properties(require, hypotheses), as_instance(form)
+    required = read_properties(require, hypotheses)
+    instance = as_instance(form)
     if lottery is None and OUTCOMES in required:
-        raise InputError(f"require: {OUTCOMES} needs a lottery, but this is a table of chances")
+        raise InputError(texts.NEEDS_LOTTERY(name=OUTCOMES))
     epsilon = 0 if tolerance is None else read_tolerance(tolerance)
     submitted = bare_allocation(allocation, instance)
     given = read_allocation(instance, {"allocation": submitted})
-    written = precision.as_written(submitted)
-    places = precision.decimal_places(written)
-    if doubles := tolerance is None and places >= precision.DOUBLE_DIGITS:
+    completed = Completed(precision.as_written(submitted))
+    places = precision.decimal_places(completed.written)
+    doubles = tolerance is None and places >= precision.DOUBLE_DIGITS
+    if doubles:
         epsilon = precision.DOUBLE_TOLERANCE
-    outcome, infeasible = _rule_outcome(instance, progress)
+    if fill_unplaced:
+        completed = with_unplaced(instance, completed.written, given, places)
+    if completed.rest:
+        given = read_allocation(instance, {"allocation": completed.written})
+
     names = _names(instance, required, only_required=only_required)
-    if "extended-ps" in names and instance.unconstrained and outcome:
-        _compare_with_extended_ps(instance, outcome)
-    search = VerdictSearch(instance, given, outcome, required, budget)
-    search.lottery, search.stated = lottery or (), read_hypotheses(instance, hypotheses)
-    if literal_types:
-        search.implied = None
-    elif not names.isdisjoint(BY_TYPE):
-        search.implied = search_implied(instance)
-    body = {"allocation": written, **search.verdicts(epsilon, names)}
-    rounding = search.rounding(body["properties"], places) if places > 0 and not epsilon else None
+    one_list = may_be_drawn and _is_drawn_list(instance, given, required)
+    options = _SearchOptions(one_list, literal_types, budget, progress)
+    search, infeasible = _start_search(instance, given, required, names, options)
+    search.lottery = lottery or ()
+    search.stated = read_hypotheses(instance, hypotheses)
+    search.rest = completed.rest
+    body = {"allocation": completed.written, **search.verdicts(epsilon, names)}
+    rounding = None
+    if places > 0 and not epsilon:
+        rounding = search.rounding(body["properties"], places)
     body["properties"] |= _stability(instance, given, body, required)
-    given_too = {"lottery": lottery, "hypotheses": hypotheses}
-    certificate = envelope("audit", instance, body | {k: v for k, v in given_too.items() if v})
-    remarks = Diagnostics(doubles, infeasible, rounding)
-    return Audit(instance, certificate, confirm(certificate, instance), required, (), remarks)
+    optional: Json = {"lottery": lottery, "hypotheses": hypotheses, "one_list": one_list}
+    if may_be_drawn or lottery:
+        optional["required"] = list(required)
+    body |= {key: value for key, value in optional.items() if value}
+
+    certificate = envelope("audit", instance, body)
+    verdict = confirm(certificate, instance)
+    record = record_of(verdict)
+    unmet = {name for name in required if not record.holds(name)}
+    remarks = Diagnostics(
+        doubles,
+        infeasible,
+        rounding,
+        passes_if_rounded=rounding is not None and unmet.issubset(rounding.mended),
+        unlisted=completed.unlisted,
+        short=completed.short,
+        fitting_tolerance=_narrower_tolerance(search, record, places) if fill_unplaced else None,
+    )
+    return Audit(instance, certificate, verdict, required, (), remarks)

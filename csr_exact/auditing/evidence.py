@@ -15,6 +15,7 @@ from flint import fmpq
 from checkers import Instance
 from checkers.audits import tolerance
 from checkers.audits.audit import first_difference, violations_verdict
+from checkers.audits.published import box_of
 from checkers.audits.tolerance import Box
 from checkers.core.errors import FalseClaimError
 from checkers.core.rationals import Number
@@ -44,11 +45,19 @@ class EvidenceSearch:
     """Decides the three properties of one allocation, at one tolerance."""
 
     def __init__(
-        self, instance: Instance, given: Allocation, epsilon: Number, outcome: Json | None
+        self,
+        instance: Instance,
+        given: Allocation,
+        epsilon: Number,
+        outcome: Json | None,
+        rest: Collection[int] = (),
     ) -> None:
-        """`outcome` is the rule's allocation and steps, or None if the instance is infeasible."""
+        """`outcome` is the rule's allocation and steps, or None if the instance is infeasible.
+
+        For the agents in `rest`, the outside option is what the submitted numbers leave.
+        """
         self.instance, self.given, self.epsilon, self.outcome = instance, given, epsilon, outcome
-        self.box = Box.around(given, epsilon)
+        self.box = box_of(instance, given, epsilon, rest if epsilon else ())
         self.agents = range(len(instance.agents))
 
     def decide(self) -> Evaluation:
@@ -184,7 +193,8 @@ class EvidenceSearch:
         return {"feasible": feasible, "efficient": UNDECIDED, "serial-rule": serial_rule}
 
     def _is_close(self, allocation: Allocation) -> bool:
-        return tolerance.largest_gap(self.instance, self.given, allocation) <= self.epsilon
+        gap = tolerance.largest_gap(self.instance, self.given, allocation, self.box.wider)
+        return gap <= self.epsilon
 
     def _repairs(
         self, parts: Sequence[Sequence[Part]], tight: Collection[int] = ()

@@ -15,13 +15,14 @@ from checkers.lotteries.lottery import check_outcomes
 from checkers.model.allocation import Allocation, read_allocation, shares
 from checkers.model.feasibility import row_slacks
 from csr_exact.auditing import efficiency
-from csr_exact.budget import TimeBudget
+from csr_exact.budget import Budget, TimeBudget
 from csr_exact.certificates import Json, exact_json
 from csr_exact.exact import to_allocation
 from csr_exact.integer.cutting_planes import IntegerHull, twins
 from csr_exact.integer.feasible import NoLotteryProof, feasible_plan
 from csr_exact.integer.pareto import ex_post_efficiency
 from csr_exact.integer.rule import find_ex_post_outcome
+from csr_exact.messages import auditing as texts
 from csr_exact.rule.eating import Progress
 
 
@@ -106,7 +107,7 @@ def ex_post_verdicts(
     names: Collection[str],
     *,
     refute: bool = True,
-    budget: float | None = None,
+    budget: Budget = None,
     progress: Progress | None = None,
     lottery: Sequence[Json] = (),
 ) -> dict[str, Json]:
@@ -115,7 +116,7 @@ def ex_post_verdicts(
     A submitted `lottery` is tried as a proof before any search.
     """
     search, verdicts = (
-        _ExPostSearch(instance, allocation, TimeBudget(budget, progress), lottery),
+        _ExPostSearch(instance, allocation, TimeBudget.of(budget, progress), lottery),
         {},
     )
     # The cheapest come first, since all share the budget.
@@ -141,6 +142,6 @@ def marginals_json(instance: Instance, data: object) -> Json:
     try:
         allocation = submitted_lottery(instance, listed).allocation
     except FalseClaimError as error:
-        raise InputError(f"lottery: {error}") from None
+        raise InputError(texts.BAD_LOTTERY(reason=str(error))) from None
     marginals: Json = exact_json(instance, allocation)["allocation"]
     return marginals

@@ -27,6 +27,19 @@ FAIR_CELLS = 1_000
 _ROUNDS = 25
 
 
+def comparable_groups(instance: Instance, types: Types, name: str) -> list[list[int]]:
+    """The groups of agents within which this property compares lotteries."""
+    if name not in BY_TYPE:
+        return [list(range(len(instance.agents)))]
+    if name != "equal-treatment":
+        return types.members
+    equals: dict[object, list[int]] = {}
+    for number, members in enumerate(types.members):
+        for agent in members:
+            equals.setdefault((number, traits(instance, agent)), []).append(agent)
+    return list(equals.values())
+
+
 class FairnessSearch:
     """Decides fairness over a box: the allocations within the tolerance of the submitted one."""
 
@@ -92,25 +105,11 @@ class FairnessSearch:
                 if gap > radius or weighted:
                     yield pair
 
-    def _groups(self, name: str) -> list[list[int]]:
-        """The groups of agents within which this property compares lotteries."""
-        instance = self.instance
-        if name not in BY_TYPE:
-            return [list(range(len(instance.agents)))]
-        if name != "equal-treatment":
-            return self.types.members
-        equals: dict[object, list[int]] = {}
-        for count, members in enumerate(self.types.members):
-            for i in members:
-                key = count, traits(instance, i)
-                equals.setdefault(key, []).append(i)
-        return list(equals.values())
-
     def _gaps(self, name: str, allocation: Allocation) -> Iterator[tuple[int, Pair]]:
         """Yield each case of envy: its amount, with the two agents and the count of top classes."""
         instance, units = self.instance, allocation.units
         weighted = is_weighted(instance, name)
-        for group in self._groups(name):
+        for group in comparable_groups(instance, self.types, name):
             for agent in group:
                 classes = list(instance.classes(agent))
                 shares = {

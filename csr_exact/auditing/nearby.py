@@ -63,7 +63,16 @@ def simplest_fractions(box: Box) -> Table:
         u: to_fmpq(simplest(Fraction(u - radius, scale), Fraction(u + radius, scale)))
         for u in distinct
     }
-    return [{o: value[u] for o, u in row.items() if u in value} for row in centre.units]
+    table = [{o: value[u] for o, u in row.items() if u in value} for row in centre.units]
+    # A cell that was not submitted is what the others leave of the row's whole number.
+    for agent, item in box.wider:
+        table[agent].pop(item, None)
+        rest = round(Fraction(sum(centre.units[agent].values()), scale)) - sum(
+            table[agent].values()
+        )
+        if rest > 0:
+            table[agent][item] = fmpq(rest)
+    return table
 
 
 def _complete(
@@ -118,7 +127,12 @@ def by_redealing(
     for agent, row in enumerate(box.centre.units):
         kept = [o for part in parts[agent] for o in part.items if row.get(o, 0) > 0]
         sliver = box.radius * _FINER // (2 * shrink * max(len(kept), 1))
-        units[agent] = {o: u for o in kept if (u := row[o] * _FINER - sliver) > 0}
+        for item in kept:
+            taken = sliver
+            if (agent, item) in box.wider:
+                taken = box.reach(agent, item) * _FINER // shrink
+            if row[item] * _FINER > taken:
+                units[agent][item] = row[item] * _FINER - taken
     return _complete(instance, Allocation(units, box.centre.scale * _FINER), parts, tight, [])
 
 
@@ -132,9 +146,9 @@ def by_searching_box(
     units: list[dict[int, int]] = [{} for _ in instance.listed]
     caps = []
     for agent in range(len(instance.agents)):
-        lowest, row, crowd = box.lowest(agent), box.centre.units[agent], frozenset([agent])
+        lowest, crowd = box.lowest(agent), frozenset([agent])
         units[agent] = {item: lowest[item] for item in items[agent] if item in lowest}
         for item in items[agent] if box.radius else ():
-            width = Fraction(row.get(item, 0) + box.radius - lowest.get(item, 0), box.centre.scale)
+            width = Fraction(box.highest(agent, item) - lowest.get(item, 0), box.centre.scale)
             caps.append(Row("box", "", ((crowd, {item: 1}),), width))
     return _complete(instance, Allocation(units, box.centre.scale), parts, tight, caps)

@@ -32,3 +32,14 @@ def decimal_places(allocation: Mapping[str, Mapping[str, str]]) -> int:
     texts = {text for row in allocation.values() for text in row.values() if "/" not in text}
     decimals = (Decimal(text) for text in texts if re.search("[.eE]", text))
     return max((-int(number.as_tuple().exponent) for number in decimals if number), default=0)
+
+
+def fitting_tolerances(places: int) -> list[Fraction]:
+    """What numbers with so many decimal places may be off by: if rounded, and if cut short."""
+    if places <= 0:
+        return [Fraction(0)]
+    if places >= DOUBLE_DIGITS:
+        return [DOUBLE_TOLERANCE]
+    rounded = Fraction(1, 2 * 10**places)
+    # A whole unit of the first or second place is too much to put down to a careless export.
+    return [rounded, 2 * rounded] if places > 2 else [rounded]

@@ -6,10 +6,11 @@ Under a tolerance, the properties that hold must all hold of the same exact allo
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 from checkers import Instance
-from checkers.audits.audit import ON_HULL, PROPERTIES, WHOLE
+from checkers.audits.audit import ON_HULL, PROPERTIES, WHOLE, first_difference
 from checkers.audits.conditions import stated_verdict, waste_verdict
 from checkers.audits.fairness import FAIRNESS
 from checkers.audits.tolerance import Box
@@ -24,6 +25,8 @@ from checkers.rule.redundancy import read_set_aside
 from csr_exact.auditing.evidence import UNDECIDED, Evaluation, EvidenceSearch
 from csr_exact.auditing.fairness import FairnessSearch
 from csr_exact.auditing.implied import ImpliedRows, search_implied
+from csr_exact.auditing.precision import fitting_tolerances
+from csr_exact.budget import Budget, TimeBudget
 from csr_exact.certificates import Json, exact_json
 from csr_exact.rule.solver import InfeasibleError
 
@@ -51,13 +54,15 @@ class VerdictSearch:
         given: Allocation,
         outcome: Json | None,
         required: Collection[str],
-        budget: float | None,
+        budget: Budget,
     ) -> None:
         self.instance, self.given, self.outcome, self.required = instance, given, outcome, required
         self.budget = budget
         self.lottery: Sequence[Json] = ()  # if one was submitted, it is tried as a proof
         self.stated: Mapping[str, Stated] = {}  # the user's own axioms
         self.implied: ImpliedRows | None = ImpliedRows([], [])  # None sets no row aside
+        self.rest: Sequence[int] = ()  # the agents whose outside option was not submitted
+        self.compares_with_rule = True
 
     @property
     def types(self) -> Types:
@@ -113,17 +118,33 @@ class VerdictSearch:
         merged = Types(instance, [*types.set_aside, *self.implied.untested]).possible
         return [name for name in names if find(instance, evaluation.exact, name, merged)]
 
-    def _ex_post_outcome(self, epsilon: Number) -> Allocation | None:
+    @cached_property
+    def _ex_post_outcome(self) -> Json | None:
         """The rule's ex-post outcome, of which the submitted numbers may be a rounding."""
-        if not epsilon:
+        if not self.compares_with_rule:
             return None
-        from csr_exact.budget import TimeBudget
         from csr_exact.integer.rule import find_ex_post_outcome
 
         with suppress(LimitError, InfeasibleError):
-            outcome = find_ex_post_outcome(self.instance, TimeBudget(self.budget))
-            return read_allocation(self.instance, outcome)
+            return find_ex_post_outcome(self.instance, TimeBudget.of(self.budget))
         return None
+
+    def _far_from_rule(self, box: Box) -> Json:
+        """The refutation of `serial-rule` on whole assignments, if it is true all over the box."""
+        if self._ex_post_outcome is None:
+            return {}
+        outcome = read_allocation(self.instance, self._ex_post_outcome)
+        for agent in range(len(self.instance.agents)):
+            if first_difference(self.instance, box, outcome, agent):
+                return {"serial-rule": {"holds": False, "outcome": self._ex_post_outcome}}
+        return {}
+
+    def _first_evaluation(self, search: EvidenceSearch) -> Evaluation:
+        if not self.instance.ex_post:
+            return search.decide()
+        if search.epsilon and self._ex_post_outcome is not None:
+            return search.decide_rows(read_allocation(self.instance, self._ex_post_outcome))
+        return search.decide_rows(None)
 
     def _on_whole_assignments(
         self, evaluation: Evaluation, names: list[str], epsilon: Number
@@ -143,6 +164,20 @@ class VerdictSearch:
             lottery=self.lottery,
         )
 
+    def _whole_verdicts(
+        self, evaluation: Evaluation, names: Collection[str], search: EvidenceSearch
+    ) -> Json:
+        whole = [name for name in WHOLE if name in names]
+        if self.instance.ex_post:
+            whole += [name for name in ON_HULL if name != "serial-rule" or self.compares_with_rule]
+        if not whole:
+            return {}
+        found = self._on_whole_assignments(evaluation, whole, search.epsilon)
+        is_open = (evaluation.verdicts | found)["serial-rule"]["holds"] is None
+        if search.epsilon and self.instance.ex_post and is_open:
+            found |= self._far_from_rule(search.box)
+        return found
+
     def _by_conditions(self, names: Collection[str], box: Box, evaluation: Evaluation) -> Json:
         holds = {
             k: stated_verdict(each, box, evaluation.exact)[0] for k, each in self.stated.items()
@@ -158,12 +193,9 @@ class VerdictSearch:
 
     def verdicts(self, epsilon: Number, names: Collection[str]) -> Json:
         """The body of an audit certificate for these properties, at the tolerance `epsilon`."""
-        search, types = EvidenceSearch(self.instance, self.given, epsilon, self.outcome), self.types
-        first = (
-            search.decide_rows(self._ex_post_outcome(epsilon))
-            if self.instance.ex_post
-            else search.decide()
-        )
+        search = EvidenceSearch(self.instance, self.given, epsilon, self.outcome, self.rest)
+        types = self.types
+        first = self._first_evaluation(search)
         kinds = [name for name in FAIRNESS if name in names]
         evaluation = self._add_envy(search, first, types, kinds)
         if self._resting_on_untested_rows(evaluation, types):
@@ -173,11 +205,7 @@ class VerdictSearch:
                 dict.fromkeys(self._resting_on_untested_rows(evaluation, types), UNDECIDED)
             )
         found, exact = evaluation
-        whole = [name for name in WHOLE if name in names]
-        if self.instance.ex_post:
-            whole += ON_HULL
-        if whole:
-            found |= self._on_whole_assignments(evaluation, whole, epsilon)
+        found |= self._whole_verdicts(evaluation, names, search)
         found |= self._by_conditions(names, search.box, evaluation)
         if "extended-ps" in names:
             applies = self.instance.unconstrained and self.outcome
@@ -186,6 +214,7 @@ class VerdictSearch:
             "tolerance": number_json(epsilon),
             "implied": self.implied and self.implied.proofs,
             "types": types.names,
+            **({"rest": [self.instance.agents[i] for i in self.rest]} if search.box.wider else {}),
             **({} if exact is self.given else {"exact": exact_json(self.instance, exact)}),
             "properties": {
                 name: dict(found[name]) for name in (*PROPERTIES, *self.stated) if name in found
@@ -194,12 +223,13 @@ class VerdictSearch:
 
     def rounding(self, properties: Json, places: int) -> RoundingEffect | None:
         """Find the properties that fail only because numbers were rounded to `places` decimals."""
-        failed = [name for name, verdict in properties.items() if verdict["holds"] is False]
-        rounded, truncated = Fraction(1, 2 * 10**places), Fraction(1, 10**places)
-        if not failed:
+        if all(verdict["holds"] is not False for verdict in properties.values()):
             return None
-        for epsilon in (rounded, truncated) if places > 2 else (rounded,):
+        # Efficiency is not judged at all where the rounded numbers are not feasible.
+        unmet = [name for name, verdict in properties.items() if not verdict["holds"]]
+        for epsilon in fitting_tolerances(places):
             again = self.verdicts(epsilon, properties)["properties"]
-            if again["feasible"]["holds"] and (mended := [n for n in failed if again[n]["holds"]]):
+            mended = [name for name in unmet if again[name]["holds"]]
+            if again["feasible"]["holds"] and mended:
                 return RoundingEffect(places, epsilon, mended)
         return None

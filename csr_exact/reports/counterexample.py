@@ -16,10 +16,10 @@ from csr_exact import html
 from csr_exact.certificates import record_of
 from csr_exact.generators.breaches import breach_lines
 from csr_exact.reports import latex
-from csr_exact.reports.findings import top_classes
 from csr_exact.reports.notation import ranking_text
 from csr_exact.reports.outcome import allocation_text
 from csr_exact.reports.text import table
+from csr_exact.views.failures import top_choices
 from csr_exact.views.naming import name_objects, subject
 
 if TYPE_CHECKING:
@@ -93,7 +93,7 @@ def _change(instance: Instance, lie: Misreport) -> str:
     tops = [tuple(top) for top in top_sets(instance.classes(lie.agent))]
     what = name_objects(instance, lie.objects)
     if lie.objects in tops:
-        what = top_classes(instance, lie.agent, tops.index(lie.objects) + 1)
+        what = top_choices(instance, lie.agent, tops.index(lie.objects) + 1)
     return f"her share of {what} goes from {brief(lie.before)} to {brief(lie.after)}"
 
 

@@ -21,9 +21,9 @@ from csr_exact.fuzzing.check.samplers import FREQUENCIES
 from csr_exact.fuzzing.run.calls import DOUBLES, SINGLE_TOLERANCE
 from csr_exact.fuzzing.run.sandbox import SINGLE_PRECISION
 from csr_exact.generators.domain import ALL_FEATURES
-from csr_exact.reports.findings import audit_notes, findings_of
 from csr_exact.reports.outcome import allocation_text
 from csr_exact.reports.text import table
+from csr_exact.views.audit import finding_of, notes_of
 from csr_exact.wording import listing
 
 Sizes = Mapping[str, tuple[int, int]]
@@ -37,13 +37,11 @@ _EXTREMES = {
 
 
 def why_it_fails(audit: Audit, name: str) -> list[str]:
-    lines = next(finding.lines for finding in findings_of(audit.record) if finding.name == name)
+    fact = next(fact for fact in audit.record.facts if fact.name == name)
+    lines = finding_of(audit.record, fact).lines
     # The audit's advice on rounding and on final lists does not apply to a program's answer.
     remarks = audit.remarks._replace(rounding=None)
-    return [
-        *lines,
-        *audit_notes(Audit(audit.instance, audit.certificate, audit.verdict, (), (), remarks)),
-    ]
+    return [*lines, *notes_of(audit.record, (), remarks)]
 
 
 def run_text(examples: int, seed: int | str, *, out_of_time: bool) -> str:

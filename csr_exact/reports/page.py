@@ -8,36 +8,37 @@ from checkers import Record, Verdict
 from checkers.core.rationals import brief
 from checkers.model.facts import RULE, SUBMITTED
 from csr_exact import html
-from csr_exact.auditing.auditor import DEFAULT_REQUIRED
-from csr_exact.reports import counterexample, findings, lottery_page, summary, theorem
+from csr_exact.auditing.auditor import Diagnostics
+from csr_exact.messages.voices import FLAGS
+from csr_exact.reports import counterexample, lottery_page, summary, theorem
 from csr_exact.reports.heatmap import each_agent
-from csr_exact.reports.outcome import describe_conflict, rank_profile
+from csr_exact.views.audit import AuditView, PropertyFinding, audit_view, gap_note
 from csr_exact.views.causes import CAUSES_NOTE
+from csr_exact.views.conflict import describe_conflict
 from csr_exact.views.naming import name_objects, sizes, subject
+from csr_exact.views.ranks import rank_profile
 from csr_exact.views.timeline import Timeline, timeline_of
 
 MOST_CLOSINGS = 200
 # The page loads nothing, whatever a name in it may say.
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
+_AUDIT_TONES = {"passed": True, "failed": False}
 _STATUS = {True: "holds", False: "FAILS", None: "not shown"}
 
 
-def _verdicts(title: str, found: Iterable[findings.PropertyReport]) -> list[str]:
+def _verdicts(found: Iterable[tuple[str, bool | None, str, Sequence[str]]]) -> str:
     rows = [
         html.cells(name, style="name")
         + html.cells(status, style=html.TONES[holds])
         + f"<td>{'<br>'.join(map(html.text, lines))}</td>"
         for name, holds, status, lines in found
     ]
-    return [html.heading(title), html.table(("Property", "Verdict", "In plain words"), rows)]
+    return html.table(("Property", "Verdict", "In plain words"), rows)
 
 
 def _proved(record: Record) -> list[str]:
-    found = (
-        findings.PropertyReport(f.name, f.holds, _STATUS[f.holds], [f.statement])
-        for f in record.facts
-    )
-    return _verdicts("What is proved", found)
+    found = [(f.name, f.holds, _STATUS[f.holds], [f.statement]) for f in record.facts]
+    return [html.heading("What is proved"), _verdicts(found)]
 
 
 def _closings(timeline: Timeline | None, title: str) -> list[str]:
@@ -61,12 +62,26 @@ def _closings(timeline: Timeline | None, title: str) -> list[str]:
     return [html.heading(title), html.aside(note), body]
 
 
-def _audit(record: Record) -> list[str]:
+def _findings(findings: Sequence[PropertyFinding]) -> str:
+    rows = []
+    for finding in findings:
+        # What nobody asked for, or only rounding spoils, is not coloured as a failure.
+        is_mild = not finding.required or finding.status.code == "fails-by-rounding"
+        tone = None if is_mild and not finding.holds else finding.holds
+        rows.append((finding.name, tone, finding.status, [FLAGS.say(s) for s in finding.lines]))
+    return _verdicts(rows) if rows else ""
+
+
+def _audit(record: Record, view: AuditView) -> list[str]:
     instance, given, timeline = subject(record), record.allocations[SUBMITTED], timeline_of(record)
     is_outcome = record.holds("serial-rule")
     parts = [
-        *_verdicts("Verdicts", findings.findings_of(record, 40)),
-        html.paragraphs([findings.gap_note(record)]),
+        *(html.banner(FLAGS.say(each), None) for each in view.reservations),
+        html.heading("Verdicts"),
+        _findings(view.required),
+        html.aside("These were also checked, but not required.") if view.others else "",
+        _findings(view.others),
+        html.paragraphs([gap_note(record)]),
     ]
     if record.holds("feasible"):
         parts += [*summary.choices(instance, given), *summary.most_sought(instance, given)]
@@ -77,7 +92,7 @@ def _audit(record: Record) -> list[str]:
         *parts,
         html.heading("Types"),
         html.aside("Agents are of one type if every constraint treats them alike."),
-        html.paragraphs(findings.describe_types(record, 40)),
+        html.paragraphs(map(FLAGS.say, view.types)),
         html.heading("Allocation, as submitted"),
         *each_agent(instance, given),
         *_closings(timeline, "Closings" if is_outcome else "Closings under the rule, to compare"),
@@ -133,7 +148,7 @@ def _any(record: Record) -> list[str]:
 
 # By kind of certificate: the page's title, and what makes its body.
 _PAGES: dict[str | None, tuple[str, Callable[[Record], list[str]]]] = {
-    "audit": ("Allocation audit", _audit),
+    "audit": ("Allocation audit", _any),
     "serial-rule": ("Allocation by the Constrained Serial Rule", _outcome),
     "infeasible": ("No feasible allocation", _conflict),
     "ex-post-rule": ("Allocation by the rule, on whole assignments", _outcome),
@@ -151,15 +166,15 @@ _PAGES: dict[str | None, tuple[str, Callable[[Record], list[str]]]] = {
 }
 
 
-def _headline(verdict: Verdict, required: Sequence[str]) -> str:
+def _headline(verdict: Verdict, view: AuditView | None) -> str:
+    if view is not None:
+        return html.banner(FLAGS.say(view.verdict), _AUDIT_TONES.get(view.tone))
     if not (verdict.valid and verdict.record):
         return html.banner(str(verdict), good=False)
     record, line = verdict.record, str(verdict)
     # A seed of free text is named in the line, but is no fault of the certificate.
     facts = (f for f in record.facts if f.name != "seed-bound" or f.relative_to)
     holds = [fact.holds for fact in facts if not fact.implied]
-    if verdict.kind == "audit":
-        line, holds = findings.verdict_line(record, required), list(map(record.holds, required))
     return html.banner(line, False if False in holds else all(holds) or None)
 
 
@@ -193,7 +208,8 @@ def render_page(
     verdict: Verdict,
     path: str | None,
     *,
-    required: Sequence[str] = DEFAULT_REQUIRED,
+    required: Sequence[str] | None = None,
+    remarks: Diagnostics | None = None,
     notes: Iterable[str] = (),
     receipt: Sequence[str] = (),
     warnings: Iterable[str] = (),
@@ -201,16 +217,22 @@ def render_page(
     """`path` is where the certificate is saved. Nothing is shown of one that was rejected."""
     record = verdict.record if verdict.valid else None
     title, body = _PAGES.get(verdict.kind if record else None, ("Certificate", _any))
+    view = None
+    if record and verdict.kind == "audit":
+        view = audit_view(record, required, remarks, most=40)
+        required = [finding.name for finding in view.required]
     parts = [html.heading(title, 1)]
     if record and record.instance:
         parts.append(html.aside(sizes(record.instance)))
-    parts += [_headline(verdict, required), html.paragraphs(notes)]
+    parts += [_headline(verdict, view), html.paragraphs(notes)]
     parts += [html.banner(f"Warning: {warning}", None) for warning in warnings]
-    if record:
-        parts += body(record) + (_proved(record) if verdict.kind != "audit" else [])
+    if record and view:
+        parts += _audit(record, view)
+    elif record:
+        parts += body(record) + _proved(record)
     if receipt:
         parts += [html.heading("How the files were read"), html.paragraphs(receipt)]
-    parts += _how_to_check(verdict, path, required)
+    parts += _how_to_check(verdict, path, required or ())
     style, script = (
         files(__package__).joinpath(f"page.{kind}").read_text("utf-8") for kind in ("css", "js")
     )

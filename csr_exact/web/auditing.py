@@ -5,10 +5,9 @@ from collections.abc import Mapping, Sequence
 from checkers import InputError, Instance
 from checkers.audits.stability import STABILITY
 from csr_exact.api import auditing
-from csr_exact.auditing.auditor import DEFAULT_REQUIRED, OUTCOMES, REQUIRABLE
 from csr_exact.certificates import Json, bare_allocation
 from csr_exact.formats.read.submitted_lottery import lottery_entries
-from csr_exact.reports.findings import findings_of
+from csr_exact.properties import DEFAULT_REQUIRED, OUTCOMES, REQUIRABLE
 from csr_exact.web.call import PageCall
 from csr_exact.web.labels import property_label
 from csr_exact.web.plain_words import sentence
@@ -56,7 +55,7 @@ def audit(call: PageCall, tables: Json, required: Sequence[str], tolerance: str 
             "required": finding.name in required,
             "lines": [sentence(call.words(line)) for line in finding.lines],
         }
-        for finding in findings_of(result.record)
+        for finding in result.view.findings
     ]
     return {
         "proof": describe(result.verdict, certificate, call.words),

@@ -9,8 +9,8 @@ from checkers.core.errors import fold
 from checkers.core.rationals import Number, brief
 from checkers.model.facts import RULE, SUBMITTED
 from csr_exact.certificates import Json
-from csr_exact.reports import queues
 from csr_exact.reports.appeal import answer_appeal
+from csr_exact.views import queues
 from csr_exact.views.naming import describe, stated_bound, subject
 from csr_exact.views.timeline import timeline_of
 from csr_exact.web.call import PageCall

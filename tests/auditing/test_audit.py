@@ -137,7 +137,7 @@ def test_rows_that_cannot_bind_do_not_hide_envy(rows, cli, save):
     files = save("i.json", form), save("x.json", matrix("2/3 1/3", "0 1"))
     result = cli("audit", *files, "--require", "same-type-envy-free")
     assert result.status == 1
-    assert 'agent "2" envies agent "1", who has 2/3 more of her first class ("a")' in result.out
+    assert 'agent "2" envies agent "1", who has 2/3 more of the first choice ("a")' in result.out
     assert "set aside" in result.out
     literal = cli("audit", *files, "--require", "same-type-envy-free", "--literal-types", "--json")
     assert (literal.status, literal.json["types"]) == (0, [["1"], ["2"]])

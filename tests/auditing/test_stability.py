@@ -111,7 +111,7 @@ def test_with_no_priorities_it_is_serial_dictatorship():
 def test_the_terminal_names_who_was_passed_over(cli, save):
     result = cli("audit", save("i.json", QUEUE), save("l.json", JUMPED), "--require", "stable")
     assert result.status == 1
-    assert '"1" (place 2 in the lottery) was passed over at "b" for "2" (place 3' in result.out
+    assert '"1" (2nd in the order of the lottery) was passed over at "b" for "2" (3rd' in result.out
     default = cli("audit", "i.json", save("fair.json", FAIR))
     assert "--require feasible,stable,deferred-acceptance" in default.out + default.err
 

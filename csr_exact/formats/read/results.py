@@ -238,6 +238,6 @@ def read_result(table: Table, instance: Instance) -> Json:
         return {"lottery": _lottery(table, instance, names)}
     allocation = _Allocation(table, instance, names).read(table.sheet.rows)
     absent = [agent for agent in instance.agents if agent not in allocation]
-    if absent and instance.outside is None:
+    if instance.outside is None:
         return {"allocation": allocation, "unlisted": absent}
     return {"allocation": allocation}

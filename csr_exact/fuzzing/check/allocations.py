@@ -9,6 +9,7 @@ from checkers.core.rationals import decimal_text
 from checkers.model.allocation import read_allocation
 from checkers.rule.serial_rule import check_steps, read_steps
 from csr_exact.auditing.auditor import Audit, audit_instance
+from csr_exact.fuzzing.check.relevance import PUTS_TO_TEST, tested
 from csr_exact.fuzzing.run.calls import AllocationAnswer, FailureFound, TargetCalls
 
 Explain = Callable[[Audit, str], list[str]]  # lines that say why a property fails
@@ -68,3 +69,8 @@ def judge_allocation(calls: TargetCalls, chances: AllocationAnswer, explain: Exp
         raise FailureFound(broken[0], lines, audit.certificate["allocation"], audit.certificate)
     if not audit.passed:
         calls.kinds.add(UNDECIDED)
+        return
+    for name in require:
+        is_tested = PUTS_TO_TEST.get(name)
+        if is_tested and is_tested(calls.instance, audit.record.evidence["types"], name):
+            calls.kinds.add(tested(name))

@@ -9,8 +9,9 @@ from fractions import Fraction
 from checkers.core.errors import plural
 from checkers.properties.hypotheses import is_stated
 from csr_exact.fuzzing.check.allocations import UNDECIDED
-from csr_exact.fuzzing.check.metamorphic import METAMORPHIC, tested
+from csr_exact.fuzzing.check.metamorphic import METAMORPHIC
 from csr_exact.fuzzing.check.oracle import SKIPPED, USED_UP, Trial
+from csr_exact.fuzzing.check.relevance import PUTS_TO_TEST, tested
 from csr_exact.fuzzing.generate.case import FuzzCase
 from csr_exact.fuzzing.generate.scope import VISIBLE, Scope
 from csr_exact.fuzzing.run.calls import DOUBLES
@@ -96,9 +97,11 @@ class Coverage:
             yield "no instance was decided"
         elif 10 * self.kinds[UNDECIDED] > self.examples:
             undecided = f"{self.kinds[UNDECIDED]:,} of {plural(self.examples, 'instance')}"
-            yield f"{undecided} stayed undecided; try another --tolerance"
+            advice = "; try another --tolerance" if self.is_floating else ""
+            yield f"{undecided} stayed undecided{advice}"
         for name in require if self.decided else ():
-            if (name in METAMORPHIC or is_stated(name)) and not self.kinds[tested(name)]:
+            may_be_idle = name in METAMORPHIC or name in PUTS_TO_TEST or is_stated(name)
+            if may_be_idle and not self.kinds[tested(name)]:
                 yield f"no instance put {name} to the test"
 
     def gaps(self, scope: Scope, reach: dict[str, int], *, finished: bool) -> Iterator[str]:

@@ -23,6 +23,7 @@ from checkers.properties.renaming import Profile, Symmetries
 from csr_exact.certificates import Json
 from csr_exact.fuzzing.check.allocations import audit_answer
 from csr_exact.fuzzing.check.lies import AllowedReports, Lies, Ties
+from csr_exact.fuzzing.check.relevance import tested
 from csr_exact.fuzzing.run.calls import AllocationAnswer, FailureFound, Skipped, TargetCalls
 from csr_exact.generators.breaches import breach_lines
 from csr_exact.generators.own_axioms import OwnAxiom
@@ -36,11 +37,6 @@ METAMORPHIC = (DETERMINISTIC, *RENAMINGS, *axioms.INCENTIVES, *axioms.JOINT)
 OWN_CELLS = 150  # a user's axiom is not stated on a larger instance
 # How many variations of an instance to try: in the search, and when shrinking or replaying.
 USUAL_TRIES, THOROUGH_TRIES = 12, 150
-
-
-def tested(name: str) -> str:
-    """The label in the coverage for an instance that tested this property."""
-    return f"tested for {name}"
 
 
 def _is_met(statement: Linear, point: Point, margin: Number) -> bool:

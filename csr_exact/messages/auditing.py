@@ -1,0 +1,283 @@
+"""What an audit says: its errors, its findings, its advice and its verdict."""
+
+from csr_exact.messages.message import Text
+
+# Requests that cannot be audited
+
+NOT_OF_AN_ALLOCATION = Text(
+    "property-of-a-mechanism",
+    "{name} is a property of a mechanism, not of one allocation. Test it with claim or fuzz.",
+)
+UNKNOWN_PROPERTY = Text("unknown-property", "{option.require}: {fault} Known: {known:all}.")
+BAD_TOLERANCE = Text(
+    "tolerance-out-of-range", "{option.tolerance} must be at least 0, and less than 1."
+)
+NEEDS_LOTTERY = Text(
+    "needs-a-lottery", "{name} needs a lottery of weighted assignments, but this is one table."
+)
+NO_TOLERANCE_FOR_LISTS = Text(
+    "list-with-tolerance", "{name} is about the list as it stands. Leave out {option.tolerance}."
+)
+NOT_CHANCES = Text(
+    "percentages-without-sign",
+    "The numbers of each {term.agent} add up to about 100, so they cannot be chances. If they are "
+    'percentages, write them as in "50%".',
+)
+SHORT_ROWS = Text(
+    "rows-fall-short",
+    "There are too few seats for everyone, and the chances of {count:agent} leave something over. "
+    "But nobody may go without a place.",
+)
+INSTANCE_SECOND = Text("instance-as-result", "This is an instance, which goes first.")
+BAD_LOTTERY = Text("lottery-not-valid", "The lottery cannot be used: {reason:verbatim}.")
+
+# The status of a property
+
+HOLDS = Text("holds", "holds")
+HOLDS_WITHIN = Text("holds-within", "holds within {tolerance}")
+FAILS = Text("fails", "FAILS")
+DOES_NOT_HOLD = Text("does-not-hold", "does not hold")
+ROUNDED = Text("fails-by-rounding", "not as rounded")
+UNDECIDED = Text("undecided", "undecided")
+NOT_JUDGED = Text("not-judged", "not judged")
+
+# What it means that a property holds
+
+MEETS_OWN = Text("meets-own-axiom", "it meets {conditions:verbatim}")
+ON_WHOLE = Text("on-whole-assignments", "{meaning}, on whole assignments")
+WEIGHTED = Text("beyond-weights", "{meaning} beyond what tiers, speeds and demands allow")
+RELATIVE = Text("relative-to-types", "{meaning}, relative to {count:type}")
+ALONE = Text(
+    "alone-in-a-type",
+    "{count:agent} {count:has/have} no other of the same type, and {count:was/were} compared with "
+    "nobody",
+)
+
+# Why a property fails
+
+CONCERNS = Text("concerns", "This concerns {count:agent} of {total}.")
+CONCERNS_AT_LEAST = Text("concerns-at-least", "This concerns at least {count:agent} of {total}.")
+AND_MORE = Text("and-more", "... and {count} more")
+FIRST_CHOICE = Text("first-choice", "the first choice ({objects:quoted})")
+TOP_CHOICES = Text("top-choices", "the top {count} choices ({objects:quoted})")
+AMOUNT = Text("amount-of", "{amount} of {object:quoted}")
+IMPROVEMENT = Text("improvement", "this feasible change hurts no one:")
+GAINS = Text(
+    "trade-with-gain",
+    "{term.agent} {agent:quoted} gives up {gives} for {gets}: the share of {top} rises from "
+    "{before} to {after}",
+)
+TRADES = Text(
+    "trade-without-loss",
+    "{term.agent} {agent:quoted} gives up {gives} for {gets}, which is as good",
+)
+ENVIES = Text(
+    "envies",
+    "{term.agent} {agent:quoted} envies {term.agent} {other:quoted}, who has {amount} more of "
+    "{top}",
+)
+ENVIES_UNDULY = Text("envies-unduly", "{envy} than their tiers and speeds allow")
+ENVIES_SURELY = Text(
+    "envies-within-tolerance", "{envy}; at least {least} more anywhere within the tolerance"
+)
+OTHER_TYPES = Text("of-other-types", "they are of different types, told apart by {by:verbatim}")
+ONE_OF = Text("one-envy-of", "in every allocation within the tolerance, one of these is so:")
+ENVIES_ON = Text(
+    "envies-on", "{term.agent} {agent:quoted} envies {term.agent} {other:quoted} on {top}"
+)
+NOT_THE_RULE = Text(
+    "differs-from-rule",
+    "{term.agent} {agent:quoted} has {share} of {top}, where the rule gives {due}",
+)
+BELOW_EQUAL = Text(
+    "below-equal-division",
+    "{term.agent} {agent:quoted} has {share} of {top}, where equal division gives {due}",
+)
+OFF_BY = Text("off-by", "{line} (off by {amount})")
+WASTED = Text(
+    "wasted",
+    "{term.agent} {agent:quoted} has some of {has:quoted}, but prefers {prefers:quoted}, and could "
+    "have more of it",
+)
+NOT_UNANIMOUS = Text(
+    "first-choices-missed",
+    "all can have their first choices at once, but {term.agent} {agent:quoted} does not get one",
+)
+NO_PERMITTED_LOTTERY = Text(
+    "no-permitted-lottery", "no lottery over the permitted assignments gives these chances"
+)
+SEE_RULE = Text("see-serial-rule", "see serial-rule")
+INFEASIBLE = Text("not-feasible", "the allocation is not feasible")
+
+# Queues
+
+TIER = Text("standing-tier", "tier {place}")
+PRIORITY = Text("standing-priority", "priority {place}")
+LOTTERY_PLACE = Text("standing-lottery", "{place} in the order of the lottery")
+NO_PRIORITY = Text("standing-no-priority", "no priority")
+NO_NUMBER = Text("standing-no-number", "no lottery number")
+PASSED_OVER = Text(
+    "passed-over",
+    "{agent:quoted} ({own}) was passed over at {object:quoted} for {rival:quoted} ({theirs})",
+)
+SEAT_EMPTY = Text(
+    "seat-left-empty",
+    "{agent:quoted} would rather have {object:quoted}, where there is room",
+)
+JUMPERS = Text(
+    "queue-jumpers",
+    "{count:agent} {count:has/have} a seat ahead of someone who stood before them: {names:quoted}",
+)
+SEAT_NOT_DUE = Text("seat-not-due", "{agent:quoted} has {has:quoted}, which it does not give")
+SEAT_DUE = Text(
+    "seat-due", "it gives {agent:quoted} {object:quoted}, where the list has {has:quoted}"
+)
+SEAT_WENT_TO = Text("seat-went-to", "{line}; the list gives {object:quoted} to {rival:quoted}")
+ROOM_UNUSED = Text("room-unused", "there was room, and it was not used.")
+CAP_IS_ZERO = Text("cap-is-zero", "{cap:verbatim} is 0.")
+FULL = Text(
+    "full-at-cut-off",
+    "full under {cap:verbatim} ({seats:seat}). The last one admitted had {cut_off}. With {own}, "
+    "{agent:quoted} stood {place}.",
+)
+BEFORE_CUT_OFF = Text("before-cut-off", "BEFORE the cut-off, and was passed over")
+BEHIND_CUT_OFF = Text("behind-cut-off", "behind the cut-off")
+AT_CUT_OFF = Text("at-cut-off", "level with the cut-off, and nothing on record breaks the tie")
+GOT = Text("got", "{agent:quoted} got {objects:quoted}.")
+NOTHING_HIGHER = Text("nothing-higher", "No higher choice was open to {agent:quoted}.")
+ADMITTED = Text(
+    "admitted", "{object:quoted}: {agent:quoted} had {own}. The last one admitted had {cut_off}."
+)
+WHOLE_LIST = Text("of-the-whole-list", "Of the whole list, this is verified: {verdicts:verbatim}.")
+
+# Why a property has no verdict
+
+ONLY_SHOWN = Text("only-shown", "only this is shown: {what:verbatim}")
+RULE_WITHOUT_PRIORITIES = Text("rule-has-no-priorities", "the rule has no priorities")
+RULE_AND_ONE_LIST = Text("rule-and-one-list", "one drawn list cannot be compared with chances")
+ONLY_UNCONSTRAINED = Text("only-unconstrained", "it is defined for unconstrained instances only")
+ONLY_FEASIBLE = Text("only-feasible", "it is defined for feasible allocations only")
+TYPES_UNKNOWN = Text("types-unknown", "the permitted list is too long to tell who is of one type")
+CLOSE_CALL = Text("close-call", "neither verdict was proved at this tolerance; try another")
+PAST_WORK = Text("past-limit-of-work", "the search for it is past the limit of work")
+PAST_WORK_FOR_TYPES = Text(
+    "types-past-limit-of-work",
+    "a search ran past its limit of work; if that was for constraints that can never bind, "
+    "{option.literal_types} takes them as they stand",
+)
+OUT_OF_TIME = Text(
+    "audit-out-of-time", "neither verdict was proved; {option.budget} gives the search more time"
+)
+
+# Types
+
+TYPE = Text("type", "type {number}: {members:verbatim}")
+OTHER_TYPE = Text(
+    "other-type", "type {number}: {members:verbatim}; told from type 1 by {by:verbatim}"
+)
+MORE_TYPES = Text("more-types", "... and {count} more {count:type/types}")
+SET_ASIDE = Text(
+    "rows-set-aside",
+    "set aside, as they can never bind: {rows:verbatim} ({option.literal_types} keeps them)",
+)
+TOLD_APART = Text("told-apart", "{term.Agents} {names:quoted} are told apart by {by:verbatim}.")
+OF_ONE_TYPE = Text("of-one-type", "{term.Agents} {names:quoted} are of one type.")
+
+# Notes
+
+DOUBLES = Text("doubles", "The numbers look like doubles, so the tolerance is 1e-9.")
+TO_BE_EXACT = Text("to-be-exact", "To read them exactly")
+WEIGHTS_SCALED = Text(
+    "weights-scaled", "The weights look like doubles, and were divided by their sum."
+)
+UNLISTED = Text(
+    "unlisted-are-unplaced",
+    "{count:agent} {count:is/are} not listed, and {count:is/are} taken to have {outside:quoted}.",
+)
+REST = Text(
+    "rest-is-unplaced",
+    "For {count:agent}, what the numbers leave over is taken to be {outside:quoted}.",
+)
+ONE_LIST = Text(
+    "average-not-judged",
+    "One list cannot show whether a bound on average is kept, so {names:quoted} {names:was/were} "
+    "not judged. A change counts as an improvement only if it uses no more of such a bound.",
+)
+INSTANCE_AT_FAULT = Text(
+    "instance-infeasible", "The instance itself is at fault: {reason:verbatim}."
+)
+ROUNDING = Text(
+    "rounding",
+    "Numbers with {places} decimal places were read exactly. These miss only by that rounding: "
+    "{names:all}.",
+)
+TO_ALLOW_ROUNDING = Text("to-allow-rounding", "To allow for it")
+FINAL_LIST = Text(
+    "final-list",
+    "This is one final assignment, not a table of chances. Whenever two {term.agents} want the "
+    "same last seat, one envies the other. So a list is seldom envy-free, even after a fair "
+    "lottery. To judge fairness, audit the "
+    "chances that it was drawn from, or verify the draw's certificate. To see whether somebody "
+    "jumped the queue, give the priorities or lottery numbers, and require stable.",
+)
+PRIORITY_LIST = Text(
+    "priority-list",
+    "A list that is made by priorities is seldom envy-free, and need not be efficient.",
+)
+TO_JUDGE_LIST = Text("to-judge-list", "To judge the list itself")
+PRIORITIES_UNCHECKED = Text("priorities-unchecked", "The priorities were not checked.")
+TO_SEE_WHY = Text("to-see-why", "To see why not")
+NEARBY = Text(
+    "nearby-allocation",
+    "The certificate holds an exact allocation within {tolerance} of the submitted one; the "
+    "largest gap in any cell is {gap}.",
+)
+NO_VIPR = Text("no-vipr", "No VIPR file was written, as there is no proof of efficiency.")
+
+# Reservations: what a pass does not show. Each has a short form for the verdict's line.
+
+NOBODY_COMPARED = Text(
+    "nobody-compared",
+    "No two {term.agents} are of one type, so nobody was compared with anybody, and it says "
+    "nothing that there is no envy within a type.",
+)
+NOBODY_COMPARED_SHORT = Text(
+    "nobody-compared-short", "each type has one {term.agent}, so nobody was compared"
+)
+FAVOUR = Text(
+    "favour",
+    "{other:quoted} has {amount} more of {objects:quoted} than {agent:quoted}, who would rather "
+    "have those chances. Only their own lists of acceptable {term.objects} tell the two apart. "
+    "{concerns}",
+)
+FAVOUR_MAY_BE_DUE = Text(
+    "favour-may-be-due",
+    "{favour} A shorter list can earn this where places must be filled or people must be placed.",
+)
+FAVOUR_SHORT = Text("favour-short", "{other:quoted} is favoured over {agent:quoted}")
+ENVY_SHORT = Text("envy-short", "{agent:quoted} would rather have the chances of {other:quoted}")
+HIDES = Text(
+    "tolerance-hides",
+    "A tolerance of {tolerance} can hide the whole chance of {count:agent}: {names:quoted}.",
+)
+HIDES_SHORT = Text(
+    "tolerance-hides-short", "the tolerance can hide the whole chance of {count:agent}"
+)
+TO_NARROW = Text("to-narrow", "To allow only for the rounding")
+AVERAGE_SHORT = Text("average-not-judged-short", "bounds on average were not judged")
+
+# The verdict's line
+
+PASSED = Text("audit-passed", "PASSED: {names:all}")
+PASSED_WITHIN = Text("audit-passed-within", "PASSED within {tolerance}: {names:all}")
+BUT = Text("audit-reserved", "{verdict}; but {reservations:all}")
+FAILED = Text("audit-failed", "FAILED on {names:all}")
+NOT_ESTABLISHED = Text("not-established", "{name} (not established)")
+FAILED_BY_ROUNDING = Text(
+    "audit-failed-by-rounding", "FAILED on {names:all}, but only because the numbers are rounded"
+)
+TOO_WIDE = Text(
+    "audit-tolerance-too-wide",
+    "FAILED: it would pass only within {tolerance}, a tolerance that can hide the whole chance of "
+    "{count:agent}",
+)
