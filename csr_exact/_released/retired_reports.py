@@ -49,7 +49,7 @@ def findings_text(audited: Audited, properties: Json, required: Collection[str])
 
 
 def type_lines(audited: Audited, most: int = MOST_LINES) -> list[str]:
-    return list(current.type_lines(Record(audited.instance, (), evidence=audited.evidence), most))
+    return [*current.type_lines(Record(audited.instance, (), evidence=audited.evidence), most)]
 
 
 def gap_line(audited: Audited, properties: Json) -> str | None:
