@@ -11,8 +11,8 @@ from checkers.core.errors import InputError, LimitError
 from csr_exact.messages import solving as texts
 from csr_exact.messages.message import message_of
 from csr_exact.messages.remedies import Blank, setting_remedy
+from csr_exact.options.commands import DEFAULT_SECONDS
 
-DEFAULT_SECONDS = 120
 COLLECTED_OBJECTS = 500_000
 
 

@@ -1,13 +1,14 @@
 """`solve` and `printed_rule`."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from checkers import InputError, Instance
 from checkers.core.rationals import Number, read_number
 from checkers.lotteries.plan import PLAN_KEYS
+from csr_exact.api.inputs import instance_of, takes_tables
 from csr_exact.budget import Budget, RareCollections, TimeBudget, offering_near
 from csr_exact.certificates import Json, confirm, envelope
-from csr_exact.formats.keywords import naming_keywords
 from csr_exact.formats.loading import Source, load_instance
 from csr_exact.lotteries.lottery import Subject
 from csr_exact.messages import solving as texts
@@ -30,6 +31,14 @@ def read_within(within: Within) -> Number | None:
     if not 0 <= number <= 1:
         raise InputError(texts.BAD_WITHIN())
     return number
+
+
+def is_near_enough(shortfall: Number | None, within: Within) -> bool:
+    """Whether a result is as near to the rule as was asked, if anything was."""
+    allowed = read_within(within)
+    if allowed is None:
+        return True
+    return shortfall is not None and shortfall <= allowed
 
 
 def command_budget(budget: Budget, within: Within, progress: Progress | None = None) -> TimeBudget:
@@ -64,7 +73,7 @@ def _kind(instance: Instance, body: Json) -> str:
     return "serial-rule"
 
 
-@naming_keywords
+@takes_tables
 def solve(
     source: Source,
     *,
@@ -72,11 +81,13 @@ def solve(
     within: Within = None,
     progress: Progress | None = None,
     budget: Budget = None,
+    **reading: Any,
 ) -> Solution:
     """Compute the Constrained Serial Rule's outcome, with a certificate that has been verified.
 
     Args:
-        source: The instance: a path, a mapping in the JSON form, or an `Instance`.
+        source: The instance: a path, a mapping in the JSON form, or an `Instance`; or a table of
+            preferences, as a path or a DataFrame, which the keywords for reading tables complete.
         place_most: Choose only among the allocations that place as many as possible on objects
             that they prefer to the outside option. The solution's `instance` has that constraint.
         within: Find a lottery whose every outcome keeps every constraint, and in which no share is
@@ -97,7 +108,7 @@ def solve(
     {'a': Fraction(1, 2), 'b': Fraction(1, 2)}
     """
     limit = command_budget(budget, within, progress)
-    instance = load_instance(source, budget=limit)
+    instance = instance_of(source, reading, limit)
     with RareCollections():
         if place_most:
             instance = placing_most(instance, limit)
@@ -106,7 +117,6 @@ def solve(
         return Solution(instance, certificate, confirm(certificate, instance), notes)
 
 
-@naming_keywords
 def printed_rule(
     source: Source, *, order: Sequence[str] | None = None, progress: Progress | None = None
 ) -> Trace:

@@ -7,6 +7,7 @@ from csr_exact import Draw, Plan
 from csr_exact.api.inputs import given_certificate
 from csr_exact.api.lotteries import plan_draw
 from csr_exact.api.results import result_table
+from csr_exact.api.solving import is_near_enough
 from csr_exact.cli import common, flags, lottery
 from csr_exact.cli.console import Console
 from csr_exact.cli.notes import advice_notes
@@ -80,6 +81,7 @@ def _report_plan(console: Console, plan: Plan, notes: tuple[str, ...]) -> None:
         notes += (texts.KEEP_THE_PLAN(),)
     if console.as_json:
         data = {"published": plan.digest, **as_json.misses_json(verdict)}
+        data |= as_json.shortfall_json(plan.shortfall)
         console.print_json(data | as_json.facts_json(verdict, notes, FLAGS))
         return
     if view.source is None:
@@ -105,7 +107,8 @@ def commit_or_draw(console: Console, plan: Plan, path: str, *, with_advice: bool
         _report_plan(console, plan, notes)
     else:
         _report_draw(console, result, notes)
-    return 0
+    shortfall = (result or plan).shortfall
+    return 0 if is_near_enough(shortfall, getattr(args, "within", None)) else 1
 
 
 def _draw(args: argparse.Namespace, console: Console) -> int:

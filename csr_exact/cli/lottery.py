@@ -5,6 +5,7 @@ import argparse
 from checkers.core.errors import LimitError
 from csr_exact import Lottery, UndecidedError
 from csr_exact.api.lotteries import lottery
+from csr_exact.api.solving import is_near_enough
 from csr_exact.cli import common, flags
 from csr_exact.cli.console import Console
 from csr_exact.cli.notes import advice_notes
@@ -35,7 +36,7 @@ def _print_json(console: Console, result: Lottery, notes: tuple[str, ...]) -> No
         data = {"lottery": None, "counts": result.certificate.get("counts")}
         notes += (texts.ONLY_COUNTS(reason=message_of(error)),)
     data["guarantee"] = result.guarantee
-    data |= as_json.misses_json(result.verdict)
+    data |= as_json.misses_json(result.verdict) | as_json.shortfall_json(result.shortfall)
     console.print_json(data | as_json.facts_json(result.verdict, notes, FLAGS))
 
 
@@ -59,7 +60,7 @@ def _lottery(args: argparse.Namespace, console: Console) -> int:
         _print_json(console, result, notes)
     else:
         console.print_sections(*lottery_text.lottery_sections(verdict, notes), verdict.lines())
-    return 0
+    return 0 if is_near_enough(result.shortfall, args.within) else 1
 
 
 def run(args: argparse.Namespace) -> int:

@@ -36,7 +36,7 @@ def report_no_lottery(console: Console, error: "csr_exact.NoLotteryError") -> in
     console.add_report(refutation_verdict(error))
     [reason] = worded([message_of(error)])
     if console.as_json:
-        console.print_json({"lottery": None, "reason": reason, "code": "no-lottery"})
+        console.print_json({"lottery": None, "reason": reason, "code": error.code})
     else:
         console.print_sections(f"NO LOTTERY (verified): {reason}")
     return 1

@@ -2,13 +2,16 @@
 
 import argparse
 
-from csr_exact.api.solving import solve
+from checkers import InputError
+from csr_exact.api.solving import is_near_enough, solve
 from csr_exact.api.tracing import checked_trace
 from csr_exact.cli import common, flags, other_mechanism
 from csr_exact.cli.console import Console
 from csr_exact.cli.notes import advice_notes
 from csr_exact.cli.running import run_command
+from csr_exact.messages import commands as texts
 from csr_exact.messages.message import in_file
+from csr_exact.messages.remedies import Setting
 from csr_exact.messages.voices import FLAGS
 from csr_exact.options.commands import COMMAND_OPTIONS
 from csr_exact.reports import as_json, outcome
@@ -23,6 +26,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _solve(args: argparse.Namespace, console: Console) -> int:
+    if args.trace and args.within is not None:
+        raise InputError(texts.NOT_TOGETHER(given=[Setting("trace"), Setting("within")]))
     check_table_name(args.table)
     console.check_outputs([args.output, args.html, args.table])
     instance = console.read_instance()
@@ -36,7 +41,7 @@ def _solve(args: argparse.Namespace, console: Console) -> int:
             with common.progress_bar("tracing") as progress:
                 trace = checked_trace(solution, progress)
     verdict = solution.verdict
-    notes = advice_notes(console, verdict)
+    notes = solution.notes + advice_notes(console, verdict)
     console.add_certificate(solution.certificate)
     console.add_report(verdict, notes)
     if args.table:
@@ -46,6 +51,7 @@ def _solve(args: argparse.Namespace, console: Console) -> int:
         console.add_file(args.table, table)
     if args.json:
         data = {"feasible": True, "sha256": instance.sha256, **as_json.chances_json(verdict)}
+        data |= as_json.shortfall_json(solution.shortfall)
         if trace is not None:
             data["trace"] = as_json.trace_json(trace)
         console.print_json(data | as_json.facts_json(verdict, notes, FLAGS))
@@ -53,7 +59,7 @@ def _solve(args: argparse.Namespace, console: Console) -> int:
         with common.progress_bar("explaining"):
             sections = outcome.solution_sections(verdict, trace)
         console.print_sections(*sections, notes, verdict.lines())
-    return 0
+    return 0 if is_near_enough(solution.shortfall, args.within) else 1
 
 
 def run(args: argparse.Namespace) -> int:

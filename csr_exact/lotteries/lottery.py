@@ -53,6 +53,8 @@ class NoLotteryError(RefutedError):
     no-lottery
     """
 
+    code = "no-lottery"
+
 
 class Subject(NamedTuple):
     """A feasible allocation as certificate keys, with steps if it is the rule's outcome."""

@@ -4,6 +4,7 @@ from csr_exact.messages.message import Text
 
 USAGE = Text("usage", "{reason}")
 ONLY_WITH = Text("only-with", "{given} goes with {needed:either}.")
+NOT_TOGETHER = Text("not-together", "{given:all} do not go together.")
 NOT_WITH_COMMIT = Text(
     "not-with-commit", "{option.commit} draws nothing. {given} goes with {option.seed}."
 )

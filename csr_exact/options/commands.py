@@ -66,6 +66,13 @@ TOLERANCE = CommandOption(
 EXACT = CommandOption(
     "exact", "let no outcome break any constraint", label="Break no quota in any draw"
 )
+WITHIN = CommandOption(
+    "within",
+    "settle for a lottery that keeps every constraint, with no share more than this below a "
+    "proved ideal",
+    "EPS",
+    "Allow chances near the rule",
+)
 SEED = CommandOption("seed", "the published seed", "TEXT", "Seed")
 SEED_FROM = CommandOption(
     "seed_from",
@@ -108,9 +115,9 @@ DRAWING = (SEED_FROM, WAITING_LISTS, WAITING_TABLE, RESULT_TABLE, DETAILS, TABLE
 
 # By command, in the order of its help.
 COMMAND_OPTIONS = {
-    "solve": (HTML, CHANCES_TABLE, LONG, BUDGET, TRACE),
-    "lottery": (HTML, TOLERANCE, EXACT, BUDGET),
-    "draw": (*DRAWING, HTML, PUBLISHED, TOLERANCE, EXACT, BUDGET),
+    "solve": (HTML, CHANCES_TABLE, LONG, WITHIN, BUDGET, TRACE),
+    "lottery": (HTML, TOLERANCE, EXACT, WITHIN, BUDGET),
+    "draw": (*DRAWING, HTML, PUBLISHED, TOLERANCE, EXACT, WITHIN, BUDGET),
     "verify": (DERIVE, HTML, COQ),
 }
 OPTION_LABELS = {

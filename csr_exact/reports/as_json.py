@@ -26,6 +26,13 @@ def facts_json(verdict: Verdict, notes: Iterable[str], voice: Voice) -> Json:
     }
 
 
+def shortfall_json(shortfall: Number | None) -> Json:
+    """Empty for chances that are not shown to be near the rule at all."""
+    if shortfall is None:
+        return {}
+    return {"shortfall": number_text(shortfall)}
+
+
 def chances_json(verdict: Verdict) -> Json:
     """The key "allocation" and, for a permitted list, "weights"."""
     record = record_of(verdict)
@@ -45,7 +52,8 @@ def draw_json(draw: "Draw") -> Json:
     keys = ("assignment", "waiting", "seed", "published")
     drawn = {key: draw.certificate[key] for key in keys if key in draw.certificate}
     broken = record_of(draw.verdict).evidence["broken"]
-    return {**drawn, "violations": multipliers_json(broken), **misses_json(draw.verdict)}
+    drawn["violations"] = multipliers_json(broken)
+    return drawn | misses_json(draw.verdict) | shortfall_json(draw.shortfall)
 
 
 def conflict_json(verdict: Verdict, view: ConflictView, voice: Voice) -> Json:

@@ -21,7 +21,10 @@ class RefutedError(Exception):
 
     Attributes:
         certificate: The proof, as JSON data for `verify`.
+        code: A name for the cause, as an `InputError` has one.
     """
+
+    code = "refuted"
 
     def __init__(self, message: str, certificate: Json) -> None:
         super().__init__(message, certificate)
@@ -50,6 +53,8 @@ class InfeasibleError(RefutedError):
     ...     print(error.conflict)
     ['two at a']
     """
+
+    code = "infeasible"
 
     @property
     def conflict(self) -> list[str]:

@@ -1,0 +1,115 @@
+"""Python as a newcomer in a notebook meets it."""
+
+import json
+from fractions import Fraction
+
+import pytest
+
+import checkers
+import csr_exact
+from tests.support import EXAMPLES
+
+FORM = {
+    "objects": {"Chess": 1, "Clay": 1},
+    "outside": "none",
+    "preferences": {"Ann": ["Chess", "Clay"], "Ben": ["Chess", "Clay"], "Cal": ["Chess", "none"]},
+    "groups": {"north": ["Ann", "Cal"]},
+}
+TABLES = {"supplies": EXAMPLES / "clubs.csv"}
+
+
+@pytest.fixture(scope="module")
+def solution():
+    return csr_exact.solve(FORM)
+
+
+def test_a_result_stands_for_its_certificate(solution):
+    assert csr_exact.verify(solution).valid and checkers.verify(solution, FORM).valid
+    drawn = csr_exact.draw(solution, seed="1")
+    assert drawn.assignment == csr_exact.draw(solution.certificate, seed="1").assignment
+    assert csr_exact.draw(csr_exact.plan_draw(solution), seed="1").assignment == drawn.assignment
+    assert csr_exact.draw(csr_exact.lottery(FORM), seed="1").verdict.valid
+    assert csr_exact.explain(solution, "Ann") == csr_exact.explain(solution.certificate, "Ann")
+    assert csr_exact.audit(FORM, solution, require="serial-rule").passed
+    assert csr_exact.lottery(FORM, solution).verdict.valid
+    assert csr_exact.advice(solution) == csr_exact.advice(solution.verdict)
+    second = csr_exact.plan_redraw(drawn, drop="Ann").draw("2")
+    assert csr_exact.verify(second, previous=drawn, require="seats-kept").valid
+    assert not csr_exact.verify(second, previous=csr_exact.draw(solution, seed="3")).valid
+
+
+def test_a_refutation_stands_for_its_certificate_too():
+    with pytest.raises(csr_exact.InfeasibleError) as raised:
+        csr_exact.solve({"objects": {"a": 1}, "preferences": {"x": ["a"], "y": ["a"]}})
+    assert csr_exact.verify(raised.value).kind == raised.value.code == "infeasible"
+
+
+def test_a_function_reads_tables_as_its_command_does(cli):
+    form = EXAMPLES / "form.csv"
+    printed = cli("draw", form, "--supplies", TABLES["supplies"], "--seed", "s", "--json").json
+    drawn = csr_exact.draw(form, seed="s", **TABLES)
+    assert (drawn.assignment, drawn.certificate["published"]) == (
+        printed["assignment"],
+        printed["published"],
+    )
+    solved = csr_exact.solve(form, **TABLES)
+    assert csr_exact.audit(form, solved, **TABLES).passed
+    assert csr_exact.audit(form, drawn.to_dataframe(), require="feasible", **TABLES).passed
+    assert csr_exact.verify(drawn, instance=solved.instance).valid
+
+
+def test_a_misspelt_keyword_is_refused():
+    with pytest.raises(TypeError, match="suplies"):
+        csr_exact.solve(FORM, suplies="clubs.csv")
+
+
+def test_a_certificate_takes_no_tables(solution):
+    with pytest.raises(csr_exact.InputError) as raised:
+        csr_exact.draw(solution, seed="1", supply=2)
+    assert raised.value.code == "not-for-certificate"
+
+
+def test_the_summary_by_rank_and_by_group(solution):
+    summary = solution.summary()
+    assert summary.by_rank == {"choice 1": 1, "choice 2": 1, "the outside option": 1}
+    assert summary.by_group["north"] == {
+        "choice 1": Fraction(2, 3),
+        "choice 2": Fraction(1, 2),
+        "the outside option": Fraction(5, 6),
+    }
+    assert summary.to_dataframe().loc["north", "choice 2"] == Fraction(1, 2)
+
+
+def test_a_draw_is_summarised_as_it_fell(solution):
+    drawn = csr_exact.draw(solution, seed="1")
+    amounts = drawn.summary().by_group["north"].values()
+    assert sum(amounts) == 2 and all(amount.denominator == 1 for amount in amounts)
+
+
+def test_the_report_is_the_commands(solution, cli, save, tmp_path):
+    assert (
+        cli("verify", save("certificate.json", solution.certificate), "--html", "a.html").status
+        == 0
+    )
+    html = solution.report(tmp_path / "b.html")
+    assert html == (tmp_path / "b.html").read_text("utf-8")
+    for page in (html, (tmp_path / "a.html").read_text("utf-8")):
+        assert "Who gets which choice" in page and str(solution.verdict) in page
+
+
+def test_nothing_is_shown_of_a_false_certificate(solution):
+    forged = json.loads(json.dumps(solution.certificate))
+    forged["allocation"]["Cal"] = {"none": 1}
+    for show in (csr_exact.summary, csr_exact.report):
+        with pytest.raises(checkers.core.errors.FalseClaimError):
+            show(forged)
+
+
+def test_someone_who_goes_without_got_no_choice(solution, cli, save, tmp_path):
+    """Cal lists the outside option second, but no table may call that a second choice."""
+    path = save("c.json", solution.certificate)
+    seed = next(s for s in "123456" if csr_exact.draw(path, seed=s).assignment["Cal"] == "none")
+    rows = csr_exact.result_table(csr_exact.draw(path, seed=seed)).rows
+    assert rows[2].cells() == ["Cal", "none", ""]
+    cli("draw", path, "--seed", seed, "--table", "t.csv", "--details")
+    assert '"Cal","none",""' in (tmp_path / "t.csv").read_text("utf-8-sig")
