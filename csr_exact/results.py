@@ -1,7 +1,7 @@
 """What every result offers, whatever it is the result of."""
 
 import os
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 import csr_exact
 from checkers import InputError
@@ -9,6 +9,13 @@ from csr_exact.messages import commands as texts
 
 if TYPE_CHECKING:
     from csr_exact import Summary
+
+
+class HasCertificate(Protocol):
+    """A result, such as a solution, a plan or a draw."""
+
+    @property
+    def certificate(self) -> Any: ...
 
 
 def certificate_of(source: Any) -> Any:

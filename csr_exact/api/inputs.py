@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import os
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, ParamSpec, TypeVar
 
@@ -106,6 +107,13 @@ def given_certificate(source: object, options: Options) -> Mapping[str, Any] | N
 def instance_of(source: Source, options: Options, budget: TimeBudget | None = None) -> Instance:
     """The instance of a Python caller, who gets any doubts as warnings."""
     return load_instance(source, budget=budget, **options)
+
+
+def submitted_allocation(allocation: Any, instance: Instance, options: Options) -> Any:
+    """A Python caller's allocation. A file is read here, since the options may be about it."""
+    if isinstance(allocation, str | os.PathLike):
+        return load_result(allocation, instance, **options)
+    return certificate_of(allocation)
 
 
 def _reading_keywords(own: Mapping[str, object]) -> dict[str, str]:

@@ -10,23 +10,27 @@ from checkers.core.rationals import Number
 from checkers.lotteries.lottery import SUBJECT_KEYS
 from checkers.lotteries.plan import CONTEXT_KEYS, PLAN_KEYS
 from csr_exact.api.auditing import audit_for_draw
+from csr_exact.api.inputs import given_certificate, instance_of, submitted_allocation, takes_tables
 from csr_exact.api.solving import Within, command_budget, rule_subject
 from csr_exact.arrays import Array
 from csr_exact.budget import Budget, TimeBudget, UndecidedError
 from csr_exact.certificates import record_of, require_valid
 from csr_exact.formats.files.faults import Path
-from csr_exact.formats.keywords import ON_COMMAND_LINE, naming_keywords
-from csr_exact.formats.loading import Source, load_certificate, load_instance
+from csr_exact.formats.loading import Source
 from csr_exact.lotteries.draw import Draw, Plan, make_plan, other_plans, plans_by_simplex
 from csr_exact.lotteries.lottery import Lottery, NoLotteryError, Subject, decompose
 from csr_exact.lotteries.seed_sources import parse_source
-from csr_exact.messages import solving as texts
+from csr_exact.messages import commands as texts
+from csr_exact.messages import solving
+from csr_exact.messages.message import message_of
+from csr_exact.results import HasCertificate, certificate_of
 from csr_exact.rule.eating import Progress
 from csr_exact.views.audit import finding_of, gap_note
 
 Given = Path | Mapping[str, Any] | Array | None
 _KEPT = ("allocation", "most_placed", *SUBJECT_KEYS, *PLAN_KEYS, *CONTEXT_KEYS)
 _COMMITTED = ("plan", "draw")  # kinds of certificate that already have a digest
+_DRAWABLE = ("serial-rule", "ex-post-rule", "near-rule", "lottery", *_COMMITTED)
 
 
 def subject_of(
@@ -40,15 +44,13 @@ def subject_of(
     if allocation is None:
         return rule_subject(instance, budget or TimeBudget(), within)
     if within is not None:
-        raise InputError(texts.WITHIN_WITH_CHANCES())
+        raise InputError(solving.WITHIN_WITH_CHANCES())
     result = audit_for_draw(instance, allocation, tolerance)
     if result.holds["feasible"] is None and instance.ex_post:
-        raise UndecidedError("it is not known whether the allocation is feasible with ex_post")
+        raise UndecidedError(texts.FEASIBILITY_UNKNOWN())
     if not result.holds["feasible"]:
         lines = finding_of(result.record, result.record.facts[0], 3).lines
-        reason = "; ".join(
-            [f"the allocation is not feasible: {lines[0]}", *lines[1:], *result.notes]
-        )
+        reason = texts.GIVEN_NOT_FEASIBLE(reasons=[*lines, *result.notes])
         raise NoLotteryError(reason, result.certificate)
     exact = result.certificate.get("exact", {"allocation": result.certificate["allocation"]})
     proofs = (result.properties.get(name, {}) for name in ("feasible", "serial-rule"))
@@ -57,7 +59,7 @@ def subject_of(
     return Subject({**exact, **evidence}, (*result.notes, *filter(None, [gap_note(result.record)])))
 
 
-@naming_keywords
+@takes_tables
 def lottery(
     instance: Source,
     allocation: Given = None,
@@ -67,6 +69,7 @@ def lottery(
     tolerance: Number | float | str | None = None,
     progress: Progress | None = None,
     budget: Budget = None,
+    **reading: Any,
 ) -> Lottery:
     """Write an allocation as a lottery over whole assignments.
 
@@ -93,27 +96,28 @@ def lottery(
     Fraction(1, 2)
     """
     limit = command_budget(budget, within, progress)
-    problem = load_instance(instance, budget=limit)
-    subject = subject_of(problem, allocation, tolerance, limit, within)
-    return decompose(
-        problem, subject, exact=exact or within is not None, progress=progress, budget=limit
-    )
+    problem = instance_of(instance, reading, limit)
+    given = submitted_allocation(allocation, problem, reading)
+    subject = subject_of(problem, given, tolerance, limit, within)
+    exact = exact or within is not None
+    try:
+        return decompose(problem, subject, exact=exact, progress=progress, budget=limit)
+    except UndecidedError as error:
+        if exact or problem.ex_post:
+            raise
+        raise type(error)(texts.DRAW_NEEDS_NO_LIST(reason=message_of(error))) from None
 
 
-def _from_certificate(certificate: Mapping[str, Any], *, exact: bool) -> tuple[Plan, bool]:
-    """The certificate's allocation as a plan, and whether its digest is already fixed."""
+def _from_certificate(certificate: Mapping[str, Any], *, exact: bool) -> Plan:
+    """The certificate's allocation, with its proof and any way to draw that it has."""
     verdict = require_valid(certificate)
-    if verdict.kind not in ("serial-rule", "ex-post-rule", "near-rule", "lottery", *_COMMITTED):
-        raise InputError(
-            f"a draw needs a certificate from solve or lottery, not of kind {verdict.kind}"
-        )
+    if verdict.kind not in _DRAWABLE:
+        raise InputError(texts.WRONG_KIND_FOR_DRAW(kind=verdict.kind))
     record = record_of(verdict)
     if exact and record.fact("outcomes-feasible") and not record.holds("outcomes-feasible"):
-        raise InputError("--exact: this certificate's lottery breaks a constraint")
+        raise InputError(texts.LOTTERY_BREAKS())
     body = {key: certificate[key] for key in _KEPT if key in certificate}
-    return Plan(
-        read_instance(certificate["instance"]), Subject(body, ())
-    ), verdict.kind in _COMMITTED
+    return Plan(read_instance(certificate["instance"]), Subject(body, ()))
 
 
 def bound_to_source(plan: Plan, seed_from: str | Sequence[str] | None) -> Plan:
@@ -124,9 +128,22 @@ def bound_to_source(plan: Plan, seed_from: str | Sequence[str] | None) -> Plan:
     return Plan(plan.instance, Subject({**body, "seed_from": parse_source(seed_from)}, notes))
 
 
-@naming_keywords
+def _other_digest(plan: Plan, published: str) -> InputError:
+    return InputError(texts.OTHER_DIGEST(own=plan.digest, given=quote_whole(str(published))))
+
+
+def _as_committed(plan: Plan, seed_from: str | Sequence[str] | None, published: str | None) -> Plan:
+    """A plan whose digest is fixed. What the caller says of it must be so already."""
+    if seed_from and parse_source(seed_from) != plan.subject.body.get("seed_from"):
+        raise InputError(texts.SOURCE_IS_FIXED())
+    if published is not None and published != plan.digest:
+        raise _other_digest(plan, published)
+    return plan
+
+
+@takes_tables
 def plan_draw(
-    source: Source,
+    source: Source | HasCertificate,
     allocation: Given = None,
     *,
     exact: bool = False,
@@ -136,12 +153,13 @@ def plan_draw(
     budget: Budget = None,
     published: str | None = None,
     seed_from: str | Sequence[str] | None = None,
+    **reading: Any,
 ) -> Plan:
     """Fix everything about a draw except its seed, so that a digest can be published first.
 
     Args:
         source: An instance, or a certificate from `solve`, `lottery`, `plan_draw` or `draw`. Either
-            may be a path or JSON data.
+            may be a path or JSON data, and a result stands for its certificate.
         allocation: The chances, in any form that `audit` takes. The default is the rule's outcome.
         exact: Insist that every outcome meets every constraint. Otherwise, if no such lottery is
             found, quotas are missed by as little as the search can manage.
@@ -165,41 +183,36 @@ def plan_draw(
     >>> len(plan_draw(two).digest)
     64
     """
-    limit, committed = command_budget(budget, within, progress), False
+    limit = command_budget(budget, within, progress)
     exact = exact or within is not None
-    if (certificate := load_certificate(source)) is None:
-        instance = load_instance(source, budget=limit)
-        given = Plan(instance, subject_of(instance, allocation, tolerance, limit, within))
+    certificate = given_certificate(source, reading)
+    if certificate is None:
+        instance = instance_of(certificate_of(source), reading, limit)
+        chances = submitted_allocation(allocation, instance, reading)
+        given = Plan(instance, subject_of(instance, chances, tolerance, limit, within))
     elif allocation is not None:
-        raise InputError("a certificate already holds its allocation")
+        raise InputError(texts.HAS_ALLOCATION())
     else:
-        given, committed = _from_certificate(certificate, exact=exact)
-    best = given if committed else make_plan(given.instance, given.subject, limit, exact=exact)
-    if committed and seed_from and parse_source(seed_from) != best.subject.body.get("seed_from"):
-        raise InputError("--seed-from: this plan's digest is fixed already, with another source")
-    best = bound_to_source(best, seed_from)
-    if published in (None, best.digest):
+        given = _from_certificate(certificate, exact=exact)
+        if certificate["kind"] in _COMMITTED:
+            return _as_committed(given, seed_from, published)
+    best = bound_to_source(make_plan(given.instance, given.subject, limit, exact=exact), seed_from)
+    if published is None or published == best.digest:
         return best
+    # The digest may be that of a plan which an earlier release preferred.
     others = other_plans(given.instance, given.subject, limit)
     if certificate is None and allocation is None:
         others = chain(others, plans_by_simplex(given.instance, limit, exact=exact))
-    for other in () if committed else others:
+    for other in others:
         plan = bound_to_source(other, seed_from)
         if plan.digest == published and not (exact and plan.worst_violation):
             return plan
-    advice = "Draw from the plan's saved certificate, or from the same input and keywords"
-    if ON_COMMAND_LINE.get():
-        advice = (
-            "Draw from the plan that `draw --commit -o` saved, or from the same files and flags"
-        )
-    raise InputError(
-        f"--published: the digest is {best.digest}, not {quote_whole(str(published))}. {advice}"
-    )
+    raise _other_digest(best, published)
 
 
-@naming_keywords
+@takes_tables
 def draw(
-    source: Source,
+    source: Source | HasCertificate,
     allocation: Given = None,
     *,
     seed: str,
@@ -211,12 +224,13 @@ def draw(
     published: str | None = None,
     seed_from: str | Sequence[str] | None = None,
     waiting_lists: bool = False,
+    **reading: Any,
 ) -> Draw:
     """Draw one assignment, with exactly the allocation's chances.
 
     Args:
         source: An instance, or a certificate from `solve`, `lottery`, `plan_draw` or `draw`. Either
-            may be a path or JSON data.
+            may be a path or JSON data, and a result stands for its certificate.
         allocation: The chances, in any form that `audit` takes. The default is the rule's outcome.
         seed: Any text that is not blank. The same plan and seed always give the same assignment.
         exact: Insist that every outcome meets every constraint. Otherwise, if no such lottery is
@@ -251,5 +265,6 @@ def draw(
         budget=budget,
         published=published,
         seed_from=seed_from,
+        **reading,
     )
     return plan.draw(seed, waiting_lists=waiting_lists)

@@ -136,7 +136,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         try:
             return copy_context().run(_run, list(sys.argv[1:] if argv is None else argv))
         finally:
-            # Also after --help, so that a failure to print is ours to report.
+            # A failure to print must be ours to report, and not Python's as it exits.
             sys.stdout.flush()
     except KeyboardInterrupt:
         print("\ninterrupted", file=sys.stderr)

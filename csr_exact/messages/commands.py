@@ -22,7 +22,7 @@ FEASIBILITY_UNKNOWN = Text(
     "feasibility-unknown",
     "It is not known whether the allocation is a lottery over feasible whole assignments.",
 )
-NOT_FEASIBLE = Text("not-feasible", "the allocation is not feasible: {reasons:spaced}")
+GIVEN_NOT_FEASIBLE = Text("given-not-feasible", "the allocation is not feasible: {reasons:spaced}")
 WRONG_KIND_FOR_DRAW = Text(
     "wrong-kind-for-draw",
     "A draw needs a certificate from solve or lottery. This one is of kind {kind}.",

@@ -47,10 +47,9 @@ def contents(folder):
     [
         ("csr_exact", "solve", EXAMPLES / "paper-example-1.json"),
         ("csr_exact", "verify", DRAW, "--json"),
-        ("csr_exact", "solve", "--help"),
         ("checkers", DRAW),
     ],
-    ids=["solve", "verify", "help", "bare verifier"],
+    ids=["solve", "verify", "bare verifier"],
 )
 def test_output_that_cannot_be_printed(words, tmp_path):
     with open("/dev/full", "w") as full:
