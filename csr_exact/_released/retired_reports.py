@@ -63,7 +63,7 @@ def audit_verdict(certificate: Json, required: Collection[str]) -> str:
 def conflict_lines(instance: Instance, certificate: Json) -> list[str]:
     _, body = open_envelope(certificate)
     del body["instance"]
-    return describe_conflict(infeasibility.proved(instance, body))
+    return list(describe_conflict(infeasibility.proved(instance, body)))
 
 
 def rule_proof(certificate: Json) -> Json | None:

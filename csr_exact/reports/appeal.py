@@ -7,7 +7,7 @@ from checkers.core.rationals import number_text
 from csr_exact.certificates import Json
 from csr_exact.messages import reasons as texts
 from csr_exact.messages.voices import KEYWORDS, Voice
-from csr_exact.reports import queues
+from csr_exact.views import queues
 from csr_exact.views.naming import subject
 from csr_exact.views.person import PersonView, person_view
 

@@ -364,7 +364,7 @@ def test_with_no_time_a_draw_walks_and_exact_is_undecided(cli, save):
     undecided = cli("lottery", path, "--exact", "--budget", "0", "--json")
     assert (undecided.status, undecided.json["undecided"]) == (1, True)
     assert cli("draw", path, "--seed", "s", "--exact", "--budget", "0").out.startswith("UNDECIDED")
-    assert cli("lottery", path, "--budget", "0").status == 2
+    assert cli("lottery", path, "--budget", "0").status == 1
     assert cli("lottery", path, "--budget", "nan").status == 2
     with pytest.raises(UndecidedError):
         lottery(path, exact=True, budget=0)
