@@ -12,6 +12,7 @@ from csr_exact.certificates import Json
 from csr_exact.formats.special_cases import CostLimit, SpecialCases, with_last_tier
 from csr_exact.messages import building as texts
 from csr_exact.rankings import entry
+from csr_exact.sizes import with_sizes
 from csr_exact.wording import listing
 
 Value = Any  # an int, Fraction, float, "p/q", or a NumPy or sympy number
@@ -118,6 +119,7 @@ class Builder:
             raise InputError(texts.SAME_NAME())
         self.x, self._cases, self._absent = Symbols(), SpecialCases(), list[str]()
         self._place_most = False
+        self._sizes: dict[str, Number] = {}
         if isinstance(demand, Mapping):
             self.demands(demand)
         elif demand is not None:
@@ -687,6 +689,38 @@ class Builder:
         self._place_most = True
         return self
 
+    def sizes(self, sizes: Mapping[Any, Value]) -> Self:
+        """Let agents take several seats of one object, as a party does. This implies `ex_post`.
+
+        Args:
+            sizes: By agent, how many seats she takes. One who is left out takes 1.
+
+        Returns:
+            This builder.
+
+        >>> import csr_exact
+        >>> builder = csr_exact.Builder({"a": 2, "b": 3}, {"x": ["a", "b"]})
+        >>> csr_exact.solve(builder.sizes({"x": 3}).build()).allocation["x"]
+        {'b': Fraction(1, 1)}
+        """
+        for agent, size in sizes.items():
+            self._sizes[str(agent)] = _number(size, f"the size of {agent}")
+        return self
+
+    def even(self) -> Self:
+        """Make the objects' sizes even, where ties leave a choice that costs nobody any share.
+
+        Returns:
+            This builder.
+
+        >>> import csr_exact
+        >>> builder = csr_exact.Builder({"a": 2, "b": 2}, {"x": [["a", "b"]], "y": [["a", "b"]]})
+        >>> sorted(csr_exact.draw(builder.even().build(), seed="spring").assignment.values())
+        ['a', 'b']
+        """
+        self._form["even"] = True
+        return self
+
     def priorities(self, priorities: Mapping[Any, Iterable[Name | Iterable[Name]]]) -> Self:
         """Say whom each object serves first, to audit a list that was made so.
 
@@ -740,6 +774,8 @@ class Builder:
             tiers = with_last_tier(self._form.get("tiers", {}), preferences, set(self._absent))
             instance = read_instance(self._form | {"preferences": preferences, "tiers": tiers})
         instance = self._cases.added_to(instance)
+        if self._sizes:
+            instance = with_sizes(instance, self._sizes)
         if not self._place_most:
             return instance
         from csr_exact.placing import placing_most

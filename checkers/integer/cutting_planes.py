@@ -222,16 +222,18 @@ class IntegerModel:
                 return self._link(position, variable)
         return self.unmet.get(name)
 
+    def _or_zero_range(self, position: int) -> tuple[Number | None, Number | None]:
+        rule = self.instance.or_zero[position]
+        return rule.low, rule.high
+
     def _or_zero_bound(self, flag: int, *, is_low: bool) -> Linear:
-        rule = self.instance.or_zero[flag - self.size]
-        terms, unit = self._sum[self._position[f"{OR_ZERO}: {rule.name}"]]
+        low, high = self._or_zero_range(flag - self.size)
+        label = f"{OR_ZERO}: {self.instance.or_zero[flag - self.size].name}"
+        terms, unit = self.whole[label], self.unit(label)
         if is_low:
-            least = self.least(terms) if rule.low is None else ceil(Fraction(rule.low) / unit)
+            least = self.least(terms) if low is None else ceil(Fraction(low) / unit)
             return at_least({**terms, flag: -least}, 0)
-        if rule.high is None:
-            most = -self.least(negative(terms))
-        else:
-            most = floor(Fraction(rule.high) / unit)
+        most = -self.least(negative(terms)) if high is None else floor(Fraction(high) / unit)
         return Linear({**terms, flag: -most}, "<=", 0)
 
     @cached_property

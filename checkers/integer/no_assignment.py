@@ -11,6 +11,7 @@ from checkers.core import shapes
 from checkers.core.errors import quote, require
 from checkers.integer.assignments import add_up, read_assignment
 from checkers.integer.cutting_planes import IntegerModel
+from checkers.integer.relaxation import check_relaxation
 from checkers.integer.tally import OR_ZERO, ConstraintSums, read_classes
 from checkers.linear.cases import Refutation
 from checkers.model.facts import INSTANCE, Fact, Record
@@ -36,7 +37,7 @@ def _check_minimal(sums: ConstraintSums, names: Sequence[str], data: object) -> 
 
 
 def proved(instance: Instance, body: Mapping[str, Any]) -> Record:
-    shapes.record(body, "certificate", ("classes", "tree", "conflict"), ["minimal"])
+    shapes.record(body, "certificate", ("classes", "tree", "conflict"), ["minimal", "relaxation"])
     require(instance.ex_post, 'the instance does not have "ex_post"')
     model, done = (
         IntegerModel(sums := ConstraintSums(instance), read_classes(sums, body["classes"])),
@@ -50,4 +51,7 @@ def proved(instance: Instance, body: Mapping[str, Any]) -> Record:
     if "minimal" in body:
         _check_minimal(sums, names, body["minimal"])
     facts += conflict_facts(names, minimal="minimal" in body)
-    return Record(instance, tuple(facts))
+    if "relaxation" not in body:
+        return Record(instance, tuple(facts))
+    fact, moves = check_relaxation(model, body["relaxation"])
+    return Record(instance, (*facts, fact), evidence={"moves": moves})

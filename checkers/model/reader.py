@@ -17,7 +17,7 @@ from checkers.model.rows import Row
 _OPTIONAL = (
     *("objects", "outside", "unranked", "groups", "constraints"),
     *("demand", "forbidden", "endowments", "bundles", "permitted"),
-    *("tiers", "speeds", "ex_post", "priorities", "lottery_order"),
+    *("tiers", "speeds", "ex_post", "even", "priorities", "lottery_order"),
 )
 
 
@@ -73,6 +73,9 @@ def read_instance(data: object) -> Instance:
     ex_post = shapes.flag(source.get("ex_post", bool(constraints.or_zero)), "ex_post")
     if constraints.or_zero and not ex_post:
         raise InputError('ex_post: it cannot be false, since a constraint has "or_zero"')
+    # This only asks the solver to choose among equally good allocations. No proof speaks of it.
+    if shapes.flag(source.get("even", False), "even") and source.keys() & {"bundles", "permitted"}:
+        raise InputError('even: it is not available with "bundles" or "permitted"')
     applications.add_forbidden(constraints, source)
     applications.add_endowments(constraints, source, listed, demands)
     rows += constraints.rows

@@ -14,6 +14,7 @@ from csr_exact.lotteries.lottery import Subject
 from csr_exact.messages import solving as texts
 from csr_exact.placing import placement_proof, placing_most
 from csr_exact.rule.eating import Progress
+from csr_exact.rule.evening import even_chances
 from csr_exact.rule.printed import Trace, run_printed
 from csr_exact.rule.solver import Solution, find_outcome
 
@@ -48,6 +49,17 @@ def command_budget(budget: Budget, within: Within, progress: Progress | None = N
     return limit
 
 
+def _evened(
+    instance: Instance, outcome: Json, budget: TimeBudget, is_near: bool
+) -> tuple[Json, list[str]]:
+    """The outcome with the same shares and with even sizes, and any notes."""
+    if instance.ex_post or is_near:
+        from csr_exact.integer.evening import even_lottery
+
+        return even_lottery(instance, outcome, budget)
+    return even_chances(instance, outcome, budget.progress), []
+
+
 def rule_subject(instance: Instance, budget: TimeBudget, within: Within = None) -> Subject:
     """The rule's allocation or one near it, as keys of a certificate that is not yet checked."""
     notes: tuple[str, ...] = ()
@@ -62,6 +74,9 @@ def rule_subject(instance: Instance, budget: TimeBudget, within: Within = None) 
             outcome = find_ex_post_outcome(instance, budget)
     else:
         outcome = find_outcome(instance, budget.progress)
+    if instance.source.get("even"):
+        outcome, more_notes = _evened(instance, outcome, budget, allowed is not None)
+        notes += tuple(more_notes)
     return Subject(outcome | placement_proof(instance, outcome, budget), notes)
 
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from checkers.core.rationals import number_json
 from checkers.integer.cutting_planes import OPPOSITE, IntegerModel, at_least
+from checkers.integer.relaxation import ElasticModel
 from checkers.linear.cases import Alternative, Linear, assumed, combine
 from csr_exact.budget import TimeBudget, UndecidedError
 from csr_exact.certificates import Json
@@ -78,6 +79,8 @@ class BranchAndBound:
         self._objective: Mapping[int, int] = {}
         self._coarse = False  # whether floats cannot tell the objective's values apart
         self._names = [f"open: {rule.name}" for rule in model.instance.or_zero]
+        if isinstance(model, ElasticModel):
+            self._names += [f"moved: {label}" for label in model.moved]
 
     def _add_statements(self, statements: Mapping[str, Linear]) -> None:
         rows = self._lp.add_rows(

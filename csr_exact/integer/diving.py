@@ -40,6 +40,25 @@ class _Choice(NamedTuple):
     others: list[list[_Bound]]  # what to try in its place, the last first
 
 
+def stated_rows(model: IntegerModel) -> list[Inequality]:
+    """The model's rows, less those that no counts can break."""
+    rows: list[Inequality] = []
+    for terms, _, bound in model.rows.values():
+        if sum(a * model.most[variable] for variable, a in terms.items() if a > 0) > bound:
+            rows.append((integer_terms(terms), int(bound)))
+    return rows
+
+
+def feasible_point(model: IntegerModel, rows: Sequence[Inequality], point: Point) -> bool:
+    """Whether the point meets the model's bounds and demands, and these rows, exactly."""
+    totals = zip(model.members, model.demands, strict=True)
+    return (
+        all(0 <= count <= most for count, most in zip(point, model.most, strict=False))
+        and all(sum(point[own.start : own.stop]) == demand for own, demand in totals)
+        and all(dot(terms, point) <= bound for terms, bound in rows)
+    )
+
+
 class Diver:
     """Searches the integer points of a model."""
 
@@ -47,8 +66,7 @@ class Diver:
         """The `cuts` are on this model's variables. They only help to steer the search."""
         self._model, self._budget = model, budget
         self._low, self._high = [0] * len(model.most), list(model.most)
-        stated = ((integer_terms(terms), int(bound)) for terms, _, bound in model.rows.values())
-        self._rows = [row for row in stated if self._can_break(*row)]
+        self._rows = stated_rows(model)
         self._cuts = [(integer_terms(terms), bound) for terms, bound in cuts]
         self._lp = self._program()
         self._linked: set[tuple[int, int]] = set()
@@ -61,26 +79,13 @@ class Diver:
             for variable in terms
         }
 
-    def _can_break(self, terms: Mapping[int, int], bound: int) -> bool:
-        return sum(a * self._high[variable] for variable, a in terms.items() if a > 0) > bound
-
     def _program(self) -> FloatLP:
         model, lp = self._model, FloatLP(maximise=True)
         lp.add_columns([(0, most) for most in model.most])
         totals = [(demand, demand) for demand in model.demands]
         lp.add_rows(totals, [dict.fromkeys(variables, 1) for variables in model.members])
-        _add_inequalities(lp, [*self._rows, *self._cuts])
+        add_inequalities(lp, [*self._rows, *self._cuts])
         return lp
-
-    def admits(self, point: Point) -> bool:
-        """Whether the point is feasible, in exact arithmetic."""
-        model = self._model
-        totals = zip(model.members, model.demands, strict=True)
-        return (
-            all(0 <= count <= most for count, most in zip(point, model.most, strict=True))
-            and all(sum(point[own.start : own.stop]) == demand for own, demand in totals)
-            and all(dot(terms, point) <= bound for terms, bound in self._rows)
-        )
 
     def best(self, values: Sequence[float]) -> Point | None:
         """A feasible point with a high total of these values, which are by cell and at most 1.
@@ -95,17 +100,21 @@ class Diver:
         finally:
             for choice in reversed(path):
                 self._set(choice.before)
-        if point is None or not self.admits(point):
+        if point is None or not feasible_point(self._model, self._rows, point):
             return self.search(values)
         return point
 
     def search(self, values: Sequence[float], gap: float = SEARCH_GAP) -> Point | None:
         """As `best`, by HiGHS's own search. It stops within this part of the optimum."""
         lp = self._program()
-        lp.set_costs([*values, *[0] * len(self._model.instance.or_zero)])
+        lp.set_costs([*values, *[0] * (lp.columns - len(values))])
         options = {"presolve": "on", "mip_max_nodes": SEARCH_NODES, "mip_rel_gap": gap}
         point = lp.solve_integer(self._budget, **options)
-        return tuple(point) if point is not None and self.admits(point) else None
+        return (
+            tuple(point)
+            if point is not None and feasible_point(self._model, self._rows, point)
+            else None
+        )
 
     def _set(self, bounds: Sequence[_Bound]) -> list[_Bound]:
         """Change these bounds, and return what they were."""
@@ -148,7 +157,7 @@ class Diver:
                     self._linked.add((cell, flag))
                     if f"link {position}: {model.cell_name(cell)}" in model.linear:
                         links.append(({cell: 1, flag: -model.most[cell]}, 0))
-        _add_inequalities(self._lp, links)
+        add_inequalities(self._lp, links)
         return bool(links)
 
     def _roundings(self, values: Sequence[float], fractional: list[int]) -> list[list[_Bound]]:
@@ -173,7 +182,7 @@ class Diver:
         return ways
 
 
-def _add_inequalities(lp: FloatLP, rows: Sequence[Inequality]) -> None:
+def add_inequalities(lp: FloatLP, rows: Sequence[Inequality]) -> None:
     ranges, entries = [], []
     for terms, bound in rows:
         divisor = scale_divisor(terms.values())

@@ -8,6 +8,10 @@ WITHIN_WITH_CHANCES = Text(
     "within-with-chances",
     "{option.within} finds chances of its own, so it cannot be used with chances that you give.",
 )
+BAD_SIZE = Text("bad-size", "The size of {name:quoted} must be a number above 0.")
+SIZES_NEED_OBJECTS = Text(
+    "sizes-need-objects", "Sizes cannot be used with bundles, or with a list of assignments."
+)
 
 # Why a search ended with no answer.
 OUT_OF_TIME = Text("out-of-time", "The budget of {seconds} s ran out.")
@@ -52,11 +56,18 @@ HIGHS_FAILED = Text(
     "highs-failed", "HiGHS did not solve a linear program. Its status was {status}."
 )
 
+SOME_CHANGE = Text("some-change", "This change mends it, though a smaller one may do:")
+
 # Notes on a lottery.
 NOT_REPEATABLE = Text(
     "not-repeatable",
     "The time budget ran out, so another run may find another lottery, with another digest. "
     "Keep this certificate, and draw from it.",
+)
+NOT_EVEN = Text(
+    "not-even",
+    "The sizes may not be as even as they could be. The search for that ran out of time, or a "
+    "bound on average stood in its way. Nobody's share is affected.",
 )
 DRAWN_BY_WALK = Text(
     "drawn-by-walk", "No list of outcomes was found. {reason} So the draw is by a random walk."

@@ -7,6 +7,7 @@ from checkers import Instance, Record
 from checkers.core.rationals import Number
 from checkers.model.rows import Row
 from csr_exact.messages import outcomes as texts
+from csr_exact.messages import solving
 from csr_exact.messages.message import Message
 from csr_exact.messages.remedies import setting_remedy
 from csr_exact.views.naming import describe, first_few, stated_bound, subject
@@ -90,6 +91,8 @@ def _change_lines(record: Record, moves: Sequence[tuple[Row, Number]]) -> list[M
     if not moves:
         return [texts.NO_FLEXIBLE_CHANGE()] if is_limited else []
     lines = [texts.SMALLEST_FLEXIBLE_CHANGE() if is_limited else texts.SMALLEST_CHANGE()]
+    if not record.holds("relaxation"):
+        lines = [solving.SOME_CHANGE()]
     for row, amount in moves[:MOST_LINES]:
         name = describe(subject(record), row)
         lines.append(
@@ -98,6 +101,16 @@ def _change_lines(record: Record, moves: Sequence[tuple[Row, Number]]) -> list[M
     if len(moves) > MOST_LINES:
         lines.append(texts.MORE_MOVES(count=len(moves) - MOST_LINES))
     return lines
+
+
+def _as_written(instance: Instance, row: Row) -> Row:
+    """The rows of an `or_zero` constraint admit zero. A change is to the bound that was written."""
+    for rule in instance.or_zero:
+        if rule.name == row.name and row.kind == "min" and rule.low is not None:
+            return row._replace(bound=-rule.low)
+        if rule.name == row.name and row.kind == "max" and rule.high is not None:
+            return row._replace(bound=rule.high)
+    return row
 
 
 def conflict_view(record: Record) -> ConflictView:
@@ -109,7 +122,7 @@ def conflict_view(record: Record) -> ConflictView:
     else:
         constraints = list(dict.fromkeys(row.name for row in rows if row.stated))
     moves = [
-        (instance.rows[position], amount)
+        (_as_written(instance, instance.rows[position]), amount)
         for position, amount in record.evidence.get("moves", {}).items()
     ]
     changes = [
