@@ -146,9 +146,10 @@ def _with_even_outcomes(instance: Instance, body: Json, budget: TimeBudget) -> t
     total = sum(weight for weight, _ in outcomes)
     weights: dict[Point, Fraction] = {}
     for weight, held in outcomes:
-        point = tuple(evener.point(held))
+        point: Point = tuple(evener.point(held))
         weights[point] = weights.get(point, 0) + Fraction(weight, total)
-    weighted, is_complete = [], True
+    weighted: list[tuple[Fraction, Point]] = []
+    is_complete = True
     for point, chance in weights.items():
         try:
             weighted.append((chance, evener.evened(point) if is_complete else point))

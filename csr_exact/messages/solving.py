@@ -8,7 +8,7 @@ WITHIN_WITH_CHANCES = Text(
     "within-with-chances",
     "{option.within} finds chances of its own, so it cannot be used with chances that you give.",
 )
-BAD_SIZE = Text("bad-size", "The size of {name:quoted} must be a number above 0.")
+BAD_SIZE = Text("bad-agent-size", "The size of {name:quoted} must be a number above 0.")
 SIZES_NEED_OBJECTS = Text(
     "sizes-need-objects", "Sizes cannot be used with bundles, or with a list of assignments."
 )
