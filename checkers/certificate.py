@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from checkers.core import shapes
 from checkers.core.errors import FalseClaimError, InputError, LimitError, require
@@ -16,6 +16,9 @@ from checkers.model.facts import Fact, Record
 from checkers.model.instance import Instance
 from checkers.model.reader import read_instance
 from checkers.requirements import ACCEPTED_TOLERANCE, Requirements, read_names
+
+if TYPE_CHECKING:
+    from checkers.lotteries.chain import History
 
 FORMAT = "csr-exact-certificate"
 VERSION = 1
@@ -156,7 +159,9 @@ def check_body(
     body: dict[str, Any],
     instance: Instance | None = None,
     read: Callable[[object], Instance] = read_instance,
+    earlier: "History | None" = None,
 ) -> Verdict:
+    """`earlier` is for the maker of a later round, who has just verified the rounds before it."""
     sha256 = None
     try:
         if kind == "linear-program":
@@ -173,7 +178,10 @@ def check_body(
             subject.extensions.difference(getattr(checker, "UNDERSTOOD", ())), f"kind {kind}"
         )
         placement = body.pop("most_placed", None) if kind in _OF_THE_RULE else None
-        record = checker.proved(subject, body)
+        if earlier is None:
+            record = checker.proved(subject, body)
+        else:
+            record = checker.proved(subject, body, earlier)
         if placement is not None:
             from checkers.integer.placement import most_placed_fact
 
@@ -232,7 +240,7 @@ def verify(
         verdict = guarded(lambda: check_body(kind, body, own), dict(body), seconds)
         if verdict.record:
             derived = list(derive(verdict.record)) if derive else []
-            demands._replace(derived=derived).check(verdict.record)
+            demands._replace(derived=derived, has_instance=own is not None).check(verdict.record)
             if derived:
                 message = verdict.message + _derivation_words(tuple(derived))
                 verdict = replace(verdict, message=message, derived=tuple(derived))

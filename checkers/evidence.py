@@ -10,10 +10,11 @@ from checkers.audits.tolerance import Box
 from checkers.core.rationals import Number
 from checkers.integer.assignments import Assignment
 from checkers.integer.tally import MissSummary
+from checkers.lotteries.chain import History
 from checkers.lotteries.counts import CountLottery
+from checkers.lotteries.later_round import LaterRound
 from checkers.lotteries.lottery import Outcome
 from checkers.model.allocation import Allocation
-from checkers.model.facts import Record
 from checkers.model.feasibility import Violation
 from checkers.model.instance import Instance
 from checkers.model.rows import Row
@@ -51,10 +52,10 @@ class Evidence(TypedDict, total=False):
     assignment: Assignment
     broken: Mapping[str, Number]  # by row's label, how far this assignment misses it
     waiting: Mapping[str, list[str]]  # by object, the agents in order
+    history: History  # what the next round needs of this draw and those before it
 
     # A later round
-    previous: Record
-    keeping: Sequence[Mapping[str, Any]]  # the constraints that keep seats, in the JSON form
+    round: LaterRound
 
     # An audit
     types: Types

@@ -67,6 +67,7 @@ class Requirements(NamedTuple):
     published: str | None = None
     previous: str | None = None
     derived: Collection[str] = ()  # labels of hypotheses that the reader's own code gives
+    has_instance: bool = False  # she gave the instance that it must be about
 
     def _check_names(self, record: Record) -> None:
         for name in self.properties:
@@ -83,19 +84,30 @@ class Requirements(NamedTuple):
                 error = unknown("--require", "property", name, known)
                 raise InputError(f"{error} (known: {', '.join(known)})")
 
-    def check(self, record: Record) -> None:
-        """Raises `InputError` for an unknown property, and `FalseClaimError` for an unmet one."""
-        self._check_names(record)
-        drawn = record.fact("drawn") or record.fact("committed")
-        _check_draw(drawn.relative_to if drawn else {}, self.published, self.seed)
+    def _check_previous(self, record: Record) -> None:
+        link = record.fact("seats-kept")
         if self.previous is not None:
-            link = record.fact("seats-kept")
             if link is None:
                 raise FalseClaimError(
                     "--previous does not match: it is no later round", "no-later-round"
                 )
             published, _, seed = self.previous.partition(":")
             _check_draw(link.relative_to["rounds"][-1], published, seed, "--previous: ")
+        elif link and (self.has_instance or self.seed is not None or self.published is not None):
+            # She expects one draw. An earlier one, made in private, may have given out every seat.
+            number = len(link.relative_to["rounds"]) + 1
+            raise FalseClaimError(
+                f"it is round {number}, and rests on an earlier draw that you did not name. If "
+                "that draw was public, give it as --previous",
+                "previous-not-given",
+            )
+
+    def check(self, record: Record) -> None:
+        """Raises `InputError` for an unknown property, and `FalseClaimError` for an unmet one."""
+        self._check_names(record)
+        drawn = record.fact("drawn") or record.fact("committed")
+        _check_draw(drawn.relative_to if drawn else {}, self.published, self.seed)
+        self._check_previous(record)
         names, unmet = self.properties, []
         for fact in filter(None, map(record.fact, filter(_is_theorem, names))):
             extra = (axiom for axiom in fact.relative_to["axioms"] if axiom not in self.properties)

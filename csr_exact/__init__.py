@@ -21,9 +21,11 @@ if TYPE_CHECKING:
     from csr_exact.api.claims import claim as claim
     from csr_exact.api.derivation import derive_again as derive_again
     from csr_exact.api.explaining import explain as explain
+    from csr_exact.api.earlier_rounds import open_rounds as open_rounds
     from csr_exact.api.fuzzing import FuzzReport as FuzzReport
     from csr_exact.api.fuzzing import assert_conforms as assert_conforms
     from csr_exact.api.fuzzing import fuzz as fuzz
+    from csr_exact.api.latecomers import read_latecomers as read_latecomers
     from csr_exact.api.lotteries import draw as draw
     from csr_exact.api.lotteries import lottery as lottery
     from csr_exact.api.lotteries import plan_draw as plan_draw
@@ -78,6 +80,8 @@ _HOMES = {
     "csr_exact.api.derivation": ("derive_again",),
     "csr_exact.api.fuzzing": ("FuzzReport", "assert_conforms", "fuzz"),
     "csr_exact.api.lotteries": ("draw", "lottery", "plan_draw"),
+    "csr_exact.api.earlier_rounds": ("open_rounds",),
+    "csr_exact.api.latecomers": ("read_latecomers",),
     "csr_exact.api.rounds": ("plan_redraw",),
     "csr_exact.api.solving": ("printed_rule", "solve"),
     "csr_exact.api.sweeping": ("sweep",),

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from checkers import Instance, Record, Verdict, read_instance, verify
 from checkers.certificate import FORMAT, VERSION, check_body, open_envelope
@@ -10,6 +10,9 @@ from checkers.core import shapes
 from checkers.core.errors import FalseClaimError, InputError, LimitError
 from checkers.core.rationals import Number, number_json, number_text, read_number
 from checkers.model.allocation import Allocation
+
+if TYPE_CHECKING:
+    from checkers.lotteries.chain import History
 
 Json = dict[str, Any]
 
@@ -39,16 +42,19 @@ def envelope(kind: str, instance: Instance | None, body: Mapping[str, Any]) -> J
     return {"format": FORMAT, "version": VERSION, "kind": kind, **subject, **body}
 
 
-def confirm(certificate: Json, instance: Instance | None = None) -> Verdict:
+def confirm(
+    certificate: Json, instance: Instance | None = None, earlier: "History | None" = None
+) -> Verdict:
     """Verify a certificate that we made, and raise `InternalError` if it is rejected.
 
-    Passing the `instance` that it was made from saves reading that again.
+    Passing the `instance` that it was made from saves reading that again. Likewise `earlier`
+    saves verifying again the rounds that it follows.
     """
 
     def read(source: object) -> Instance:
         return instance if instance and instance.was_read_from(source) else read_instance(source)
 
-    verdict = check_body(*open_envelope(certificate), read=read)
+    verdict = check_body(*open_envelope(certificate), read=read, earlier=earlier)
     if not verdict.readable:
         raise LimitError(f"the exact answer is too large: {verdict.message}")
     if not verdict.valid:

@@ -14,10 +14,11 @@ from typing import Any
 from checkers.core import shapes
 from checkers.core.errors import InputError, quote_whole, require
 from checkers.core.rationals import Number, brief, number_json, read_number
-from checkers.integer.assignments import assignment_json, excesses, read_assignment
+from checkers.integer.assignments import Assignment, assignment_json, excesses, read_assignment
 from checkers.integer.tally import ConstraintSums, MissSummary, describe_label, whole_weights
+from checkers.lotteries.chain import History, Link
 from checkers.lotteries.counts import deal, read_counted
-from checkers.lotteries.later_round import check_kept
+from checkers.lotteries.later_round import LaterRound, history_after
 from checkers.lotteries.lottery import (
     SUBJECT_KEYS,
     describe_spread,
@@ -32,13 +33,13 @@ from checkers.lotteries.plan import (
     PLAN_KEYS,
     TOP_SETS,
     WALK,
-    check_context,
+    CheckedPlan,
+    checked_plan,
     construction_of,
-    plan_record,
 )
 from checkers.lotteries.rounding import Choose, Network, safe_hierarchies
 from checkers.lotteries.sums import FractionalSums
-from checkers.lotteries.waiting import waiting_lists
+from checkers.lotteries.waiting import Lists, waiting_lists
 from checkers.lotteries.walk import Walk
 from checkers.model.allocation import read_allocation
 from checkers.model.facts import Fact, Record
@@ -123,35 +124,74 @@ def _outcomes_fact(instance: Instance, spread: MissSummary, broken: Mapping[str,
     return replace(fact, holds=False, statement=statement, witness=witness, summary=summary)
 
 
-def proved(instance: Instance, body: Json) -> Record:
+def lists_after(
+    instance: Instance, assignment: Assignment, key: bytes, link: Link, earlier: History | None
+) -> Lists:
+    """The waiting lists of a draw. A later round of the first format drew them afresh."""
+    if earlier is None or link.version == 1:
+        return waiting_lists(instance, assignment, key)
+    if link.from_waiting_lists:
+        key = earlier.key  # the offers were made in this order
+    return waiting_lists(instance, assignment, key, earlier)
+
+
+def _waiting_fact(later: LaterRound | None) -> Fact:
+    claim = "the waiting lists follow the tiers and this seed, and take no account of quotas"
+    summary = ""
+    if later and later.earlier.waiting is not None:
+        if later.link.version == 1:
+            summary = "the waiting lists were drawn AFRESH"
+            claim = f"{summary}: they follow the tiers and this seed, and not the earlier lists"
+        else:
+            claim = "the waiting lists keep their earlier order, with latecomers behind"
+    return Fact("waiting-lists", True, "draw", claim, summary=summary)
+
+
+def _drawn_fact(plan: CheckedPlan, seed: str) -> Fact:
+    published = plan.scope["published"]
+    summary = f"the seed draws this assignment from {plan.subject}"
+    claim = f"seed {quote_whole(seed)} and digest {published} draw this assignment"
+    claim += f" from {plan.subject}"
+    if plan.later and plan.later.link.from_waiting_lists:
+        summary = "each free seat went to the first on its waiting list who could take it"
+        claim = f"in the round of digest {published}, {summary}"
+        if len(plan.later.changes.late) > 1:
+            claim += "; the order among the latecomers comes from no new seed"
+    return Fact("drawn", True, "draw", claim, {"seed": seed, **plan.scope}, summary=summary)
+
+
+def proved(instance: Instance, body: Json, earlier: History | None = None) -> Record:
+    """If the rounds before this draw have just been checked, `earlier` spares doing so again."""
     fields = ("allocation", "published", "seed", "key", "assignment")
     shapes.record(
         body, "certificate", fields, (*PLAN_KEYS, *SUBJECT_KEYS, *CONTEXT_KEYS, "waiting")
     )
-    record, subject, spread = plan_record(instance, body)
     seed = shapes.name(body["seed"], "seed")
-    scope, facts, evidence = check_context(instance, body, seed)
-    key = draw_key(published := scope["published"], seed)
+    plan = checked_plan(instance, body, seed, earlier)
+    key = draw_key(plan.scope["published"], seed)
     require(body["key"] == key.hex(), "the key does not come from this seed")
     stated = read_assignment(instance, body["assignment"], "assignment")
     replayed = read_assignment(instance, pick(instance, body, Stream(key).choose), "assignment")
     require(stated == replayed, "the seed draws another outcome")
-    check_kept(instance, evidence.get("keeping", ()), stated)
-    if "waiting" in body:
-        waiting = waiting_lists(instance, stated, key)
-        require(body["waiting"] == waiting, "the seed draws other waiting lists")
-        claim = "the waiting lists follow the tiers and this seed, and take no account of quotas"
-        facts.append(Fact("waiting-lists", True, "draw", claim, summary=""))
-        evidence = {**evidence, "waiting": waiting}
     broken = excesses(instance, stated)
-    foreseen = (
-        label in spread.misses and n <= spread.misses[label].worst for label, n in broken.items()
-    )
+    misses = plan.spread.misses
+    foreseen = (label in misses and n <= misses[label].worst for label, n in broken.items())
     require(all(foreseen), "the outcome breaks more than the plan allows")
-    claim = f"seed {quote_whole(seed)} and digest {published} draw this assignment from {subject}"
-    summary = f"the seed draws this assignment from {subject}"
-    main = Fact("drawn", True, "draw", claim, {"seed": seed, **scope}, summary=summary)
-    kept = _outcomes_fact(instance, spread, broken)
-    return lottery_record(
-        record.led_by(*facts, **evidence), [main], kept, assignment=stated, broken=broken
-    )
+
+    record, later = plan.record, plan.later
+    link, earlier = Link(), None
+    if later:
+        link, earlier = later.link, later.earlier
+    waiting = None
+    if "waiting" in body:
+        waiting = lists_after(instance, stated, key, link, earlier)
+        require(body["waiting"] == waiting, "the seed draws other waiting lists")
+        record = record.led_by(_waiting_fact(later), waiting=waiting)
+    elif earlier and earlier.waiting is not None:
+        # Lists that a round does not print still keep their order for the next.
+        waiting = waiting_lists(instance, stated, key, earlier)
+
+    main = _drawn_fact(plan, seed)
+    history = history_after(plan.own, later, main.relative_to, key, stated, waiting)
+    kept = _outcomes_fact(instance, plan.spread, broken)
+    return lottery_record(record, [main], kept, assignment=stated, broken=broken, history=history)

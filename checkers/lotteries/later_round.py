@@ -1,214 +1,312 @@
 """A later round: a draw in which those who stay keep the seats that an earlier draw gave them.
 
-Its "round" holds the earlier draw under "previous". The instance may differ from the earlier one in
-any way, and the verdict lists every difference. But its "constraints" must end with those of
-`keeping_constraints`. With "move_up", a seat may be exchanged for one that its holder preferred in
-the earlier round. Only those who are named under "released" may lose their seats.
+| File          | Says                                                            |
+| `chain.py`    | how the certificate holds the earlier rounds                    |
+| `promises.py` | which constraints the instance must end with, to keep the seats |
+| `changes.py`  | how else it differs from the earlier instance                   |
+| `offers.py`   | who gets the free seats, if they go down the waiting lists      |
+
+This file puts those together, and states the facts. No statement grows with the number of rounds.
 """
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from functools import cache
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
-from checkers.core import shapes
-from checkers.core.errors import quote, quote_whole, require
+from checkers.core.errors import plural, quote, quote_whole, require
+from checkers.core.rationals import Number, brief, number_json, read_number
 from checkers.integer.assignments import Assignment
-from checkers.model.facts import Fact, Record
+from checkers.lotteries.chain import History, Link, Weakness
+from checkers.lotteries.changes import Changes, differences
+from checkers.lotteries.conditions import own_constraints, placing_bound
+from checkers.lotteries.promises import Holdings, below_outside, holdings, keeping_constraints
+from checkers.lotteries.seeds import describe_source
+from checkers.model.allocation import Allocation
+from checkers.model.facts import SUBMITTED, Fact, Record
 from checkers.model.instance import Instance
-from checkers.model.rows import Crowd, Row, stored_rows
-
-if TYPE_CHECKING:
-    from checkers.evidence import Evidence
-
-if TYPE_CHECKING:
-    pass
 
 Json = Mapping[str, Any]
-Guarantee = tuple[tuple[str, ...], int]  # an agent gets at least so many of these objects
-MOST_NAMES = 10  # on the verifier's line; the fact's witness has them all
+MOST_NAMES = 10  # of each kind in a statement; the fact's data has them all
+MOST_ROUNDS = 3
+_CARRIED = ("serial-rule", "seed-bound")  # a chain has these only if each of its rounds has them
+_OF_THE_RULES = ("favoured", "rewritten", "added", "lifted", "changed their entries", "settings changed")
+
+# What a reader must not overlook, by the code that `relative_to["reservations"]` has for it.
+RESERVATIONS = {
+    "nobody-stays": "NOBODY STAYS, so no seat is kept",
+    "rules-changed": "THE RULES CHANGED",
+    "rules-changed-earlier": "the rules changed in an earlier round",
+    "seats-released": "some gave up their seats",
+    "seats-lost": "some seats were taken away",
+    "unequal-lot": "their holders' chances to stay may be unequal",
+    "unplaced-move-down": "some who had no seat may get something worse",
+    "lists-not-followed": "the waiting lists were NOT followed",
+}
 
 
-def guarantees(
-    earlier: Instance, agent: int, held: Sequence[int], *, move_up: bool
-) -> list[Guarantee]:
-    """What an agent is promised by the seats that she holds."""
-    seats = [item for item in held if item != earlier.outside]
-    if not move_up:
-        return [((earlier.objects[item],), 1) for item in seats]
-    found: list[Guarantee] = []
-    better: list[int] = []
-    for tie in earlier.classes(agent):
-        if own := [item for item in tie if item in seats]:
-            count = len(own) + (found[-1][1] if found else 0)
-            found.append((tuple(sorted(earlier.objects[o] for o in better + own)), count))
-            if count == len(seats):
-                break
-        better += (item for item in tie if item != earlier.outside)
-    return found
+@dataclass(frozen=True, repr=False)
+class LaterRound:
+    """How a round follows the one before, as checked."""
+
+    earlier: History
+    link: Link
+    holdings: Holdings
+    keeping: Sequence[Json]  # the constraints that keep seats, in the JSON form
+    changes: Changes
+
+    @property
+    def number(self) -> int:
+        return len(self.earlier.rounds) + 1
 
 
-def _promises(
-    previous: Record, instance: Instance, released: Collection[str], *, move_up: bool
-) -> dict[str, list[Guarantee]]:
-    earlier, assignment = previous.instance, previous.evidence["assignment"]
-    assert earlier, "a draw has an instance"
-    return {
-        name: guarantees(earlier, agent, assignment[agent], move_up=move_up)
-        for agent, name in enumerate(earlier.agents)
-        if name in instance.agent_index and name not in released
-    }
-
-
-def keeping_constraints(
-    previous: Record, instance: Instance, released: Collection[str], *, move_up: bool
-) -> list[dict[str, Any]]:
-    """The constraints by which those who stay keep their seats, in the JSON form."""
-    holders: dict[tuple[Guarantee, bool], list[str]] = {}
-    for name, promised in sorted(_promises(previous, instance, released, move_up=move_up).items()):
-        demand = instance.demands[instance.agent_index[name]]
-        if not move_up and len(promised) == demand:
-            promised = [(tuple(sorted(item for (item,), _ in promised)), demand)]
-        for guarantee in promised:
-            holders.setdefault((guarantee, guarantee[1] == demand), []).append(name)
-    constraints = []
-    for ((items, count), is_all), names in holders.items():
-        who = names[0] if len(names) == 1 else f"{names[0]} and {len(names) - 1} more"
-        form = {"name": f"the earlier seat of {who}", "agents": names}
-        if is_all:
-            # For her whole demand, barring all else says the same as a floor, and costs far less.
-            allowed = set[int]().union(*(instance.allowed[instance.agent_index[n]] for n in names))
-            others = {instance.objects[item] for item in allowed}.difference(items)
-            constraints.append({**form, "objects": sorted(others), "max": 0})
-        else:
-            kept = [item for item in items if item in instance.object_index]
-            constraints.append({**form, "objects": kept, "each": "agent", "min": count})
-    return constraints
-
-
-def _own_rows(instance: Instance, keeping: Sequence[Json]) -> dict[str, Row]:
-    """By label, the supplies and constraints, less the last ones, which keep seats."""
-    count = sum(len(form["agents"]) if "each" in form else 1 for form in keeping)
-    added = instance.written[len(instance.written) - count :]
-    rows = (row for n, row in enumerate(stored_rows(instance.rows)) if n not in added)
-    return {row.label: row for row in rows if row.kind != "cap"}
-
-
-def _signatures(instance: Instance, rows: Mapping[str, Row], other: Instance) -> dict[str, object]:
-    """What each row says of the agents and objects that are in the other instance too."""
-
-    @cache
-    def names(crowd: Crowd) -> frozenset[str]:
-        own = (instance.agents[agent] for agent in crowd if agent < len(instance.agents))
-        return frozenset(name for name in own if name in other.agent_index)
-
-    shared = {o: name for o, name in enumerate(instance.objects) if name in other.object_index}
-    found: dict[str, object] = {}
-    for label, row in rows.items():
-        cells = {
-            (names(crowd), frozenset((shared[o], a) for o, a in weights.items() if o in shared))
-            for crowd, weights in row.blocks
-        }
-        found[label] = row.bound, row.name in instance.on_average, {c for c in cells if all(c)}
-    return found
-
-
-def _entry(instance: Instance, name: str, other: Instance) -> object:
-    """An agent's ranking of the objects that both instances have, her demand, tier and speed."""
-    agent = instance.agent_index[name]
-    ties = (
-        {instance.objects[o] for o in tie} & other.object_index.keys()
-        for tie in instance.listed[agent]
-    )
-    tier = instance.source.get("tiers", {}).get(name)
-    return [tie for tie in ties if tie], instance.demands[agent], instance.speeds[agent], tier
-
-
-def _changed_settings(earlier: Instance, instance: Instance) -> list[str]:
-    """The changes that no row shows."""
-    keys = ("outside", "unranked", "ex_post", "permitted")
-    before, after = (
-        {(r.name, r.low, r.high) for r in each.or_zero} for each in (earlier, instance)
-    )
-    changed = [key for key in keys if earlier.source.get(key) != instance.source.get(key)]
-    return changed + sorted({name for name, *_ in before ^ after})
-
-
-def differences(
-    previous: Record, instance: Instance, keeping: Sequence[Json]
-) -> dict[str, list[str]]:
-    """Every way in which this round's instance differs from the one before, by name."""
-    earlier = previous.instance
-    assert earlier, "a draw has an instance"
-    before = _signatures(
-        earlier, _own_rows(earlier, previous.evidence.get("keeping", ())), instance
-    )
-    after = _signatures(instance, _own_rows(instance, keeping), earlier)
-    stayed = [name for name in earlier.agents if name in instance.agent_index]
-    changed = (label for label in after if label in before and before[label] != after[label])
-    return {
-        "dropped out": [name for name in earlier.agents if name not in instance.agent_index],
-        "came late": [name for name in instance.agents if name not in earlier.agent_index],
-        "changed their entries": [
-            n for n in stayed if _entry(earlier, n, instance) != _entry(instance, n, earlier)
-        ],
-        "changed": [*changed, *_changed_settings(earlier, instance)],
-        "added": [label for label in after if label not in before],
-        "lifted": [label for label in before if label not in after],
-    }
-
-
-def _listing(names: Sequence[str]) -> str:
-    shown = ", ".join(map(quote, names[:MOST_NAMES]))
-    return shown if len(names) <= MOST_NAMES else f"{shown} and {len(names) - MOST_NAMES:,} more"
-
-
-def read_round(data: object) -> tuple[Json, list[str], bool]:
-    """The earlier draw's certificate, who is released, and whether seats may move up."""
-    form = shapes.record(data, "round", ("previous", "released", "move_up"))
-    released = [shapes.name(n, "released") for n in shapes.sequence(form["released"], "released")]
-    return (
-        shapes.mapping(form["previous"], "previous"),
-        released,
-        shapes.flag(form["move_up"], "move_up"),
-    )
-
-
-def check_round(
-    instance: Instance, previous: Record, released: Collection[str], *, move_up: bool
-) -> tuple[Fact, "Evidence"]:
-    """The fact that links a round to the one before, and evidence for the next."""
-    shapes.lookup_all(instance.agent_index, list(released), "released", "agent")
-    keeping = keeping_constraints(previous, instance, set(released), move_up=move_up)
+def check_round(earlier: History, instance: Instance, link: Link) -> LaterRound:
+    if link.from_waiting_lists:
+        require(link.move_up and not link.by_lot, "waiting lists move people up, and draw no lots")
+    held = holdings(earlier, instance, link)
+    keeping = keeping_constraints(earlier, instance, held, link)
     stated = instance.source.get("constraints", [])
-    kept = stated[len(stated) - len(keeping) :] == keeping
-    require(kept, "the constraints do not keep the seats of the earlier round")
-    changes = {"gave up their seats": list(released), **differences(previous, instance, keeping)}
-    changes = {what: names for what, names in changes.items() if names}
-    drawn, link = previous.fact("drawn"), previous.fact("seats-kept")
-    assert drawn and previous.instance, "the earlier certificate is a draw"
-    last = {**drawn.relative_to, "sha256": previous.instance.sha256}
-    rounds = [*(link.relative_to["rounds"] if link else ()), last]
-    claim = (
-        f"round {len(rounds) + 1} follows the draw of seed {quote_whole(last['seed'])} and digest "
-        f"{last['published']}, and all who stay keep their seats"
-    )
-    if move_up:
-        claim += " or move up"
-    if changes:
-        claim += (
-            " (" + "; ".join(f"{what}: {_listing(names)}" for what, names in changes.items()) + ")"
+    is_kept = len(stated) >= len(keeping) and stated[len(stated) - len(keeping) :] == keeping
+    require(is_kept, "the constraints do not keep the seats of the earlier round")
+    changes = differences(earlier, instance, len(keeping), is_drawn=not link.from_waiting_lists)
+    return LaterRound(earlier, link, held, keeping, changes)
+
+
+def _listing(parts: Sequence[str], most: int = MOST_NAMES) -> str:
+    shown = ", ".join(parts[:most])
+    if len(parts) > most:
+        shown += f" and {len(parts) - most:,} more"
+    return shown
+
+
+def _rounds(numbers: Sequence[int]) -> str:
+    noun = "round" if len(numbers) == 1 else "rounds"
+    return f"{noun} {_listing([str(number) for number in numbers], MOST_ROUNDS)}"
+
+
+def _witness(later: LaterRound) -> dict[str, list[str]]:
+    """The names under each kind of change."""
+    changes = later.changes
+    moved = [bound.label for bound in changes.bounds]
+    kinds = {
+        "gave up their seats": later.link.released,
+        "lost a seat that was closed": later.holdings.closed,
+        "lots drawn among the holders of": later.link.by_lot,
+        "dropped out": changes.left,
+        "came late": changes.late,
+        "favoured": [name for name, _ in changes.favoured],
+        "changed their entries": changes.entries,
+        "changed": [*moved, *changes.rewritten, *changes.settings],
+        "rewritten": changes.rewritten,
+        "added": changes.added,
+        "lifted": changes.lifted,
+        "held for one round only": changes.lapsed,
+    }
+    return {kind: list(dict.fromkeys(names)) for kind, names in kinds.items() if names}
+
+
+def _changes_in_words(later: LaterRound) -> dict[str, list[str]]:
+    changes = later.changes
+    words = {kind: [quote(name) for name in names] for kind, names in _witness(later).items()}
+    words["favoured"] = [f"{quote(name)} has {what}" for name, what in changes.favoured]
+    words["changed"] = [
+        f"{quote(label)} from {brief(read_number(old, label))} to {brief(read_number(new, label))}"
+        for label, old, new in changes.bounds
+    ]
+    words["settings changed"] = [quote(key) for key in changes.settings]
+    words["ahead"] = [f"{quote(name)} has {what}" for name, what in changes.ahead]
+    conditions = [each for own in changes.late_conditions.values() for each in own]
+    words["latecomers fall under"] = [quote(each) for each in dict.fromkeys(conditions)]
+    return {kind: parts for kind, parts in words.items() if parts}
+
+
+def _warnings(later: LaterRound, reservations: Sequence[str]) -> list[str]:
+    found = {code: RESERVATIONS[code] for code in reservations}
+    if "rules-changed" in found:
+        words = _changes_in_words(later)
+        parts = [f"{kind}: {part}" for kind in _OF_THE_RULES for part in words.get(kind, ())]
+        found["rules-changed"] += f", {_listing(parts, 1)}"
+    return list(found.values())
+
+
+def _origin(number: int, past: Json) -> str:
+    if past.get("from_waiting_lists"):
+        return f"round {number} followed the waiting lists"
+    if "seed_from" in past:
+        return f"the seed of round {number} was {describe_source(past['seed_from'])}"
+    return f"the seed of round {number} had no stated source"
+
+
+def _past_in_words(earlier: History) -> str:
+    """Where the seeds of the first round and of the latest ones came from."""
+    origins = [_origin(number, past) for number, past in enumerate(earlier.rounds, 1)]
+    if len(origins) > MOST_ROUNDS:
+        origins[1 : 1 - MOST_ROUNDS] = [f"{plural(len(origins) - MOST_ROUNDS, 'round')} followed"]
+    if earlier.changed_rules:
+        origins.append(f"the rules changed in {_rounds(earlier.changed_rules)}")
+    return "; ".join(origins)
+
+
+def _moves_unplaced_down(later: LaterRound, instance: Instance, allocation: Allocation) -> bool:
+    """The first format promised them nothing, even with "move_up"."""
+    if later.link.version > 1 or not later.link.move_up:
+        return False
+    for name in later.holdings.unplaced:
+        chances = {instance.objects[item] for item in allocation.units[instance.agent_index[name]]}
+        if chances.intersection(below_outside(instance, name)).difference(
+            later.holdings.kept[name]
+        ):
+            return True
+    return False
+
+
+def _reservations(later: LaterRound, instance: Instance, allocation: Allocation) -> list[str]:
+    link, earlier = later.link, later.earlier
+    applies = {
+        "nobody-stays": not later.holdings.kept,
+        "rules-changed": later.changes.of_the_rules,
+        "rules-changed-earlier": earlier.changed_rules,
+        "seats-released": link.released,
+        "seats-lost": later.holdings.closed or link.by_lot,
+        "unequal-lot": link.by_lot and not link.equal_lot,
+        "unplaced-move-down": _moves_unplaced_down(later, instance, allocation),
+        "lists-not-followed": earlier.waiting is not None and not link.from_waiting_lists,
+    }
+    return [code for code in RESERVATIONS if applies[code]]
+
+
+def _seats_fact(later: LaterRound, instance: Instance, allocation: Allocation) -> Fact:
+    """The fact that links a round to the one before, with all that changed."""
+    link, changes, last = later.link, later.changes, later.earlier.rounds[-1]
+    reservations = _reservations(later, instance, allocation)
+    who = "those who held a seat" if "unplaced-move-down" in reservations else "all who stay"
+    promise = f"{who} keep their seats"
+    if link.move_up:
+        promise += " or move up"
+    warnings = _warnings(later, reservations)
+    if "nobody-stays" in reservations:
+        promise = warnings.pop(0)
+
+    before = f"the draw of seed {quote_whole(last['seed'])} and digest {last['published']}"
+    if last.get("from_waiting_lists"):
+        before = f"the round of digest {last['published']}"
+    statement = f"round {later.number} follows {before}, and {promise}"
+    if listed := [f"{kind}: {_listing(parts)}" for kind, parts in _changes_in_words(later).items()]:
+        statement += f" ({'; '.join(listed)})"
+    statement = "; ".join([statement, *warnings, _past_in_words(later.earlier)])
+    summary = f"in round {later.number}, {promise}"
+    if warnings:
+        summary += f" ({'; '.join(warnings)})"
+
+    scope = {
+        "rounds": list(later.earlier.rounds),
+        "move_up": link.move_up,
+        "from_waiting_lists": link.from_waiting_lists,
+        "reservations": reservations,
+        "bounds": [bound._asdict() for bound in changes.bounds],
+        "latecomers": changes.late_conditions,
+        "advantages": [list(pair) for pair in (*changes.favoured, *changes.ahead)],
+        "rules_changed_in": list(_changed_rules(later)),
+    }
+    holds = None if "nobody-stays" in reservations else True
+    return Fact("seats-kept", holds, "draw", statement, scope, _witness(later), summary=summary)
+
+
+def _changed_rules(later: LaterRound) -> tuple[int, ...]:
+    if later.changes.of_the_rules:
+        return (*later.earlier.changed_rules, later.number)
+    return later.earlier.changed_rules
+
+
+def _shortfall(own: Record) -> Number | None:
+    """By how much a round's chances may miss the rule's. None if nothing is proved of that."""
+    if own.holds("serial-rule"):
+        return 0
+    near = own.fact("near-rule")
+    if near is None or not near.holds:
+        return None
+    return read_number(near.relative_to["tolerance"], "near-rule")
+
+
+def _carried_facts(earlier: History, own: Record) -> list[Fact]:
+    """What earlier rounds leave in doubt, as a chain is only as good as each of its rounds.
+
+    `own` has the facts that this round proves by itself.
+    """
+    facts = []
+    for fact, numbers in earlier.weaknesses.values():
+        summary = f"in an earlier round, {fact.summary or fact.statement}"
+        if own.holds(fact.name) is fact.holds:
+            summary = fact.summary or fact.statement  # once is enough for the verdict's line
+        statement = f"earlier, in {_rounds(numbers)}, {fact.statement}"
+        facts.append(replace(fact, statement=statement, summary=summary, implied=False))
+    if earlier.shortfall is None or _shortfall(own) is None:
+        if own.fact("near-rule"):
+            doubt = "an earlier round is not shown to be near the rule"
+            facts.append(Fact("near-rule", None, "draw", doubt, implied=True))
+    elif earlier.shortfall:
+        claim = (
+            f"earlier rounds fall short of the rule's ideal by at most {brief(earlier.shortfall)}"
         )
-    if link:
-        claim += f"; {link.statement}"
-    fact = Fact("seats-kept", True, "draw", claim, {"rounds": rounds, "move_up": move_up}, changes)
-    return fact, {"keeping": keeping, "previous": previous}
+        scope = {"tolerance": number_json(earlier.shortfall)}
+        facts.append(Fact("near-rule", True, "draw", claim, scope))
+    return facts
 
 
-def check_kept(instance: Instance, keeping: Iterable[Json], assignment: Assignment) -> None:
-    """Reject an outcome that takes a seat away, even under a plan that may miss quotas."""
-    for form in keeping:
-        items = {instance.object_index[item] for item in form["objects"]}
-        for name in form["agents"]:
-            count = len(items.intersection(assignment[instance.agent_index[name]]))
-            kept = form.get("min", 0) <= count <= form.get("max", count)
-            require(kept, f"{quote(name)} loses her seat of the earlier round")
+def in_its_chain(own: Record, later: LaterRound) -> Record:
+    """A round's own record, with how it follows the earlier rounds and what they leave in doubt."""
+    assert own.instance, "a plan has an instance"
+    facts = own.facts
+    if later.link.from_waiting_lists:
+        # Its own facts of these names only repeat the earlier rounds', which must then hold.
+        facts = tuple(fact for fact in facts if fact.name not in later.earlier.weaknesses)
+    whole = replace(own, facts=(*facts, *_carried_facts(later.earlier, own)))
+    return whole.led_by(_seats_fact(later, own.instance, own.allocations[SUBMITTED]), round=later)
+
+
+def history_after(
+    own: Record,
+    later: LaterRound | None,
+    drawn: Json,
+    key: bytes,
+    assignment: Assignment,
+    waiting: Mapping[str, list[str]] | None,
+) -> History:
+    """What the next round must know. `drawn` has this round's seed, digest and source."""
+    instance = own.instance
+    assert instance, "a draw has an instance"
+    past = {**drawn, "sha256": instance.sha256}
+    history = History((past,), key, instance, 0, assignment, waiting, None, {}, _shortfall(own), ())
+    if later is None:
+        bounds = (placing_bound(form, instance) for form in own_constraints(instance, 0))
+        placed = next((bound for bound in bounds if bound is not None), None)
+        return replace(history, placing=placed, weaknesses=_weaknesses({}, own, 1))
+    earlier = later.earlier
+    if later.link.from_waiting_lists:
+        past["from_waiting_lists"] = True
+    shortfall = None
+    if earlier.shortfall is not None and history.shortfall is not None:
+        shortfall = max(earlier.shortfall, history.shortfall)
+    return replace(
+        history,
+        rounds=(*earlier.rounds, past),
+        keeping=len(later.keeping),
+        placing=later.changes.placing,
+        weaknesses=_weaknesses(earlier.weaknesses, own, later.number),
+        shortfall=shortfall,
+        changed_rules=_changed_rules(later),
+    )
+
+
+def _weaknesses(earlier: Mapping[str, Weakness], own: Record, number: int) -> dict[str, Weakness]:
+    found = dict(earlier)
+    for name in _CARRIED:
+        fact = own.fact(name)
+        assert fact, "every draw says what it proves of these"
+        known = found.get(name)
+        if fact.holds:
+            continue
+        if known is None or (fact.holds is False and known.fact.holds is None):
+            found[name] = Weakness(fact, (number,))
+        elif fact.statement == known.fact.statement:
+            found[name] = Weakness(known.fact, (*known.rounds, number))
+    return found

@@ -16,16 +16,18 @@ A plan may also fix where its seed comes from (`seeds.py`), and follow an earlie
 A construction never changes. A better one gets a new name, and the name is part of the digest.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from checkers.core import shapes
 from checkers.core.errors import FalseClaimError, require
 from checkers.core.jsonfile import digest
+from checkers.integer.assignments import excesses, read_assignment
 from checkers.integer.tally import MissSummary
-from checkers.lotteries.later_round import check_round, read_round
+from checkers.lotteries.chain import History, bare_round, earlier_rounds, read_link
+from checkers.lotteries.later_round import LaterRound, check_round, in_its_chain
 from checkers.lotteries.lottery import (
     SUBJECT_KEYS,
     check_list,
@@ -33,7 +35,9 @@ from checkers.lotteries.lottery import (
     lottery_record,
     subject_record,
 )
+from checkers.lotteries.offers import offered
 from checkers.lotteries.parts import Parts
+from checkers.lotteries.promises import keeping_labels
 from checkers.lotteries.rounding import safe_hierarchies
 from checkers.lotteries.seeds import read_source, source_fact
 from checkers.lotteries.sums import FractionalSums
@@ -58,7 +62,7 @@ def commitment(instance: Instance, body: Json) -> str:
     parts = {key: body[key] for key in ("allocation", *PLAN_KEYS, *CONTEXT_KEYS) if key in body}
     if "round" in parts:
         # The earlier draw's key fixes its digest and its seed, and so all of it.
-        parts["round"] = {**parts["round"], "previous": parts["round"]["previous"]["key"]}
+        parts["round"] = bare_round(parts["round"])
     return digest({"instance": instance.source, **parts})
 
 
@@ -99,59 +103,107 @@ def plan_record(instance: Instance, body: Json) -> tuple[Record, str, MissSummar
     return record.led_by(marginals, **evidence), subject, spread
 
 
-def _earlier_draw(certificate: Json) -> Record:
-    # A draw's checker is built on this file, and a later round rests on a draw.
+def _history_before(instance: Instance, form: Json) -> History:
+    """Check the earlier rounds that a "round" holds, one after another."""
+    # A draw's checker is built on this file, and a later round rests on draws.
     checker = import_module("checkers.lotteries.draw")
-    body = dict(certificate)
-    try:
-        record: Record = checker.proved(_earlier_instance(body.pop("instance", None)), body)
-    except FalseClaimError as error:
-        raise FalseClaimError(f"the earlier round: {error}") from None
-    return record
+    history: History | None = None
+    for number, draw in enumerate(earlier_rounds(instance.source, form), 1):
+        body = dict(draw)
+        try:
+            require(("round" in body) == (number > 1), "it is out of its place in the chain")
+            own_round = shapes.mapping(body.get("round", {}), "round")
+            require(own_round == bare_round(own_round), "the earlier rounds are given twice")
+            past = read_instance(body.pop("instance", None))
+            past.refuse(past.extensions - UNDERSTOOD, "a draw")
+            history = checker.proved(past, body, history).evidence["history"]
+        except FalseClaimError as error:
+            raise FalseClaimError(f"the earlier round {number}: {error}") from None
+    if history is None:
+        raise FalseClaimError("the earlier rounds are missing")
+    return history
 
 
-def _earlier_instance(data: object) -> Instance:
-    instance = read_instance(data)
-    instance.refuse(instance.extensions - UNDERSTOOD, "a draw")
-    return instance
+def _from_waiting_lists(record: Record, later: LaterRound, body: Json) -> Record:
+    """Check that the chances are the outcome of the offers, which leaves nothing to a seed."""
+    instance, allocation = record.instance, record.allocations[SUBMITTED]
+    assert instance, "a plan has an instance"
+    is_seedless = body.get("seed", "") == "" and "seed_from" not in body
+    require(is_seedless and "steps" not in body, "a round from the waiting lists draws nothing")
+    for agent, hand in enumerate(offered(later.earlier, instance, later.holdings)):
+        due = {item: hand.count(item) * allocation.scale for item in hand}
+        if allocation.units[agent] != due:
+            raise FalseClaimError(
+                f"the waiting lists give {instance.name_agent(agent)} another seat"
+            )
+    # This round adds no doubt of its own, so these are as true as the earlier rounds make them.
+    by_rule = "each round that was drawn by lot was drawn from the rule's outcome"
+    bound = "this round needs no seed, and each earlier seed was bound to its source"
+    facts = [fact for fact in record.facts if fact.name != "serial-rule"]
+    facts.append(Fact("serial-rule", True, "draw", by_rule, summary=""))
+    facts.append(Fact("seed-bound", True, "draw", bound, summary=""))
+    return replace(record, facts=tuple(facts))
 
 
-def check_context(
-    instance: Instance, body: Json, seed: str | None
-) -> tuple[Json, list[Fact], "Evidence"]:
-    """Check the digest, and what it says of the seed and of an earlier round.
+class CheckedPlan(NamedTuple):
+    own: Record  # what this round proves by itself
+    record: Record  # the same, with how it follows earlier rounds and what those leave in doubt
+    subject: str  # what to call the allocation
+    spread: MissSummary
+    scope: Json  # the digest, and any source of the seed
+    later: LaterRound | None
 
-    Returns what the draw is relative to, further facts, and evidence.
+
+def _check_keeping(plan: CheckedPlan, later: LaterRound, instance: Instance, body: Json) -> None:
+    """Even where quotas may be missed, no outcome may take a seat away."""
+    at_risk: Collection[str] = plan.spread.misses
+    if later.link.version == 1 and "assignment" in body:
+        # Such a draw claimed only that its own outcome keeps the seats.
+        at_risk = excesses(instance, read_assignment(instance, body["assignment"], "assignment"))
+    is_safe = keeping_labels(instance, later.keeping).isdisjoint(at_risk)
+    require(is_safe, "an outcome may take away a seat of the earlier round")
+
+
+def checked_plan(
+    instance: Instance, body: Json, seed: str | None, earlier: History | None
+) -> CheckedPlan:
+    """Check a plan, its digest, and what that says of the seed and of earlier rounds.
+
+    If those rounds have just been checked, `earlier` spares doing so again.
     """
-    scope = {"seed_from": read_source(body["seed_from"])} if "seed_from" in body else {}
-    facts = [source_fact(scope.get("seed_from"), seed)]
-    evidence: Evidence = {}
+    own, subject, spread = plan_record(instance, body)
+    scope: dict[str, Any] = {}
+    if "seed_from" in body:
+        scope["seed_from"] = read_source(body["seed_from"])
+    later = None
     if "round" in body:
-        certificate, released, move_up = read_round(body["round"])
-        previous = _earlier_draw(certificate)
-        link, evidence = check_round(instance, previous, released, move_up=move_up)
-        # A chain of rounds is only as good as each of them.
-        doubts = (
-            f for f in previous.facts if f.name in ("serial-rule", "seed-bound") and not f.holds
-        )
-        facts = [
-            link,
-            *facts,
-            *(replace(f, statement=f"earlier, {f.statement}", summary=None) for f in doubts),
-        ]
-    published = commitment(instance, body)
-    require(body["published"] == published, "the lottery is not the one whose digest is stated")
-    return {"published": published, **scope}, facts, evidence
+        link = read_link(body["round"])
+        earlier = earlier or _history_before(instance, body["round"])
+        follows = bare_round(body["round"])["previous"] == earlier.key.hex()
+        require(follows, "the earlier round is not the one that the digest names")
+        later = check_round(earlier, instance, link)
+    scope = {"published": commitment(instance, body), **scope}
+    require(
+        body["published"] == scope["published"], "the lottery is not the one whose digest is stated"
+    )
+
+    if later and later.link.from_waiting_lists:
+        own, subject = _from_waiting_lists(own, later, body), "the waiting lists"
+    else:
+        past = later.earlier.rounds if later else ()
+        own = own.led_by(source_fact(scope.get("seed_from"), seed, past))
+    plan = CheckedPlan(own, own, subject, spread, scope, later)
+    if later is None:
+        return plan
+    _check_keeping(plan, later, instance, body)
+    return plan._replace(record=in_its_chain(own, later))
 
 
-def proved(instance: Instance, body: Json) -> Record:
+def proved(instance: Instance, body: Json, earlier: History | None = None) -> Record:
     optional = (*PLAN_KEYS, *SUBJECT_KEYS, *CONTEXT_KEYS)
     shapes.record(body, "certificate", ("allocation", "published"), optional)
-    record, subject, spread = plan_record(instance, body)
-    scope, facts, evidence = check_context(instance, body, None)
-    claim = f"digest {scope['published']} commits to a draw from {subject}"
-    summary = f"the digest commits to a draw from {subject}"
-    main = Fact("committed", True, "draw", claim, scope, summary=summary)
-    return lottery_record(
-        record.led_by(*facts, **evidence), [main], feasibility_fact(instance, spread)
-    )
+    plan = checked_plan(instance, body, None, earlier)
+    claim = f"digest {plan.scope['published']} commits to a draw from {plan.subject}"
+    summary = f"the digest commits to a draw from {plan.subject}"
+    main = Fact("committed", True, "draw", claim, plan.scope, summary=summary)
+    return lottery_record(plan.record, [main], feasibility_fact(instance, plan.spread))

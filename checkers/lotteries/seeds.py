@@ -11,12 +11,21 @@ seed, so she cannot choose among spellings either.
 
 import hashlib
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any
 
 from checkers.core import shapes
-from checkers.core.errors import FalseClaimError, InputError, plural, quote, quote_whole, require
+from checkers.core.errors import (
+    FalseClaimError,
+    InputError,
+    fold,
+    plural,
+    quote,
+    quote_whole,
+    require,
+)
 from checkers.model.facts import Fact
 
 QUICKNET_GENESIS, QUICKNET_PERIOD = 1_692_803_367, 3  # Unix time of round 1, and seconds a round
@@ -109,8 +118,37 @@ def is_signed(number: int, signature: str) -> bool | None:
     return only_spelling and GT.pairing(point, G2Point()) == GT.pairing(message, key)
 
 
-def source_fact(source: SeedSource | None, seed: str | None = None) -> Fact:
-    """What binds the seed of a draw or, with no seed, of a plan."""
+def known_since(source: SeedSource, rounds: Sequence[Mapping[str, Any]]) -> int | None:
+    """The number of an earlier round by the end of which this source's seed was public, if any."""
+    unused = {fold(text) for text in source.get("numbers", ())}
+    for number, past in enumerate(rounds, 1):
+        used = past.get("seed_from", {})
+        unused -= {fold(text) for text in used.get("numbers", ())}
+        if "drand" in source and source["drand"] <= used.get("drand", 0):
+            return number
+        if "numbers" in source and not unused:
+            return number
+    return None
+
+
+def source_fact(
+    source: SeedSource | None, seed: str | None = None, rounds: Sequence[Mapping[str, Any]] = ()
+) -> Fact:
+    """What binds the seed of a draw or, with no seed, of a plan. `rounds` are those before it."""
+    fact = _own_source_fact(source, seed)
+    if source is not None and (number := known_since(source, rounds)):
+        summary = "THE SEED WAS KNOWN before the plan was made"
+        claim = f"{summary}: it is {describe_source(source)}, which was public by round {number}"
+        return replace(fact, holds=False, statement=claim, summary=summary)
+    if any(past["seed"] == seed for past in rounds):
+        # Dice may fall the same way twice, so this proves nothing against the draw.
+        doubt = "the seed is that of an earlier round"
+        summary = f"{doubt}; {fact.summary or fact.statement}"
+        return replace(fact, holds=None, statement=f"{doubt}; {fact.statement}", summary=summary)
+    return fact
+
+
+def _own_source_fact(source: SeedSource | None, seed: str | None) -> Fact:
     if source is None:
         return Fact("seed-bound", None, "draw", "the seed's source is not bound by the digest")
     scope, what = {"seed_from": dict(source)}, describe_source(source)

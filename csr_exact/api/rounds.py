@@ -1,114 +1,299 @@
 """`plan_redraw`."""
 
-import os
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from dataclasses import dataclass, field
 
-from checkers import InputError
-from checkers.certificate import open_envelope
-from checkers.core import shapes
-from csr_exact.api.lotteries import bound_to_source, subject_of
-from csr_exact.budget import Budget, TimeBudget
-from csr_exact.certificates import Json, record_of, require_valid
-from csr_exact.formats.keywords import for_caller, naming_keywords
-from csr_exact.formats.loading import Source, json_form, load_certificate, load_instance
+from checkers import InputError, Instance, read_instance
+from checkers.core.errors import FalseClaimError
+from checkers.integer.assignments import excesses
+from checkers.lotteries.chain import Link
+from checkers.lotteries.offers import offered
+from checkers.lotteries.plan import TOP_SETS, check_plan
+from checkers.lotteries.promises import Holdings, holdings, keeping_constraints, keeping_labels
+from checkers.lotteries.seeds import describe_source, known_since
+from checkers.lotteries.waiting import NOTHING
+from checkers.model.allocation import read_allocation
+from csr_exact.api.earlier_rounds import Key, Previous, codes_for, open_rounds
+from csr_exact.api.latecomers import Latecomers, read_latecomers, updated_instance
+from csr_exact.api.lotteries import subject_of
+from csr_exact.budget import Budget, RareCollections, TimeBudget
+from csr_exact.certificates import Json, allocation_json
+from csr_exact.formats.keywords import naming_keywords
+from csr_exact.formats.loading import Source, load_instance
 from csr_exact.lotteries import rounds
 from csr_exact.lotteries.draw import Plan, make_plan
+from csr_exact.lotteries.joining import with_latecomers
 from csr_exact.lotteries.lottery import Subject
+from csr_exact.lotteries.round_choices import SeatsConflictError, choices
+from csr_exact.lotteries.rounds import EarlierRounds
+from csr_exact.lotteries.seed_sources import parse_source
+from csr_exact.messages import rounds as texts
+from csr_exact.messages.message import Message
+from csr_exact.messages.remedies import Setting, setting_remedy
 from csr_exact.placing import PLACE_MOST, places_most, placing_most, without_place_most
 from csr_exact.rule.eating import Progress
-from csr_exact.views.naming import subject
+from csr_exact.rule.solver import InfeasibleError
+
+Names = str | Iterable[str]
+Seats = Mapping[str, int | str] | Sequence[str] | None
 
 
-def _names(given: str | Iterable[str]) -> list[str]:
-    return [given] if isinstance(given, str) else [str(name) for name in given]
+@dataclass(frozen=True, repr=False)
+class RoundPlan(Plan):
+    """The `Plan` of a later round, as `plan_redraw` returns it.
+
+    Attributes:
+        warnings: What the organiser must know, such as a condition that a latecomer may escape.
+        key: If names are hidden, everyone's code by name, with the latecomers'. Keep it private.
+
+    >>> import csr_exact
+    >>> first = csr_exact.draw({"objects": {"a": 1}, "preferences": {"x": ["a"]}}, seed="spring")
+    >>> csr_exact.plan_redraw(first).warnings
+    ()
+    """
+
+    warnings: tuple[Message, ...] = ()
+    key: Mapping[str, str] | None = field(default=None, compare=False)
 
 
-def _latecomers(late: Source, form: Json) -> Mapping[str, Any]:
-    """Their JSON form, which may leave the objects unsaid."""
-    if (data := json_form(late)) and not {"objects", "bundles"} & data.keys():
-        late = {
-            **{key: form[key] for key in ("objects", "bundles", "outside") if key in form},
-            **data,
-        }
-    return load_instance(late).source
+def _listed(given: Names) -> list[str]:
+    if isinstance(given, str):
+        return [given]
+    return [str(name) for name in given]
+
+
+def _supplies(seats: Seats) -> Mapping[str, object]:
+    if isinstance(seats, Mapping):
+        return seats
+    found: dict[str, str] = {}
+    for text in _listed(seats or ()):
+        name, equals, count = text.rpartition("=")
+        if not equals or name in found:
+            raise InputError(texts.SEATS_FORM(text=text))
+        found[name] = count
+    return found
+
+
+def _seed_source(earlier: EarlierRounds, seed_from: str | Sequence[str] | None) -> Json:
+    """The key "seed_from" of the plan, if it has one."""
+    if not seed_from:
+        return {}
+    source = parse_source(seed_from)
+    if number := known_since(source, earlier.history.rounds):
+        raise InputError(texts.SEED_IS_KNOWN(number=number, source=describe_source(source)))
+    return {"seed_from": source}
+
+
+def _check_following_lists(earlier: EarlierRounds, **drawing: object) -> None:
+    for option, value in drawing.items():
+        if value:
+            raise InputError(texts.NOT_WITH_WAITING_LISTS(given=Setting(option)))
+    if earlier.history.waiting is None:
+        raise InputError(texts.NO_WAITING_LISTS())
+
+
+def _offers(earlier: EarlierRounds, instance: Instance, link: Link, limit: TimeBudget) -> Plan:
+    held = holdings(earlier.history, instance, link)
+    try:
+        assignment = offered(earlier.history, instance, held)
+    except FalseClaimError as error:
+        raise InputError(texts.SEATS_CONFLICT(reason=str(error))) from None
+    seatless = [n for n, hand in zip(instance.agents, assignment, strict=True) if NOTHING in hand]
+    if seatless:
+        raise InputError(texts.NO_FREE_SEAT(names=seatless).with_details(texts.OR_DRAW()))
+    if broken := excesses(instance, assignment):
+        rows = [label.partition(": ")[2] for label in broken]
+        details = [*choices(instance, held, link, rows), texts.OR_DRAW()]
+        raise InputError(texts.LISTS_LEAVE_BROKEN().with_details(*details))
+    table = [{item: hand.count(item) for item in hand} for hand in assignment]
+    return make_plan(instance, Subject(allocation_json(instance, table), ()), limit, exact=True)
+
+
+def _may_take_a_seat(plan: Plan, keeping: Sequence[Mapping[str, object]]) -> bool:
+    """A plan may miss a quota, but must never miss a floor that keeps a seat."""
+    instance, body = plan.instance, plan.subject.body
+    keeps_every_row = "lottery" not in body and body.get("construction") in (None, TOP_SETS)
+    if keeps_every_row or not any("min" in each for each in keeping):
+        return False
+    spread, _ = check_plan(instance, read_allocation(instance, body), body)
+    return not keeping_labels(instance, keeping).isdisjoint(spread.misses)
+
+
+@dataclass(frozen=True)
+class _Lottery:
+    """How to find the lottery of a round."""
+
+    earlier: EarlierRounds
+    free: Instance  # without the constraints that keep seats
+    limit: TimeBudget
+    place_most: bool
+    exact: bool
+
+    def plan(self, held: Holdings, link: Link) -> Plan:
+        keeping = keeping_constraints(self.earlier.history, self.free, held, link)
+        instance = rounds.with_keeping(self.free, keeping)
+        if self.place_most:
+            instance = placing_most(instance, self.limit, before=len(keeping))
+        outcome = subject_of(instance, None, None, self.limit)
+        plan = make_plan(instance, outcome, self.limit, exact=self.exact)
+        if not self.exact and _may_take_a_seat(plan, keeping):
+            return make_plan(instance, outcome, self.limit, exact=True)
+        return plan
+
+    def best(self, link: Link, *, by_lot: bool) -> tuple[Plan, Link]:
+        """The plan, and its link with the lots that it draws. Those are equal if they can be."""
+        held = holdings(self.earlier.history, self.free, link)
+        if by_lot and (overfull := rounds.overfull_objects(self.free, held)):
+            link = link._replace(by_lot=tuple(sorted(overfull)), equal_lot=True)
+            held = holdings(self.earlier.history, self.free, link)
+        try:
+            return self.plan(held, link), link
+        except InfeasibleError as error:
+            if link.equal_lot:
+                return self.best(link._replace(equal_lot=False), by_lot=False)
+            found = choices(self.free, held, link, error.certificate.get("conflict", ()))
+            message = texts.SEATS_CONFLICT(reason=str(error)).with_details(*found)
+            raise SeatsConflictError(message, error.certificate) from None
+
+
+def _warnings(earlier: EarlierRounds, link: Link) -> list[Message]:
+    found = []
+    if earlier.history.waiting is not None and not link.from_waiting_lists:
+        follow = setting_remedy("from_waiting_lists", True, texts.TO_FOLLOW_LISTS())
+        found.append(texts.LISTS_NOT_FOLLOWED().with_remedies(follow))
+    if link.by_lot and not link.equal_lot:
+        found.append(texts.UNEQUAL_LOT(items=list(link.by_lot)))
+    return found
+
+
+@dataclass
+class _People:
+    """Who takes part in a round."""
+
+    form: Json
+    codes: Mapping[str, str] | None
+    places_most: bool
+    warnings: list[Message]
+
+
+def _people(
+    earlier: EarlierRounds,
+    drop: list[str],
+    late: Latecomers | Source | None,
+    update: Source | None,
+    key: Key,
+) -> _People:
+    if isinstance(late, Latecomers) and late.key is not None:
+        key = late.key
+    codes = codes_for(earlier, key)
+    was_placing = earlier.history.placing is not None or places_most(earlier.history.instance)
+    people = _People(rounds.own_form(earlier.record), codes, was_placing, [])
+    if update is not None:
+        whole, people.codes, people.warnings = updated_instance(
+            earlier, load_instance(update), codes
+        )
+        people.form, people.places_most = rounds.with_names(whole), places_most(whole)
+    gone = rounds.agents_meant("drop", drop, people.form["preferences"], people.codes)
+    people.form = rounds.without_agents(without_place_most(people.form), gone)
+    if late is not None:
+        if not isinstance(late, Latecomers):
+            late = read_latecomers(earlier, late, key=people.codes, drop=drop)
+        people.form = with_latecomers(people.form, late.arrivals).form
+        people.codes = late.key
+        people.warnings += late.warnings
+    return people
 
 
 @naming_keywords
 def plan_redraw(
-    previous: str | os.PathLike[str] | Mapping[str, Any],
+    previous: Previous,
     *,
-    drop: str | Iterable[str] = (),
-    late: Source | None = None,
-    seats: Mapping[str, int | str] | None = None,
-    lift: str | Iterable[str] = (),
-    release: str | Iterable[str] = (),
+    drop: Names = (),
+    late: Latecomers | Source | None = None,
+    seats: Seats = None,
+    lift: Names = (),
+    release: Names = (),
     update: Source | None = None,
     move_up: bool = False,
+    by_lot: bool = False,
+    from_waiting_lists: bool = False,
+    key: Key = None,
     ex_post: bool = False,
     place_most: bool = False,
     seed_from: str | Sequence[str] | None = None,
     exact: bool = False,
     progress: Progress | None = None,
     budget: Budget = None,
-) -> Plan:
+) -> RoundPlan:
     """Plan a later round, in which those who stay keep their seats and the quotas hold for all.
 
     Args:
-        previous: The certificate of the round before, as a path or as JSON data.
+        previous: The round before: a `Draw`, its certificate or that one's path, or the result of
+            `open_rounds`.
         drop: Agents who have left.
-        late: An instance with the agents who came late. In JSON, it needs only "preferences".
-        seats: New supplies, by object. Whoever holds an object that falls to 0 is placed anew.
+        late: Those who came late, from `read_latecomers`; or a source for that function.
+        seats: New supplies, by object, or as texts such as "Chess=9". The holders of an object that
+            falls to 0 lose that seat.
         lift: Names of constraints that no longer apply.
         release: Agents who give up their seats, but stay in the draw.
         update: A whole new instance, to which any of the changes above are then made.
-        move_up: Let a seat be exchanged for a better one, but never for a worse one.
+        move_up: Let a seat be exchanged for a better one. Nobody gets anything worse.
+        by_lot: Where an object has fewer seats than holders, draw lots for who must leave it.
+        from_waiting_lists: Offer the free seats down the waiting lists. The plan needs no seed.
+        key: If names are hidden, their key: a path, or each name's code. Names may then be used.
         ex_post: Change the chances as far as it takes for every outcome to keep every quota.
         place_most: Place as many as possible. A round does so anyway if the one before did.
-        seed_from: Where the seed will come from, as in `plan_draw`.
+        seed_from: Where the seed will come from, as in `plan_draw`. It must not be known yet.
         exact: Insist that every outcome meets every constraint.
         progress: A function that is called with the part of the work that is done, from 0 to 1.
         budget: The seconds that a search over whole assignments may take. The default is 120.
 
     Returns:
-        A `Plan`, with a `digest` of its own. Its certificate holds the earlier rounds too.
+        A `RoundPlan`, with a `digest` of its own. Its certificate holds the earlier rounds too.
 
     Raises:
-        InfeasibleError: If the seats that are kept conflict with the supplies or quotas.
+        InfeasibleError: If the seats that are kept conflict with the supplies or quotas. Its
+            `choices` say what can be done.
 
     >>> import csr_exact
     >>> form = {"objects": {"a": 1}, "outside": "none", "preferences": {"x": ["a"], "y": ["a"]}}
-    >>> first = csr_exact.draw(form, seed="spring")
+    >>> first = csr_exact.draw(form, seed="spring", waiting_lists=True)
     >>> [winner] = [name for name, item in first.assignment.items() if item == "a"]
-    >>> list(plan_redraw(first.certificate, drop=winner).draw("summer").assignment.values())
+    >>> list(plan_redraw(first, drop=winner).draw("summer").assignment.values())
+    ['a']
+    >>> list(plan_redraw(first, drop=winner, from_waiting_lists=True).draw().assignment.values())
     ['a']
     """
-    certificate = load_certificate(previous)
-    if certificate is None or certificate.get("kind") != "draw":
-        raise InputError("a later round needs the certificate of a draw, which draw -o saves")
-    record = record_of(require_valid(certificate))
-    basis = subject(record) if update is None else load_instance(update)
-    form = rounds.own_form(record) if update is None else basis.source
-    form = rounds.without_constraints(
-        rounds.without_agents(without_place_most(form), _names(drop)),
-        [name for name in _names(lift) if name != PLACE_MOST],
-    )
-    form = rounds.with_seats(form, shapes.mapping(seats or {}, "--seats"))
-    cautions = []
-    if late is not None:
-        latecomers = _latecomers(late, form)
-        cautions = rounds.latecomer_notes(form, latecomers)
-        form = rounds.with_latecomers(form, latecomers)
-    if ex_post:
-        form["ex_post"] = True
-    instance, released, kept = rounds.keeping_seats(record, form, _names(release), move_up=move_up)
-    limit = TimeBudget.of(budget, progress)
-    if (place_most or places_most(basis)) and PLACE_MOST not in _names(lift):
-        instance = placing_most(instance, limit, before=kept)
-    earlier = open_envelope(certificate)[1]
-    earlier.pop("most_placed", None)
-    link = {"previous": earlier, "released": released, "move_up": move_up}
-    outcome = subject_of(instance, None, None, limit)
-    body, notes = make_plan(instance, outcome, limit, exact=exact).subject
-    notes += tuple(map(for_caller, cautions))
-    return bound_to_source(Plan(instance, Subject({**body, "round": link}, notes)), seed_from)
+    with RareCollections():
+        earlier = open_rounds(previous)
+        if from_waiting_lists:
+            _check_following_lists(
+                earlier, seed_from=seed_from, by_lot=by_lot, place_most=place_most
+            )
+        source = _seed_source(earlier, seed_from)
+        people = _people(earlier, _listed(drop), late, update, key)
+        lifted = _listed(lift)
+        form = rounds.without_constraints(people.form, [n for n in lifted if n != PLACE_MOST])
+        form = rounds.with_seats(form, _supplies(seats))
+        if ex_post:
+            form["ex_post"] = True
+        released = rounds.agents_meant("release", _listed(release), form["preferences"], people.codes)
+        if form["preferences"].keys().isdisjoint(earlier.history.instance.agents):
+            raise InputError(texts.NOBODY_STAYS())
+
+        free, limit = read_instance(form), TimeBudget.of(budget, progress)
+        link = Link(released=tuple(sorted(released)), move_up=move_up)
+        if from_waiting_lists:
+            link = link._replace(move_up=True, from_waiting_lists=True)
+            plan = _offers(earlier, free, link, limit)
+        else:
+            placing = (place_most or people.places_most) and PLACE_MOST not in lifted
+            plan, link = _Lottery(earlier, free, limit, placing, exact).best(link, by_lot=by_lot)
+        body = {
+            **plan.subject.body,
+            "round": rounds.round_json(earlier, plan.instance, link),
+            **source,
+        }
+    warnings = (*people.warnings, *_warnings(earlier, link))
+    subject = Subject(body, (*plan.subject.notes, *warnings))
+    return RoundPlan(plan.instance, subject, earlier.history, warnings, people.codes)

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
 from fractions import Fraction
+from dataclasses import dataclass, field
 from functools import cached_property
 from math import inf
 
@@ -11,8 +11,8 @@ from checkers import InputError, Instance, Verdict
 from checkers.core import limits, shapes
 from checkers.core.rationals import Number
 from checkers.integer.assignments import read_assignment
-from checkers.lotteries import waiting
-from checkers.lotteries.draw import Stream, draw_key, pick
+from checkers.lotteries.chain import History, Link, read_link
+from checkers.lotteries.draw import Stream, draw_key, lists_after, pick
 from checkers.lotteries.parts import Parts
 from checkers.lotteries.plan import COUNTS, PARTS, PLAN_KEYS, TOP_SETS, WALK, commitment
 from checkers.lotteries.rounding import safe_hierarchies
@@ -37,6 +37,8 @@ from csr_exact.lotteries.bounded import bounded_lottery
 from csr_exact.lotteries.lottery import OUT_OF_TIME_NOTE, Subject, check_size, list_outcomes
 from csr_exact.messages import solving as texts
 from csr_exact.messages.message import message_of
+from csr_exact.messages.remedies import Setting
+from csr_exact.messages.rounds import NOT_WITH_WAITING_LISTS
 from csr_exact.rule.attempts import suits_flow
 from csr_exact.rule.solver import find_outcome
 
@@ -138,6 +140,7 @@ class Plan(AllocationArrays):
 
     instance: Instance
     subject: Subject
+    earlier: History | None = field(default=None, compare=False)  # of a later round, if verified
 
     def __repr__(self) -> str:
         return f"<Plan with digest {self.digest}>"
@@ -162,7 +165,7 @@ class Plan(AllocationArrays):
 
     @cached_property
     def verdict(self) -> Verdict:
-        return confirm(self.certificate, self.instance)
+        return confirm(self.certificate, self.instance, self.earlier)
 
     @property
     def worst_violation(self) -> Number:
@@ -175,12 +178,20 @@ class Plan(AllocationArrays):
         """The most by which a share is below the ideal. It is 0 for the rule's own outcome."""
         return shortfall_of(self.verdict)
 
-    def draw(self, seed: str, *, waiting_lists: bool = False) -> Draw:
+    def _link(self) -> tuple[Link, History | None]:
+        """How a later round follows the rounds before it, and those."""
+        if "round" not in self.subject.body:
+            return Link(), None
+        earlier = self.earlier or record_of(self.verdict).evidence["round"].earlier
+        return read_link(self.subject.body["round"]), earlier
+
+    def draw(self, seed: str = "", *, waiting_lists: bool = False) -> Draw:
         """Draw one assignment from this plan.
 
         Args:
-            seed: Any text that is not blank or, if the plan names a source, what that gave.
-            waiting_lists: Also draw a waiting list for each object.
+            seed: Any text that is not blank or, if the plan names a source, what that gave. A
+                round from the waiting lists takes none.
+            waiting_lists: Also draw a waiting list for each object. Later rounds keep them anyway.
 
         Returns:
             A verified `Draw`. The same seed always gives the same one.
@@ -190,7 +201,11 @@ class Plan(AllocationArrays):
         >>> csr_exact.plan_draw(two).draw("spring")
         <Draw from seed 'spring'>
         """
-        if not shapes.name(seed, "seed").strip():
+        link, earlier = self._link()
+        if link.from_waiting_lists:
+            if seed:
+                raise InputError(NOT_WITH_WAITING_LISTS(given=Setting("seed")))
+        elif not shapes.name(seed, "seed").strip():
             raise InputError(texts.BLANK_SEED())
         check_size(self.instance)
         body, published = self.subject.body, self.digest
@@ -203,12 +218,13 @@ class Plan(AllocationArrays):
         if assignment is None:
             raise InternalError("the plan can be drawn neither by rounding nor from a list")
         facts = {"published": published, "seed": seed, "key": key.hex(), "assignment": assignment}
-        if waiting_lists:
+        has_lists = earlier is not None and earlier.waiting is not None and link.version > 1
+        if waiting_lists or has_lists:
             drawn = read_assignment(self.instance, assignment, "assignment")
-            facts["waiting"] = waiting.waiting_lists(self.instance, drawn, key)
+            facts["waiting"] = lists_after(self.instance, drawn, key, link, earlier)
         certificate = envelope("draw", self.instance, {**body, **facts})
         with RareCollections():
-            return Draw(certificate, confirm(certificate, self.instance))
+            return Draw(certificate, confirm(certificate, self.instance, earlier))
 
     def _chances(self) -> Allocation:
         return read_allocation(self.instance, self.subject.body)

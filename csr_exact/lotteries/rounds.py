@@ -1,111 +1,145 @@
-"""The instance of a later round: who left, who came, what changed, and the seats that are kept.
+"""The instance of a later round: who left, what changed, and the seats that are kept.
 
 Nothing here is trusted. The verifier compares the two rounds, and lists what it finds changed.
 """
 
-from collections.abc import Collection, Mapping
+import re
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from checkers import InputError, Instance, Record, read_instance
-from checkers.core import shapes
-from checkers.core.errors import quote, unknown
-from checkers.lotteries.later_round import keeping_constraints
+from checkers.certificate import open_envelope
+from checkers.lotteries.chain import History, Link, bare_round, earlier_rounds
+from checkers.lotteries.changes import supplies_of
+from checkers.lotteries.conditions import BY_AGENT, among_the_rest, own_constraints
+from checkers.lotteries.promises import Holdings
 from csr_exact.certificates import Json
-from csr_exact.wording import listing
+from csr_exact.lotteries.patching import chain_patches
+from csr_exact.messages import rounds as texts
+from csr_exact.messages.names import unknown_name
+from csr_exact.messages.remedies import Setting
 
-_BY_AGENT = ("preferences", "demand", "tiers", "speeds", "forbidden")
+
+@dataclass(frozen=True, repr=False)
+class EarlierRounds:
+    """A verified draw with the rounds before it, as `open_rounds` returns it.
+
+    Attributes:
+        certificate: The draw, as JSON data.
+        record: What the verifier found in it.
+
+    >>> import csr_exact
+    >>> first = csr_exact.draw({"objects": {"a": 1}, "preferences": {"x": ["a"]}}, seed="spring")
+    >>> csr_exact.open_rounds(first)
+    <EarlierRounds: 1 so far>
+    """
+
+    certificate: Mapping[str, Any]
+    record: Record
+
+    def __repr__(self) -> str:
+        return f"<EarlierRounds: {len(self.history.rounds)} so far>"
+
+    @property
+    def history(self) -> History:
+        return self.record.evidence["history"]
+
+    @cached_property
+    def draws(self) -> list[Mapping[str, Any]]:
+        """Each round in full, from the first. None of them holds the rounds before it."""
+        last = open_envelope(self.certificate)[1]
+        last.pop("most_placed", None)
+        if "round" not in last:
+            return [last]
+        before = earlier_rounds(self.history.instance.source, last["round"])
+        return [*before, last | {"round": bare_round(last["round"])}]
+
+    @cached_property
+    def left(self) -> dict[str, int]:
+        """By agent who took part once and no longer does, the last round in which she did."""
+        last_round: dict[str, int] = {}
+        for number, draw in enumerate(self.draws, 1):
+            last_round |= dict.fromkeys(draw["instance"]["preferences"], number)
+        return {name: n for name, n in last_round.items() if n < len(self.draws)}
 
 
 def own_form(previous: Record) -> Json:
-    """The earlier round's instance, less what held for that round alone.
+    """The instance of a draw, less what held for that round alone.
 
-    That is its endowments, its bounds on chances, and the constraints that kept still earlier
-    seats. Constraints get their names written out, so that lifting one renames no other.
+    That is its endowments, its bounds on chances, and the constraints that kept earlier seats.
     """
-    assert previous.instance, "a draw has an instance"
-    form = {key: value for key, value in previous.instance.source.items() if key != "endowments"}
-    stated = form.get("constraints", [])
-    stated = stated[: len(stated) - len(previous.evidence.get("keeping", ()))]
-    named = ({"name": f"constraint {n}", **each} for n, each in enumerate(stated, 1))
-    return form | {"constraints": [each for each in named if not each.get("on_average")]}
+    history = previous.evidence["history"]
+    form = {key: value for key, value in history.instance.source.items() if key != "endowments"}
+    constraints = own_constraints(history.instance, history.keeping)
+    return form | {"constraints": [each for each in constraints if not each.get("on_average")]}
 
 
-def _among_those_who_stay(constraint: Json, gone: Collection[str]) -> Json | None:
-    """None if it was about those who left, or tied one of them to somebody else."""
-    if "agents" in constraint:
-        agents = [name for name in constraint["agents"] if name not in gone]
-        return constraint | {"agents": agents} if agents else None
-    terms = constraint.get("terms", [])
-    kept = [term for term in terms if term[0] not in gone]
-    if len(kept) == len(terms):
-        return constraint
-    negative = {str(term[2]).startswith("-") for term in terms}
-    is_link = len({term[0] for term in terms}) == 2 and len(negative) == 2
-    return constraint | {"terms": kept} if kept and not is_link else None
+def _unknown(option: str, what: str, name: str, known: Iterable[str]) -> InputError:
+    reason = unknown_name(what, name, known)
+    return InputError(texts.UNDER_OPTION(given=Setting(option), reason=reason))
+
+
+def require_known(option: str, names: Iterable[str], known: Collection[str], what: str) -> None:
+    for name in names:
+        if name not in known:
+            raise _unknown(option, what, name, known)
+
+
+def with_names(instance: Instance) -> Json:
+    """The JSON form, in which every constraint has its name written out."""
+    return instance.source | {"constraints": own_constraints(instance, 0)}
+
+
+def person_and_slot(agent: str) -> tuple[str, str | None]:
+    """Someone with a ranking for each slot is several agents, such as "Ann (Monday)"."""
+    match = re.fullmatch(r"(.+) \(([^()]+)\)", agent)
+    if match is None:
+        return agent, None
+    return match[1], match[2]
+
+
+def agents_meant(
+    option: str, names: Iterable[str], agents: Collection[str], codes: Mapping[str, str] | None
+) -> list[str]:
+    """The agents of these names or codes. A person's name stands for her in every slot."""
+    real_names = {code: name for name, code in (codes or {}).items()}
+    by_name = {real_names.get(agent, agent): agent for agent in agents}
+    found: dict[str, None] = {}
+    for name in names:
+        if name in by_name or name in agents:
+            found[by_name.get(name, name)] = None
+            continue
+        in_slots = [by_name[own] for own in by_name if person_and_slot(own)[0] == name]
+        if not in_slots or not all(person_and_slot(own)[1] for own in by_name):
+            raise _unknown(option, "agent", name, by_name)
+        found.update(dict.fromkeys(in_slots))
+    return list(found)
 
 
 def without_agents(form: Json, names: Collection[str]) -> Json:
-    for name in names:
-        shapes.lookup(form["preferences"], name, "--drop", "agent")
+    require_known("drop", names, form["preferences"], "agent")
     if names and "permitted" in form:
-        raise InputError("--drop: nobody can be dropped from a list of permitted assignments")
+        raise InputError(texts.DROP_FROM_PERMITTED())
     gone, form = set(names), dict(form)
-    for key in (key for key in _BY_AGENT if isinstance(form.get(key), Mapping)):
-        form[key] = {name: value for name, value in form[key].items() if name not in gone}
+    for key in BY_AGENT:
+        if isinstance(form.get(key), Mapping):
+            form[key] = {name: value for name, value in form[key].items() if name not in gone}
     if "groups" in form:
         groups = form["groups"].items()
         form["groups"] = {group: [n for n in members if n not in gone] for group, members in groups}
-    kept = (_among_those_who_stay(each, gone) for each in form.get("constraints", []))
+    kept = (among_the_rest(each, gone) for each in form.get("constraints", []))
     return form | {"constraints": [each for each in kept if each]}
 
 
-def with_latecomers(form: Json, late: Mapping[str, Any]) -> Json:
-    """Add the agents of another instance, with their groups, demands, tiers and speeds."""
-    if twice := [name for name in late["preferences"] if name in form["preferences"]]:
-        raise InputError(
-            f"--late: {quote(twice[0])} took part already; --update can change her list"
-        )
-    if any(late.get(key) for key in ("constraints", "endowments", "permitted")):
-        raise InputError("--late: it may only add people; to add constraints too, use --update")
-    form, late = dict(form), dict(late)
-    if "demand" in late or isinstance(form.get("demand"), Mapping):
-        for each in (form, late):
-            if not isinstance(common := each.get("demand", 1), Mapping):
-                each["demand"] = dict.fromkeys(each["preferences"], common)
-    for key in (key for key in _BY_AGENT if key in late):
-        form[key] = {**form.get(key, {}), **late[key]}
-    for group, members in late.get("groups", {}).items():
-        groups = form.get("groups", {})
-        form["groups"] = {**groups, group: [*groups.get(group, ()), *members]}
-    return form
-
-
-def latecomer_notes(form: Json, late: Mapping[str, Any]) -> list[str]:
-    """The ways in which latecomers may escape the constraints of the form that they join."""
-    notes, stated = [], form.get("constraints", [])
-    by_name = [each.get("name", "") for each in stated if each.keys() & {"agents", "terms"}]
-    if by_name:
-        notes.append(
-            f"Those who came late are under no constraint that lists its agents, such as "
-            f"{quote(by_name[0])}. If they should be, give the whole instance to --update."
-        )
-    grouped = {name for members in late.get("groups", {}).values() for name in members}
-    loose = [quote(name) for name in late["preferences"] if name not in grouped]
-    if loose and any(each.keys() & {"group", "groups"} for each in stated):
-        notes.append(
-            f"No group was given for {listing(loose)}, so no group's quota counts them. "
-            "--group-column reads their groups."
-        )
-    return notes
-
-
 def with_seats(form: Json, seats: Mapping[str, object]) -> Json:
-    supplies = form["bundles"]["goods"] if "bundles" in form else form["objects"]
-    for name in seats:
-        shapes.lookup(supplies, name, "--seats", "object")
+    require_known("seats", seats, supplies_of(form), "object")
+    supplies = {**supplies_of(form), **seats}
     if "bundles" in form:
-        return form | {"bundles": form["bundles"] | {"goods": {**supplies, **seats}}}
-    return form | {"objects": {**supplies, **seats}}
+        return form | {"bundles": form["bundles"] | {"goods": supplies}}
+    return form | {"objects": supplies}
 
 
 def without_constraints(form: Json, names: Collection[str]) -> Json:
@@ -116,29 +150,41 @@ def without_constraints(form: Json, names: Collection[str]) -> Json:
         return bool(own == name or ("terms" in constraint and own.startswith(f"{name} at ")))
 
     stated = form.get("constraints", [])
-    for name in (name for name in names if not any(covers(name, each) for each in stated)):
-        raise unknown("--lift", "constraint", name, [c["name"] for c in stated if "name" in c])
+    for name in names:
+        if not any(covers(name, each) for each in stated):
+            known = [each["name"] for each in stated if "name" in each]
+            raise _unknown("lift", "constraint", name, known)
     return form | {"constraints": [c for c in stated if not any(covers(n, c) for n in names)]}
 
 
-def _displaced(previous: Record, instance: Instance) -> list[str]:
-    """Those who stay, but hold an object that no longer has any seats."""
-    earlier = previous.instance
-    assert earlier, "a draw has an instance"
-    supplies = dict(zip(instance.objects, instance.supplies, strict=True))
-    closed = {o for o, name in enumerate(earlier.objects) if supplies.get(name, 0) == 0}
-    holders = zip(earlier.agents, previous.evidence["assignment"], strict=True)
-    return [n for n, held in holders if n in instance.agent_index and not closed.isdisjoint(held)]
+def overfull_objects(instance: Instance, held: Holdings) -> dict[str, int]:
+    """By object with fewer seats than holders who keep them, how many holders it has."""
+    holders = Counter(seat for seats in held.kept.values() for seat in seats)
+    return {
+        item: holders[item]
+        for item, supply in zip(instance.objects, instance.supplies, strict=True)
+        if supply is not None and holders[item] > supply
+    }
 
 
-def keeping_seats(
-    previous: Record, form: Json, release: Collection[str], *, move_up: bool
-) -> tuple[Instance, list[str], int]:
-    """The new round's instance, who gives up a seat, and how many constraints keep the rest."""
-    free = read_instance(form)
-    for name in release:
-        shapes.lookup(free.agent_index, name, "--release", "agent")
-    released = sorted({*release, *_displaced(previous, free)})
-    keeping = keeping_constraints(previous, free, set(released), move_up=move_up)
+def with_keeping(free: Instance, keeping: Sequence[Mapping[str, Any]]) -> Instance:
+    if not keeping:
+        return free
     constraints = [*free.source.get("constraints", []), *keeping]
-    return read_instance(free.source | {"constraints": constraints}), released, len(keeping)
+    return read_instance(free.source | {"constraints": constraints})
+
+
+def round_json(earlier: EarlierRounds, instance: Instance, link: Link) -> Json:
+    """The key "round" of a certificate."""
+    form: Json = {
+        "version": link.version,
+        "previous": earlier.history.key.hex(),
+        "released": list(link.released),
+        "move_up": link.move_up,
+    }
+    if link.by_lot:
+        form |= {"by_lot": list(link.by_lot), "equal_lot": link.equal_lot}
+    if link.from_waiting_lists:
+        form["from_waiting_lists"] = True
+    written = earlier.certificate.get("round", {}).get("earlier", ())
+    return form | {"earlier": chain_patches(instance.source, earlier.draws, written)}

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 
 from checkers import InputError
-from checkers.core.errors import quote
 from checkers.lotteries.seeds import (
     QUICKNET_PERIOD,
     SeedSource,
     read_source,
     round_time,
 )
+from csr_exact.messages import rounds as texts
+from csr_exact.messages.message import Message
 
 _DRAND, _NUMBERS = "drand", "numbers:"
 
@@ -20,37 +21,32 @@ def _round_at(text: str) -> int:
     try:
         moment = datetime.fromisoformat(text.replace(" UTC", "Z"))
     except ValueError:
-        raise InputError(
-            "--seed-from: expected drand:ROUND, or a time such as drand:2027-03-01T12:00Z, "
-            f"but found {quote(text)}"
-        ) from None
+        raise InputError(texts.NOT_A_DRAND_ROUND(text=text)) from None
     if moment.tzinfo is None:
-        raise InputError(
-            f"--seed-from: {quote(text)} needs a time and its zone, as in 2027-03-01T12:00+01:00 "
-            "or, for UTC, 2027-03-01T12:00Z"
-        )
+        raise InputError(texts.TIME_WITHOUT_ZONE(text=text))
     since = moment - round_time(1)
     return 1 - (-since // timedelta(seconds=QUICKNET_PERIOD))
 
 
 def parse_source(given: str | Sequence[str]) -> SeedSource:
     """One "drand:ROUND" or "drand:TIME", or a description of each source of public numbers."""
-    texts = [text.strip() for text in ([given] if isinstance(given, str) else given)]
-    if not any(text.lower().startswith(_DRAND) for text in texts):
-        return read_source({"numbers": [text.removeprefix(_NUMBERS).strip() for text in texts]})
-    if len(texts) > 1:
-        raise InputError("--seed-from: a drand round must be the only source")
-    when = texts[0][len(_DRAND) :].lstrip(": ")
+    if isinstance(given, str):
+        given = [given]
+    sources = [text.strip() for text in given]
+    if not any(text.lower().startswith(_DRAND) for text in sources):
+        return read_source({"numbers": [text.removeprefix(_NUMBERS).strip() for text in sources]})
+    if len(sources) > 1:
+        raise InputError(texts.DRAND_AMONG_OTHERS())
+    when = sources[0][len(_DRAND) :].lstrip(": ")
     is_round = when.isascii() and when.isdigit() and len(when) < 20
     return read_source({"drand": int(when) if is_round else _round_at(when)})
 
 
-def too_late(source: SeedSource) -> str | None:
+def too_late(source: SeedSource) -> Message | None:
     """A warning, if the seed is public already."""
-    if "drand" not in source or (signed := round_time(source["drand"])) > datetime.now(UTC):
+    if "drand" not in source:
         return None
-    return (
-        f"drand round {source['drand']} has passed: it was signed at "
-        f"{signed:%Y-%m-%d %H:%M:%S} UTC. Anyone may know this seed, so a digest that is published "
-        "now proves nothing. Choose a later round."
-    )
+    signed = round_time(source["drand"])
+    if signed > datetime.now(UTC):
+        return None
+    return texts.DRAND_HAS_PASSED(number=str(source["drand"]), time=f"{signed:%Y-%m-%d %H:%M:%S}")

@@ -77,3 +77,44 @@ def test_a_coded_draw_is_mapped_back(key, cli, save, tmp_path):
         "another instance"
         in cli("convert", "public.json", "draw.json", "--restore", "other.csv").err
     )
+
+
+CASES = support.ROOT / "tests" / "cases" / "rounds"
+
+
+def test_no_label_singles_anyone_out_whatever_its_script(cli):
+    source = CASES / "anonymise-keeps-names" / "instance.json"
+    done = cli("convert", source, "--anonymise", "key.csv")
+    public = json.dumps(done.json, ensure_ascii=False)
+    assert [word for word in ("Li", "Ng", "王", "2023", "ller", "floor") if word in public] == []
+    assert "No label stays public" in done.err
+
+
+def test_the_labels_of_crowds_stay_and_are_listed(cli, save):
+    names = [f"Pupil {letter}" for letter in "ABCDEFGHIJ"] + ["Jo Müller", "李明"]
+    groups = {
+        "Year 7": names[:6],
+        "walks unaided": names[1:],
+        "Mr Muller's class": names[:5],
+        "李明的朋友": names[:7],
+    }
+    quotas = [{"name": f"cap {n}", "group": group, "max": 12} for n, group in enumerate(groups)]
+    form = {"objects": {"a": 12}, "preferences": dict.fromkeys(names, ("a",))}
+    path = save("i.json", form | {"groups": groups, "constraints": quotas})
+    done = cli("convert", path, "--anonymise", "key.csv")
+    assert pseudonyms.public_labels(load_instance(done.json)) == ["Year 7", "cap 0"]
+    assert '"Year 7" and "cap 0"' in done.err
+
+
+@pytest.mark.parametrize("unranked", ["last", "forbidden"])
+def test_the_order_of_a_table_leaves_no_trace_in_twins_or_objects(save, unranked):
+    header, *rows = (CASES / "anonymise-twins-order" / "p.csv").read_text().splitlines()
+    rows[0] = rows[0].replace("Lake", "Park")
+    forms, codes = [], None
+    for order in (rows, rows[::-1]):
+        path = save("p.csv", "\n".join([header, *order]))
+        options = {"supply": 2, "outside": "none", "unranked": unranked}
+        instance = load_instance(path, together_column="Twins", **options)
+        codes = codes or pseudonyms.new_codes(instance.agents)
+        forms.append(json.dumps(pseudonyms.coded(instance, codes).source))
+    assert forms[0] == forms[1] and '"terms"' in forms[0]

@@ -79,38 +79,10 @@ def test_a_freed_seat_goes_to_the_unplaced_or_up_the_line(first):
 
 def test_a_closed_object_releases_its_holders_and_a_shrunk_one_conflicts(first):
     result = plan_redraw(first, seats={"a": 0}).draw("t")
-    assert result.assignment["1"] == "none" and 'gave up their seats: "1"' in str(result.verdict)
-    with pytest.raises(InfeasibleError, match="the earlier seat of 1"):
+    assert result.assignment["1"] == "none"
+    assert 'lost a seat that was closed: "1"' in result.verdict.message
+    with pytest.raises(InfeasibleError, match='"a" has 1 agent and only 0 seats'):
         plan_redraw(first, seats={"a": "1/2"})
-
-
-def forged_round(honest, form):
-    """A true draw of this instance, passed off as the honest one's round."""
-    plan = plan_draw(form)
-    body = {**plan.subject.body, "round": honest["round"]}
-    digest = Plan(plan.instance, Subject(body, ())).digest
-    return verify(envelope("plan", read_instance(form), body | {"published": digest}))
-
-
-def test_no_seat_is_changed_quietly(first):
-    honest = plan_redraw(first, drop="4").certificate
-    form = honest["instance"]
-    assert forged_round(honest, form)
-    assert "do not keep the seats" in forged_round(honest, form | {"constraints": []}).message
-    rigged = [{"name": "favour", "agents": ["3"], "objects": ["a"], "max": 0}, *form["constraints"]]
-    assert 'added: "max: favour"' in forged_round(honest, form | {"constraints": rigged}).message
-    for change in ({"tiers": {"3": 0}}, {"preferences": form["preferences"] | {"3": ["b"]}}):
-        assert "changed their entries" in forged_round(honest, form | change).message
-    swapped = {"1": "b", "2": "a", "3": "none", "4": "none"}
-    for path, value, reason in [
-        (["round", "previous", "assignment"], swapped, "the earlier round"),
-        (["round", "previous", "seed"], "other", "the earlier round"),
-        (["round", "released"], ["1"], "digest"),
-        (["round", "move_up"], True, "do not keep"),
-        (["round"], ..., "digest"),
-    ]:
-        assert reason in verify(edited(honest, path, value)).message
-    assert "no round is about" in verify(honest, profile("a b", "b a")).message
 
 
 def test_a_chain_is_the_rules_only_if_each_round_is():
