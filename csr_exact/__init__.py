@@ -20,8 +20,8 @@ if TYPE_CHECKING:
     from csr_exact.api.auditing import audit as audit
     from csr_exact.api.claims import claim as claim
     from csr_exact.api.derivation import derive_again as derive_again
-    from csr_exact.api.explaining import explain as explain
     from csr_exact.api.earlier_rounds import open_rounds as open_rounds
+    from csr_exact.api.explaining import explain as explain
     from csr_exact.api.fuzzing import FuzzReport as FuzzReport
     from csr_exact.api.fuzzing import assert_conforms as assert_conforms
     from csr_exact.api.fuzzing import fuzz as fuzz

@@ -28,7 +28,7 @@ _REQUIRED = ("previous", "released", "move_up")
 _SINCE_VERSION_2 = ("by_lot", "equal_lot", "from_waiting_lists")
 
 
-class Link(NamedTuple):
+class RoundLink(NamedTuple):
     """What a round says about the seats of the round before."""
 
     released: tuple[str, ...] = ()  # agents who stay, but give up their seats
@@ -58,7 +58,7 @@ class History:
     waiting: Mapping[str, list[str]] | None  # None until a round has waiting lists
     placing: PlacingBound | None  # the last lottery's, if it placed as many as possible
     weaknesses: Mapping[str, Weakness]  # by property
-    shortfall: Number | None  # the most by which a round misses the rule; None if it is unknown
+    shortfall: Number  # the largest of any round that is only near the rule
     changed_rules: tuple[int, ...]  # the rounds that changed the rules
 
 
@@ -66,7 +66,7 @@ def _names(form: Json, key: str) -> tuple[str, ...]:
     return tuple(shapes.name(name, key) for name in shapes.sequence(form.get(key, ()), key))
 
 
-def read_link(data: object) -> Link:
+def read_link(data: object) -> RoundLink:
     optional = ["earlier"]
     version = 1
     if "version" in shapes.mapping(data, "round"):
@@ -76,7 +76,7 @@ def read_link(data: object) -> Link:
     stated = form.get("version", version)
     if type(stated) is not int or stated != version:
         raise InputError(f"round: unknown version; this verifier reads version {ROUND_VERSION}")
-    return Link(
+    return RoundLink(
         released=_names(form, "released"),
         move_up=shapes.flag(form["move_up"], "move_up"),
         by_lot=_names(form, "by_lot"),

@@ -15,11 +15,12 @@ from checkers.lotteries.chain import History
 from checkers.lotteries.conditions import (
     BY_AGENT,
     PLACING,
-    among_the_rest,
     PlacingBound,
-    placing_bound,
+    among_the_rest,
+    is_link,
     named_agents,
     own_constraints,
+    placing_bound,
     says_nothing,
     shape_of,
 )
@@ -222,6 +223,14 @@ def _compare_placing(changes: Changes, old: PlacingBound | None, new: PlacingBou
             changes.lifted.append(f"{old.side}: {PLACING}")
 
 
+def _share_in(constraint: Json, name: str) -> str:
+    """The constraint's name, with this agent's coefficients if they are not simply 1."""
+    own = [term for term in constraint.get("terms", ()) if term[0] == name]
+    if not own or is_link(constraint):
+        return str(constraint["name"])
+    return f"{constraint['name']} ({', '.join(f'{number} at {item}' for _, item, number in own)})"
+
+
 def _compare_constraints(
     changes: Changes, earlier: History, instance: Instance, keeping: int
 ) -> None:
@@ -240,7 +249,7 @@ def _compare_constraints(
         if shared is None and concerned and not latecomers.only_restricts(form, instance, late):
             only_new.append(form)
         for name in sorted(concerned):
-            changes.late_conditions[name].append(form["name"])
+            changes.late_conditions[name].append(_share_in(form, name))
     _compare_unpaired(changes, only_old, only_new)
 
 

@@ -16,7 +16,7 @@ from checkers.core.errors import InputError, quote_whole, require
 from checkers.core.rationals import Number, brief, number_json, read_number
 from checkers.integer.assignments import Assignment, assignment_json, excesses, read_assignment
 from checkers.integer.tally import ConstraintSums, MissSummary, describe_label, whole_weights
-from checkers.lotteries.chain import History, Link
+from checkers.lotteries.chain import History, RoundLink
 from checkers.lotteries.counts import deal, read_counted
 from checkers.lotteries.later_round import LaterRound, history_after
 from checkers.lotteries.lottery import (
@@ -125,7 +125,7 @@ def _outcomes_fact(instance: Instance, spread: MissSummary, broken: Mapping[str,
 
 
 def lists_after(
-    instance: Instance, assignment: Assignment, key: bytes, link: Link, earlier: History | None
+    instance: Instance, assignment: Assignment, key: bytes, link: RoundLink, earlier: History | None
 ) -> Lists:
     """The waiting lists of a draw. A later round of the first format drew them afresh."""
     if earlier is None or link.version == 1:
@@ -179,7 +179,7 @@ def proved(instance: Instance, body: Json, earlier: History | None = None) -> Re
     require(all(foreseen), "the outcome breaks more than the plan allows")
 
     record, later = plan.record, plan.later
-    link, earlier = Link(), None
+    link, earlier = RoundLink(), None
     if later:
         link, earlier = later.link, later.earlier
     waiting = None

@@ -16,7 +16,7 @@ from typing import Any
 from checkers.core.errors import plural, quote, quote_whole, require
 from checkers.core.rationals import Number, brief, number_json, read_number
 from checkers.integer.assignments import Assignment
-from checkers.lotteries.chain import History, Link, Weakness
+from checkers.lotteries.chain import History, RoundLink, Weakness
 from checkers.lotteries.changes import Changes, differences
 from checkers.lotteries.conditions import own_constraints, placing_bound
 from checkers.lotteries.promises import Holdings, below_outside, holdings, keeping_constraints
@@ -29,7 +29,14 @@ Json = Mapping[str, Any]
 MOST_NAMES = 10  # of each kind in a statement; the fact's data has them all
 MOST_ROUNDS = 3
 _CARRIED = ("serial-rule", "seed-bound")  # a chain has these only if each of its rounds has them
-_OF_THE_RULES = ("favoured", "rewritten", "added", "lifted", "changed their entries", "settings changed")
+_OF_THE_RULES = (
+    "favoured",
+    "rewritten",
+    "added",
+    "lifted",
+    "changed their entries",
+    "settings changed",
+)
 
 # What a reader must not overlook, by the code that `relative_to["reservations"]` has for it.
 RESERVATIONS = {
@@ -49,7 +56,7 @@ class LaterRound:
     """How a round follows the one before, as checked."""
 
     earlier: History
-    link: Link
+    link: RoundLink
     holdings: Holdings
     keeping: Sequence[Json]  # the constraints that keep seats, in the JSON form
     changes: Changes
@@ -59,7 +66,7 @@ class LaterRound:
         return len(self.earlier.rounds) + 1
 
 
-def check_round(earlier: History, instance: Instance, link: Link) -> LaterRound:
+def check_round(earlier: History, instance: Instance, link: RoundLink) -> LaterRound:
     if link.from_waiting_lists:
         require(link.move_up and not link.by_lot, "waiting lists move people up, and draw no lots")
     held = holdings(earlier, instance, link)
@@ -217,14 +224,10 @@ def _changed_rules(later: LaterRound) -> tuple[int, ...]:
     return later.earlier.changed_rules
 
 
-def _shortfall(own: Record) -> Number | None:
-    """By how much a round's chances may miss the rule's. None if nothing is proved of that."""
-    if own.holds("serial-rule"):
-        return 0
+def _shortfall(own: Record) -> Number:
+    """By how much a round's shares fall short of the rule's ideal, if it is only near the rule."""
     near = own.fact("near-rule")
-    if near is None or not near.holds:
-        return None
-    return read_number(near.relative_to["tolerance"], "near-rule")
+    return read_number(near.relative_to["tolerance"], "near-rule") if near else 0
 
 
 def _carried_facts(earlier: History, own: Record) -> list[Fact]:
@@ -239,11 +242,7 @@ def _carried_facts(earlier: History, own: Record) -> list[Fact]:
             summary = fact.summary or fact.statement  # once is enough for the verdict's line
         statement = f"earlier, in {_rounds(numbers)}, {fact.statement}"
         facts.append(replace(fact, statement=statement, summary=summary, implied=False))
-    if earlier.shortfall is None or _shortfall(own) is None:
-        if own.fact("near-rule"):
-            doubt = "an earlier round is not shown to be near the rule"
-            facts.append(Fact("near-rule", None, "draw", doubt, implied=True))
-    elif earlier.shortfall:
+    if earlier.shortfall:
         claim = (
             f"earlier rounds fall short of the rule's ideal by at most {brief(earlier.shortfall)}"
         )
@@ -258,7 +257,10 @@ def in_its_chain(own: Record, later: LaterRound) -> Record:
     facts = own.facts
     if later.link.from_waiting_lists:
         # Its own facts of these names only repeat the earlier rounds', which must then hold.
-        facts = tuple(fact for fact in facts if fact.name not in later.earlier.weaknesses)
+        doubted = set(later.earlier.weaknesses)
+        if later.earlier.shortfall:
+            doubted.add("serial-rule")
+        facts = tuple(fact for fact in facts if fact.name not in doubted)
     whole = replace(own, facts=(*facts, *_carried_facts(later.earlier, own)))
     return whole.led_by(_seats_fact(later, own.instance, own.allocations[SUBMITTED]), round=later)
 
@@ -283,16 +285,13 @@ def history_after(
     earlier = later.earlier
     if later.link.from_waiting_lists:
         past["from_waiting_lists"] = True
-    shortfall = None
-    if earlier.shortfall is not None and history.shortfall is not None:
-        shortfall = max(earlier.shortfall, history.shortfall)
     return replace(
         history,
         rounds=(*earlier.rounds, past),
         keeping=len(later.keeping),
         placing=later.changes.placing,
         weaknesses=_weaknesses(earlier.weaknesses, own, later.number),
-        shortfall=shortfall,
+        shortfall=max(earlier.shortfall, history.shortfall),
         changed_rules=_changed_rules(later),
     )
 
@@ -301,9 +300,8 @@ def _weaknesses(earlier: Mapping[str, Weakness], own: Record, number: int) -> di
     found = dict(earlier)
     for name in _CARRIED:
         fact = own.fact(name)
-        assert fact, "every draw says what it proves of these"
         known = found.get(name)
-        if fact.holds:
+        if fact is None or fact.holds:
             continue
         if known is None or (fact.holds is False and known.fact.holds is None):
             found[name] = Weakness(fact, (number,))

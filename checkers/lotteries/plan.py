@@ -129,7 +129,10 @@ def _from_waiting_lists(record: Record, later: LaterRound, body: Json) -> Record
     instance, allocation = record.instance, record.allocations[SUBMITTED]
     assert instance, "a plan has an instance"
     is_seedless = body.get("seed", "") == "" and "seed_from" not in body
-    require(is_seedless and "steps" not in body, "a round from the waiting lists draws nothing")
+    require(
+        is_seedless and body.keys().isdisjoint(SUBJECT_KEYS),
+        "a round from the waiting lists draws nothing",
+    )
     for agent, hand in enumerate(offered(later.earlier, instance, later.holdings)):
         due = {item: hand.count(item) * allocation.scale for item in hand}
         if allocation.units[agent] != due:

@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 from checkers.core import shapes
 from checkers.core.errors import quote, require
 from checkers.core.rationals import number_json
-from checkers.lotteries.chain import History, Link
+from checkers.lotteries.chain import History, RoundLink
 from checkers.model.instance import Instance
 from checkers.model.rows import stored_rows
 
@@ -50,7 +50,7 @@ def _open_objects(instance: Instance) -> set[str]:
     return found
 
 
-def holdings(earlier: History, instance: Instance, link: Link) -> Holdings:
+def holdings(earlier: History, instance: Instance, link: RoundLink) -> Holdings:
     shapes.lookup_all(instance.agent_index, link.released, "released", "agent")
     shapes.lookup_all(instance.object_index, link.by_lot, "by_lot", "object")
     before, released, still_open = earlier.instance, set(link.released), _open_objects(instance)
@@ -100,7 +100,7 @@ def _better_now(
 
 
 def _guarantees(
-    before: Instance, instance: Instance, name: str, held: Holdings, link: Link
+    before: Instance, instance: Instance, name: str, held: Holdings, link: RoundLink
 ) -> list[Guarantee]:
     seats = held.kept[name]
     if not link.move_up:
@@ -123,7 +123,7 @@ def _guarantees(
     return found
 
 
-def _title(guarantee: Guarantee, names: Sequence[str], link: Link) -> str:
+def _title(guarantee: Guarantee, names: Sequence[str], link: RoundLink) -> str:
     if link.version == 1:
         more = f" and {len(names) - 1} more" if len(names) > 1 else ""
         return f"the earlier seat of {names[0]}{more}"
@@ -131,7 +131,9 @@ def _title(guarantee: Guarantee, names: Sequence[str], link: Link) -> str:
     return f"the earlier seat of each holder of {guarantee.seats[0]}{more}"
 
 
-def _kept_seats(before: Instance, instance: Instance, held: Holdings, link: Link) -> Iterator[Json]:
+def _kept_seats(
+    before: Instance, instance: Instance, held: Holdings, link: RoundLink
+) -> Iterator[Json]:
     holders: dict[tuple[Guarantee, bool], list[str]] = {}
     for name in held.kept:
         demand = instance.demands[instance.agent_index[name]]
@@ -176,7 +178,7 @@ def _nothing_worse(instance: Instance, held: Holdings) -> Iterator[Json]:
         yield {"name": title, "agents": names, "objects": list(objects), "max": 0}
 
 
-def _lots(instance: Instance, held: Holdings, link: Link) -> Iterator[Json]:
+def _lots(instance: Instance, held: Holdings, link: RoundLink) -> Iterator[Json]:
     for item, names in held.contested.items():
         supply = instance.supplies[instance.object_index[item]]
         seats = len(names) if supply is None else floor(supply)
@@ -190,7 +192,7 @@ def _lots(instance: Instance, held: Holdings, link: Link) -> Iterator[Json]:
 
 
 def keeping_constraints(
-    earlier: History, instance: Instance, held: Holdings, link: Link
+    earlier: History, instance: Instance, held: Holdings, link: RoundLink
 ) -> list[Json]:
     """The constraints with which the instance of a later round must end, in the JSON form."""
     if link.from_waiting_lists:

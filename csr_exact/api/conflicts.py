@@ -6,6 +6,7 @@ from typing import NamedTuple
 from checkers import Verdict
 from csr_exact.certificates import confirm, record_of
 from csr_exact.formats.loading import Reading
+from csr_exact.lotteries.round_choices import SeatsConflictError
 from csr_exact.messages import outcomes as texts
 from csr_exact.messages.message import as_message
 from csr_exact.rule.solver import InfeasibleError, RefutedError
@@ -29,6 +30,9 @@ def explain_conflict(error: InfeasibleError, reading: Reading | None = None) -> 
     verdict = refutation_verdict(error)
     record = record_of(verdict)
     view = conflict_view(record)
+    if isinstance(error, SeatsConflictError):
+        # The proof would speak of the constraints by which a later round keeps seats.
+        return ExplainedConflict(verdict, record.summary, replace(view, lines=list(error.choices)))
     if reading is not None and reading.assembly.shortages:
         # The proof would speak of the forbidden objects by which the reader keeps slots apart.
         lines = [as_message(shortage) for shortage in reading.assembly.shortages]

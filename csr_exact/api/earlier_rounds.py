@@ -6,12 +6,14 @@ from typing import Any
 
 from checkers import InputError
 from csr_exact.certificates import record_of, require_valid
-from csr_exact.formats.files.faults import Path, in_file
 from csr_exact.formats.loading import load_certificate
 from csr_exact.formats.write import pseudonyms
 from csr_exact.lotteries.draw import Draw
 from csr_exact.lotteries.rounds import EarlierRounds
 from csr_exact.messages import rounds as texts
+from csr_exact.messages.message import in_file
+from csr_exact.output import Path
+from csr_exact.results import certificate_of
 
 Previous = EarlierRounds | Draw | Path | Mapping[str, Any]
 Key = Path | Mapping[str, str] | None  # a key's file, or each name's code
@@ -33,9 +35,7 @@ def open_rounds(previous: Previous) -> EarlierRounds:
     """
     if isinstance(previous, EarlierRounds):
         return previous
-    if isinstance(previous, Draw):
-        previous = previous.certificate
-    certificate = load_certificate(previous)
+    certificate = load_certificate(certificate_of(previous))
     if certificate is None or certificate.get("kind") != "draw":
         raise InputError(texts.NEEDS_A_DRAW())
     return EarlierRounds(certificate, record_of(require_valid(certificate)))

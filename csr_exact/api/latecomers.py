@@ -12,7 +12,7 @@ from csr_exact.certificates import Json
 from csr_exact.formats.late_reading import First, Setup, read_late
 from csr_exact.formats.loading import Source
 from csr_exact.formats.read import late_names
-from csr_exact.formats.read.late_names import Renaming
+from csr_exact.formats.read.late_names import NewNames
 from csr_exact.formats.write import pseudonyms
 from csr_exact.lotteries import rounds
 from csr_exact.lotteries.joining import Arrivals, with_latecomers
@@ -101,7 +101,7 @@ class _Roll:
         self.first = [names.get(code, code) for code in earlier.draws[0]["instance"]["preferences"]]
         leaving = rounds.agents_meant("drop", drop, self.form["preferences"], codes)
         self.leaving = {names.get(code, code) for code in leaving}
-        self.named_form = Renaming(agents=names).applied_to(self.form)
+        self.named_form = NewNames(agents=names).applied_to(self.form)
 
     def has_other_ranking(self, name: str, reading: Json) -> bool:
         old = ties_of(self.named_form["preferences"][name])
@@ -226,7 +226,7 @@ def read_latecomers(
     spellings = late_names.earlier_spellings(
         read.form["preferences"], {*roll.present, *roll.left, *(codes or ())}
     )
-    reading = Renaming(agents=spellings).applied_to(read.form)
+    reading = NewNames(agents=spellings).applied_to(read.form)
     given = {spellings.get(name, name): name for name in read.given}
     people = _chosen(_sorted(roll, reading, given), only, roll)
     labels = late_names.earlier_groups(reading, codes or {}, _instances(earlier), read.aliases)
@@ -238,7 +238,7 @@ def read_latecomers(
 
     agents = people.new
     if codes is None or all(map(pseudonyms.is_code, reading["preferences"])):
-        reading = Renaming(groups=labels).applied_to(reading)
+        reading = NewNames(groups=labels).applied_to(reading)
     else:
         temporary = _grown(codes, reading["preferences"])
         codes = {**codes, **{name: temporary[name] for name in people.new}}

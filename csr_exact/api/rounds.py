@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from warnings import warn
 
 from checkers import InputError, Instance, read_instance
 from checkers.core.errors import FalseClaimError
 from checkers.integer.assignments import excesses
-from checkers.lotteries.chain import Link
+from checkers.lotteries.chain import RoundLink
 from checkers.lotteries.offers import offered
 from checkers.lotteries.plan import TOP_SETS, check_plan
 from checkers.lotteries.promises import Holdings, holdings, keeping_constraints, keeping_labels
@@ -16,10 +17,11 @@ from checkers.model.allocation import read_allocation
 from csr_exact.api.earlier_rounds import Key, Previous, codes_for, open_rounds
 from csr_exact.api.latecomers import Latecomers, read_latecomers, updated_instance
 from csr_exact.api.lotteries import subject_of
+from csr_exact.api.solving import Within, command_budget
 from csr_exact.budget import Budget, RareCollections, TimeBudget
 from csr_exact.certificates import Json, allocation_json
 from csr_exact.formats.keywords import naming_keywords
-from csr_exact.formats.loading import Source, load_instance
+from csr_exact.formats.loading import ReadingWarning, Source, load_instance
 from csr_exact.lotteries import rounds
 from csr_exact.lotteries.draw import Plan, make_plan
 from csr_exact.lotteries.joining import with_latecomers
@@ -69,7 +71,7 @@ def _supplies(seats: Seats) -> Mapping[str, object]:
     for text in _listed(seats or ()):
         name, equals, count = text.rpartition("=")
         if not equals or name in found:
-            raise InputError(texts.SEATS_FORM(text=text))
+            raise InputError(texts.SEATS_FORM(text=text).about_option("seats"))
         found[name] = count
     return found
 
@@ -92,7 +94,7 @@ def _check_following_lists(earlier: EarlierRounds, **drawing: object) -> None:
         raise InputError(texts.NO_WAITING_LISTS())
 
 
-def _offers(earlier: EarlierRounds, instance: Instance, link: Link, limit: TimeBudget) -> Plan:
+def _offers(earlier: EarlierRounds, instance: Instance, link: RoundLink, limit: TimeBudget) -> Plan:
     held = holdings(earlier.history, instance, link)
     try:
         assignment = offered(earlier.history, instance, held)
@@ -128,19 +130,20 @@ class _Lottery:
     limit: TimeBudget
     place_most: bool
     exact: bool
+    within: Within
 
-    def plan(self, held: Holdings, link: Link) -> Plan:
+    def plan(self, held: Holdings, link: RoundLink) -> Plan:
         keeping = keeping_constraints(self.earlier.history, self.free, held, link)
         instance = rounds.with_keeping(self.free, keeping)
         if self.place_most:
             instance = placing_most(instance, self.limit, before=len(keeping))
-        outcome = subject_of(instance, None, None, self.limit)
-        plan = make_plan(instance, outcome, self.limit, exact=self.exact)
+        outcome = subject_of(instance, None, None, self.limit, self.within)
+        plan = make_plan(instance, outcome, self.limit, exact=self.exact or self.within is not None)
         if not self.exact and _may_take_a_seat(plan, keeping):
             return make_plan(instance, outcome, self.limit, exact=True)
         return plan
 
-    def best(self, link: Link, *, by_lot: bool) -> tuple[Plan, Link]:
+    def best(self, link: RoundLink, *, by_lot: bool) -> tuple[Plan, RoundLink]:
         """The plan, and its link with the lots that it draws. Those are equal if they can be."""
         held = holdings(self.earlier.history, self.free, link)
         if by_lot and (overfull := rounds.overfull_objects(self.free, held)):
@@ -156,7 +159,7 @@ class _Lottery:
             raise SeatsConflictError(message, error.certificate) from None
 
 
-def _warnings(earlier: EarlierRounds, link: Link) -> list[Message]:
+def _warnings(earlier: EarlierRounds, link: RoundLink) -> list[Message]:
     found = []
     if earlier.history.waiting is not None and not link.from_waiting_lists:
         follow = setting_remedy("from_waiting_lists", True, texts.TO_FOLLOW_LISTS())
@@ -174,6 +177,7 @@ class _People:
     codes: Mapping[str, str] | None
     places_most: bool
     warnings: list[Message]
+    unseen: Sequence[Message] = ()  # warnings that the caller has had no chance to look at
 
 
 def _people(
@@ -198,6 +202,10 @@ def _people(
     if late is not None:
         if not isinstance(late, Latecomers):
             late = read_latecomers(earlier, late, key=people.codes, drop=drop)
+            people.unseen = late.warnings
+            for doubt in late.warnings:
+                if doubt.content.files:
+                    warn(doubt, ReadingWarning, stacklevel=4)
         people.form = with_latecomers(people.form, late.arrivals).form
         people.codes = late.key
         people.warnings += late.warnings
@@ -222,6 +230,7 @@ def plan_redraw(
     place_most: bool = False,
     seed_from: str | Sequence[str] | None = None,
     exact: bool = False,
+    within: Within = None,
     progress: Progress | None = None,
     budget: Budget = None,
 ) -> RoundPlan:
@@ -245,6 +254,7 @@ def plan_redraw(
         place_most: Place as many as possible. A round does so anyway if the one before did.
         seed_from: Where the seed will come from, as in `plan_draw`. It must not be known yet.
         exact: Insist that every outcome meets every constraint.
+        within: Accept a lottery whose shares fall short of the ideal by this much, as in `solve`.
         progress: A function that is called with the part of the work that is done, from 0 to 1.
         budget: The seconds that a search over whole assignments may take. The default is 120.
 
@@ -264,6 +274,7 @@ def plan_redraw(
     >>> list(plan_redraw(first, drop=winner, from_waiting_lists=True).draw().assignment.values())
     ['a']
     """
+    limit = command_budget(budget, within, progress)
     with RareCollections():
         earlier = open_rounds(previous)
         if from_waiting_lists:
@@ -277,23 +288,27 @@ def plan_redraw(
         form = rounds.with_seats(form, _supplies(seats))
         if ex_post:
             form["ex_post"] = True
-        released = rounds.agents_meant("release", _listed(release), form["preferences"], people.codes)
+        released = rounds.agents_meant(
+            "release", _listed(release), form["preferences"], people.codes
+        )
         if form["preferences"].keys().isdisjoint(earlier.history.instance.agents):
             raise InputError(texts.NOBODY_STAYS())
 
-        free, limit = read_instance(form), TimeBudget.of(budget, progress)
-        link = Link(released=tuple(sorted(released)), move_up=move_up)
+        free = read_instance(form)
+        link = RoundLink(released=tuple(sorted(released)), move_up=move_up)
         if from_waiting_lists:
             link = link._replace(move_up=True, from_waiting_lists=True)
             plan = _offers(earlier, free, link, limit)
         else:
             placing = (place_most or people.places_most) and PLACE_MOST not in lifted
-            plan, link = _Lottery(earlier, free, limit, placing, exact).best(link, by_lot=by_lot)
+            plan, link = _Lottery(earlier, free, limit, placing, exact, within).best(
+                link, by_lot=by_lot
+            )
         body = {
             **plan.subject.body,
             "round": rounds.round_json(earlier, plan.instance, link),
             **source,
         }
     warnings = (*people.warnings, *_warnings(earlier, link))
-    subject = Subject(body, (*plan.subject.notes, *warnings))
+    subject = Subject(body, (*plan.subject.notes, *people.unseen))
     return RoundPlan(plan.instance, subject, earlier.history, warnings, people.codes)

@@ -32,6 +32,7 @@ class Console:
         reading: The instance that was read, with how; None until one is.
         receipt: How each table was read.
         warnings: The doubts about those tables, and anything else that must not be overlooked.
+        hides_names: Those two may hold names, and must stay out of a report that has codes.
     """
 
     def __init__(self, args: argparse.Namespace) -> None:
@@ -41,6 +42,7 @@ class Console:
         self.receipt: list[str] = []
         self.warnings: list[str] = []
         self.has_read_table = False
+        self.hides_names = False
         self._files: list[OutputFile] = []
 
     # Input. The services are imported late, so that verifying a certificate loads no reader.
@@ -133,13 +135,16 @@ class Console:
         from csr_exact.reports.page import render_page
 
         certificate = getattr(self.args, "certificate", None) or getattr(self.args, "output", None)
+        receipt, warnings = self.receipt, worded(self.warnings)
+        if self.hides_names:
+            receipt, warnings = [], []
         with common.progress_bar("writing the page"):
             page = render_page(
                 verdict,
                 certificate and os.path.basename(certificate),
                 notes=worded(notes),
-                receipt=self.receipt,
-                warnings=worded(self.warnings),
+                receipt=receipt,
+                warnings=warnings,
                 **extra,
             )
         self.add_file(self.args.html, page)

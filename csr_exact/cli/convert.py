@@ -4,19 +4,20 @@ import argparse
 import os
 import re
 import sys
+from typing import Any
 
 from checkers import InputError, Instance
 from checkers.core.errors import printable
-from csr_exact.certificates import Json
+from csr_exact.api import hidden_names
 from csr_exact.cli import common, flags
 from csr_exact.cli.console import Console
 from csr_exact.cli.running import run_command
-from csr_exact.formats.files.faults import in_file
-from csr_exact.formats.loading import json_form
-from csr_exact.formats.write import pseudonyms
+from csr_exact.messages import rounds as texts
 from csr_exact.output import json_lines
-from csr_exact.reports.tables import allocation_bytes, check_table_name, table_bytes
+from csr_exact.reports.tables import check_table_name
 from csr_exact.views.naming import sizes
+
+Json = dict[str, Any]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -50,56 +51,38 @@ def _readable(text: str) -> str:
 
 
 def _anonymised(console: Console, instance: Instance, key: str) -> Json:
-    codes = pseudonyms.new_codes(instance.agents)
-    form = pseudonyms.coded(instance, codes).source
-    with in_file(key):
-        content = table_bytes(key, [("agent", "code"), *codes.items()], 2)
-    console.add_file(key, content, private=True)
-    print(f"note: keep {printable(key)} private; it alone links codes to names", file=sys.stderr)
-    return form
+    hidden = hidden_names.hide_names(instance)
+    console.add_file(key, hidden_names.key_bytes(key, hidden.key), private=True)
+    for note in (*hidden.notes, texts.KEEP_KEY_PRIVATE(file=key)):
+        console.note(note)
+    return hidden.instance.source
 
 
 def _restored(console: Console, instance: Instance) -> Json:
     args = console.args
-    with in_file(args.restore):
-        names = pseudonyms.read_key(args.restore, instance)
-    result = json_form(args.allocation)
-    if "assignment" in result and "assignment" not in instance.agents:
-        with in_file(args.allocation):
-            drawn = pseudonyms.read_assignment(result["assignment"], instance)
-        pairs = [(name, item) for code, name in names.items() for item in drawn[code]]
-        data = {"assignment": {name: result["assignment"][code] for code, name in names.items()}}
-        content = args.table and table_bytes(args.table, [("agent", "object"), *pairs], 2)
-    else:
+    data = hidden_names.restored_draw(args.allocation, instance, args.restore)
+    if data is None:
         coded = console.read_allocation(instance)["allocation"]
-        rows = {
-            name: {o: str(p) for o, p in coded.get(code, {}).items()}
-            for code, name in names.items()
-        }
-        data = {"allocation": rows}
-        content = args.table and allocation_bytes(args.table, instance, rows, long=True)
+        data = hidden_names.restored_allocation(coded, instance, args.restore)
     if args.table:
-        console.add_file(args.table, content)
+        console.add_file(args.table, hidden_names.restored_table(args.table, instance, data))
     return data
 
 
 def _check_flags(console: Console) -> None:
     args = console.args
     if args.anonymise and args.allocation:
-        raise InputError("--anonymise takes an instance alone")
+        raise InputError(texts.HIDES_AN_INSTANCE())
     if args.restore and not args.allocation:
-        raise InputError("--restore needs the coded instance, and then the result to restore")
+        raise InputError(texts.RESTORES_A_RESULT())
     if args.table and not args.restore:
-        raise InputError("--table goes with --restore; solve and draw write tables of their own")
+        raise InputError(texts.TABLE_OF_RESTORED())
     check_table_name(args.anonymise)
     check_table_name(args.table)
     outputs = [args.output, args.anonymise, args.table]
     console.check_outputs(outputs, args.allocation, args.restore)
     if args.anonymise and os.path.exists(args.anonymise):
-        raise InputError(
-            f"{printable(args.anonymise)}: it exists, and may be the only key to earlier codes; "
-            "choose another name"
-        )
+        raise InputError(texts.KEY_EXISTS().in_file(args.anonymise))
 
 
 def _convert(args: argparse.Namespace, console: Console) -> int:

@@ -1,100 +1,108 @@
 """`csr-exact redraw`."""
 
 import argparse
-import sys
+from typing import Any
 
 from checkers import InputError
-from checkers.core.errors import quote
-from csr_exact.api.rounds import plan_redraw
+from csr_exact import InfeasibleError
+from csr_exact.api.earlier_rounds import Previous, open_rounds
+from csr_exact.api.hidden_names import key_bytes, read_key
+from csr_exact.api.inputs import input_files, with_other_files
+from csr_exact.api.latecomers import Latecomers, read_latecomers
+from csr_exact.api.rounds import RoundPlan, plan_redraw
 from csr_exact.cli import common, draw, flags
 from csr_exact.cli.console import Console
 from csr_exact.cli.running import run_command
-from csr_exact.formats.loading import Source, json_form
-from csr_exact.lotteries.draw import Plan
+from csr_exact.messages import rounds as texts
+from csr_exact.messages.commands import ONLY_WITH
 from csr_exact.messages.message import in_file
-from csr_exact.options.commands import BUDGET, DRAWING, EXACT, HTML
-from csr_exact.rule.eating import Progress
-from csr_exact.rule.solver import InfeasibleError
+from csr_exact.messages.remedies import Setting
+from csr_exact.options import commands as options
 
-_REMEDIES = (
-    "note: those who stay keep their seats, and the quotas count everybody. To mend a conflict, "
-    "--lift NAME ends a constraint, --release AGENT frees a seat, and --seats adds some."
-)
+_OF_THE_ROUND = ("ex_post", "place_most")  # flags for reading that need no table here
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = "The flags for reading tables apply to the file of --late or --update."
+    parser.epilog = (
+        "The flags for reading tables apply to the file of --first or, without that, to the file "
+        "of --late or --update."
+    )
     parser.add_argument("previous", metavar="DRAW", help="the certificate of the round before")
-    draw.add_stage(parser)
-    flags.add_options(parser, *DRAWING)
-    changes = parser.add_argument_group("what has changed (each may be repeated)").add_argument
-    for flag, metavar, summary in (
-        ("--drop", "AGENT", "someone who has left"),
-        ("--seats", "OBJECT=N", "a new supply; at 0, its holders are placed anew"),
-        ("--release", "AGENT", "someone who gives up her seat, but stays in"),
-        ("--lift", "NAME", "a constraint that no longer applies"),
-    ):
-        changes(flag, metavar=metavar, action="append", default=[], help=summary)
-    files = parser.add_mutually_exclusive_group().add_argument
-    files("--late", metavar="FILE", help="the preferences of those who came late")
-    files("--update", metavar="INSTANCE", help="the whole instance as it now stands")
-    add = parser.add_argument
-    add("--move-up", action="store_true", help="let those who stay move up, but never down")
+    stage = parser.add_mutually_exclusive_group(required=True)
+    flags.add_options(stage, options.SEED, options.COMMIT, options.FROM_WAITING_LISTS)
+    flags.add_options(parser.add_argument_group("what has changed"), *options.ROUND_CHANGES)
+    flags.add_options(parser.add_mutually_exclusive_group(), options.LATE, options.UPDATE)
+    flags.add_options(parser, options.FIRST, options.KEY)
     common.add_output(parser)
-    flags.add_options(parser, HTML, EXACT, BUDGET)
+    flags.add_options(parser, *options.COMMAND_OPTIONS["redraw"])
     flags.add_reading(parser)
 
 
-def _seats(given: list[str]) -> dict[str, int | str]:
-    seats: dict[str, int | str] = {}
-    for text in given:
-        name, equals, count = text.rpartition("=")
-        if not equals or name in seats:
-            raise InputError(f"--seats: expected OBJECT=N once for each object, not {quote(text)}")
-        seats[name] = count
-    return seats
-
-
-def _new_input(args: argparse.Namespace, console: Console) -> Source | None:
-    """The instance of --late or --update. JSON for latecomers may leave the objects unsaid."""
-    if args.instance is None:
-        if unused := flags.reading_options(args).keys() - {"ex_post", "place_most"}:
-            raise InputError(f"--{min(unused).replace('_', '-')} goes with --late or --update")
-        return None
-    return args.late if args.late and json_form(args.late) else console.read_instance()
-
-
-def _plan(console: Console, new: Source | None, progress: Progress | None) -> Plan:
+def _check_flags(console: Console) -> None:
     args = console.args
-    try:
-        return plan_redraw(
-            args.previous,
-            drop=args.drop,
-            late=new if args.late else None,
-            seats=_seats(args.seats),
-            lift=args.lift,
-            release=args.release,
-            update=new if args.update else None,
-            move_up=args.move_up,
-            ex_post=bool(args.ex_post),
-            place_most=bool(args.place_most),
-            seed_from=args.seed_from,
-            exact=args.exact,
-            progress=progress,
-            budget=args.budget,
+    reading = flags.reading_options(args)
+    if args.first and not args.late:
+        raise InputError(ONLY_WITH(given=Setting("first"), needed=[Setting("late")]))
+    unused = sorted(reading.keys() - _OF_THE_ROUND)
+    if unused and args.instance is None:
+        needed = [Setting("late"), Setting("update")]
+        raise InputError(ONLY_WITH(given=Setting(unused[0]), needed=needed))
+    draw.check_stages(console, args.previous, args.key, *input_files(args.first, {}))
+
+
+def _latecomers(console: Console, earlier: Previous) -> Latecomers | None:
+    args = console.args
+    if args.late is None:
+        return None
+    with common.progress_bar("reading"):
+        late = read_latecomers(
+            earlier,
+            args.late,
+            first=args.first,
+            options=with_other_files(flags.reading_options(args), args.late, args.first),
+            key=args.key,
+            drop=args.drop or (),
         )
+    console.show_receipt(late.receipt)
+    return late
+
+
+def _plan(console: Console) -> RoundPlan:
+    args = console.args
+    with in_file(args.previous), common.progress_bar("verifying"):
+        earlier = open_rounds(args.previous)
+    keywords: dict[str, Any] = console.keywords("redraw")
+    del keywords["waiting_lists"]  # it belongs to the draw, and not to its plan
+    for option in options.ROUND_CHANGES:
+        keywords[option.name] = getattr(args, option.name) or ()
+    for name in ("from_waiting_lists", *_OF_THE_ROUND):
+        keywords[name] = bool(getattr(args, name))
+    late = _latecomers(console, earlier)
+    update = console.read_instance() if args.update else None
+    try:
+        with common.progress_bar("preparing") as progress:
+            return plan_redraw(
+                earlier, late=late, update=update, key=args.key, progress=progress, **keywords
+            )
     except InfeasibleError:
-        print(_REMEDIES, file=sys.stderr)
+        console.note(texts.SEATS_ARE_KEPT())
         raise
 
 
 def _redraw(args: argparse.Namespace, console: Console) -> int:
     args.instance = args.late or args.update
-    draw.check_stages(console, args.previous)
-    new = _new_input(args, console)
-    with in_file(args.previous), common.progress_bar("preparing") as progress:
-        plan = _plan(console, new, progress)
-    return draw.commit_or_draw(console, plan, args.previous)
+    _check_flags(console)
+    console.hides_names = args.key is not None
+    plan = _plan(console)
+    console.warn(*plan.warnings)
+    if plan.key is not None and plan.key != read_key(args.key):
+        console.add_file(args.key, key_bytes(args.key, plan.key, args.key), private=True)
+        console.note(texts.KEY_HAS_GROWN(file=args.key))
+    if args.from_waiting_lists:
+        args.seed = ""
+    return draw.commit_or_draw(
+        console, plan, args.previous, with_advice=not args.from_waiting_lists
+    )
 
 
 def run(args: argparse.Namespace) -> int:

@@ -28,7 +28,7 @@ from csr_exact.formats.loading import (
     parse_recipe,
 )
 from csr_exact.formats.read.assembly import read_json
-from csr_exact.formats.read.late_names import Renaming
+from csr_exact.formats.read.late_names import NewNames
 from csr_exact.formats.read.late_rows import is_late, joined_table
 from csr_exact.formats.read.rankings import PANEL
 from csr_exact.formats.recipe import check_recipe
@@ -247,7 +247,7 @@ def _among_earlier_objects(found: LateReading, before: Json) -> None:
             if objects[item] is None and agent not in before["preferences"]:
                 reason = unknown_name("object", item, known.declared)
                 raise InputError(texts.NOT_ON_OFFER(name=agent, item=item, reason=reason))
-    form = Renaming(objects=objects).applied_to(form)
+    form = NewNames(objects=objects).applied_to(form)
     form = {key: value for key, value in form.items() if key not in _SHARED}
     found.form = form | {key: before[key] for key in _SHARED if key in before}
     if _slots(before):

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from fractions import Fraction
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
 from math import inf
 
@@ -11,7 +11,7 @@ from checkers import InputError, Instance, Verdict
 from checkers.core import limits, shapes
 from checkers.core.rationals import Number
 from checkers.integer.assignments import read_assignment
-from checkers.lotteries.chain import History, Link, read_link
+from checkers.lotteries.chain import History, RoundLink, read_link
 from checkers.lotteries.draw import Stream, draw_key, lists_after, pick
 from checkers.lotteries.parts import Parts
 from checkers.lotteries.plan import COUNTS, PARTS, PLAN_KEYS, TOP_SETS, WALK, commitment
@@ -178,10 +178,10 @@ class Plan(AllocationArrays):
         """The most by which a share is below the ideal. It is 0 for the rule's own outcome."""
         return shortfall_of(self.verdict)
 
-    def _link(self) -> tuple[Link, History | None]:
+    def _link(self) -> tuple[RoundLink, History | None]:
         """How a later round follows the rounds before it, and those."""
         if "round" not in self.subject.body:
-            return Link(), None
+            return RoundLink(), None
         earlier = self.earlier or record_of(self.verdict).evidence["round"].earlier
         return read_link(self.subject.body["round"]), earlier
 

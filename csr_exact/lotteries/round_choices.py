@@ -6,7 +6,7 @@ from typing import Any
 
 from checkers import Instance
 from checkers.core.rationals import Number, read_number
-from checkers.lotteries.chain import Link
+from checkers.lotteries.chain import RoundLink
 from checkers.lotteries.conditions import is_link, own_constraints
 from checkers.lotteries.promises import Holdings
 from csr_exact.certificates import Json
@@ -37,7 +37,7 @@ def _release(purpose: Message) -> Remedy:
     return setting_remedy("release", (Blank("NAME"),), purpose)
 
 
-def _too_few_seats(instance: Instance, held: Holdings, link: Link) -> Iterator[Message]:
+def _too_few_seats(instance: Instance, held: Holdings, link: RoundLink) -> Iterator[Message]:
     for item, holders in overfull_objects(instance, held).items():
         seats = floor(instance.supplies[instance.object_index[item]] or 0)
         remedies = [
@@ -65,7 +65,7 @@ def _kept_towards(instance: Instance, held: Holdings, name: str) -> tuple[Number
 
 
 def _below_minimum(
-    constraint: Mapping[str, Any], row: str, instance: Instance, held: Holdings, link: Link
+    constraint: Mapping[str, Any], row: str, instance: Instance, held: Holdings, link: RoundLink
 ) -> Message | None:
     kept = _kept_towards(instance, held, row)
     if kept is None or is_link(constraint):
@@ -102,7 +102,9 @@ def _name_to_lift(constraint: Mapping[str, Any]) -> str:
     return name
 
 
-def choices(free: Instance, held: Holdings, link: Link, rows: Collection[str]) -> list[Message]:
+def choices(
+    free: Instance, held: Holdings, link: RoundLink, rows: Collection[str]
+) -> list[Message]:
     """What to do about a conflict among these `rows`. `free` does not yet keep any seat."""
     found = {str(message): message for message in _too_few_seats(free, held, link)}
     constraints = {each["name"]: each for each in own_constraints(free, 0)}

@@ -12,7 +12,7 @@ from typing import Any
 
 from checkers import InputError, Instance, Record, read_instance
 from checkers.certificate import open_envelope
-from checkers.lotteries.chain import History, Link, bare_round, earlier_rounds
+from checkers.lotteries.chain import History, RoundLink, bare_round, earlier_rounds
 from checkers.lotteries.changes import supplies_of
 from checkers.lotteries.conditions import BY_AGENT, among_the_rest, own_constraints
 from checkers.lotteries.promises import Holdings
@@ -20,7 +20,6 @@ from csr_exact.certificates import Json
 from csr_exact.lotteries.patching import chain_patches
 from csr_exact.messages import rounds as texts
 from csr_exact.messages.names import unknown_name
-from csr_exact.messages.remedies import Setting
 
 
 @dataclass(frozen=True, repr=False)
@@ -78,8 +77,7 @@ def own_form(previous: Record) -> Json:
 
 
 def _unknown(option: str, what: str, name: str, known: Iterable[str]) -> InputError:
-    reason = unknown_name(what, name, known)
-    return InputError(texts.UNDER_OPTION(given=Setting(option), reason=reason))
+    return InputError(unknown_name(what, name, known).about_option(option))
 
 
 def require_known(option: str, names: Iterable[str], known: Collection[str], what: str) -> None:
@@ -174,7 +172,7 @@ def with_keeping(free: Instance, keeping: Sequence[Mapping[str, Any]]) -> Instan
     return read_instance(free.source | {"constraints": constraints})
 
 
-def round_json(earlier: EarlierRounds, instance: Instance, link: Link) -> Json:
+def round_json(earlier: EarlierRounds, instance: Instance, link: RoundLink) -> Json:
     """The key "round" of a certificate."""
     form: Json = {
         "version": link.version,

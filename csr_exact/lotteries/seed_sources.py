@@ -21,9 +21,9 @@ def _round_at(text: str) -> int:
     try:
         moment = datetime.fromisoformat(text.replace(" UTC", "Z"))
     except ValueError:
-        raise InputError(texts.NOT_A_DRAND_ROUND(text=text)) from None
+        raise InputError(texts.NOT_A_DRAND_ROUND(text=text).about_option("seed_from")) from None
     if moment.tzinfo is None:
-        raise InputError(texts.TIME_WITHOUT_ZONE(text=text))
+        raise InputError(texts.TIME_WITHOUT_ZONE(text=text).about_option("seed_from"))
     since = moment - round_time(1)
     return 1 - (-since // timedelta(seconds=QUICKNET_PERIOD))
 
@@ -36,7 +36,7 @@ def parse_source(given: str | Sequence[str]) -> SeedSource:
     if not any(text.lower().startswith(_DRAND) for text in sources):
         return read_source({"numbers": [text.removeprefix(_NUMBERS).strip() for text in sources]})
     if len(sources) > 1:
-        raise InputError(texts.DRAND_AMONG_OTHERS())
+        raise InputError(texts.DRAND_AMONG_OTHERS().about_option("seed_from"))
     when = sources[0][len(_DRAND) :].lstrip(": ")
     is_round = when.isascii() and when.isdigit() and len(when) < 20
     return read_source({"drand": int(when) if is_round else _round_at(when)})

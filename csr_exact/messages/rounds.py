@@ -17,16 +17,11 @@ NEEDS_THE_KEY = Text(
     "The names in this draw are hidden. Without their private key, the new names would be "
     "published, and could not be compared with the earlier ones.",
 )
-UNDER_OPTION = Text("unknown-under-option", "{given}: {reason}")
 DROP_FROM_PERMITTED = Text(
     "drop-from-permitted", "Nobody can be dropped from a list of permitted assignments."
 )
 SEATS_FORM = Text(
     "seats-form", "Expected OBJECT=N, once for each {term.object}, but found {text:quoted}."
-)
-READING_WITHOUT_FILE = Text(
-    "reading-without-file",
-    "{given} says how to read a table, so it goes with {option.late} or {option.update}.",
 )
 LEFT_AND_RETURNS = Text(
     "left-and-returns",
@@ -83,6 +78,11 @@ OR_DRAW = Text(
 
 # Conflicts with the seats that are kept
 
+SEATS_ARE_KEPT = Text(
+    "seats-are-kept",
+    "Those who stay keep their seats, and the quotas count everybody. {option.lift} ends a "
+    "constraint, {option.release} frees a seat, and {option.seats} adds some.",
+)
 SEATS_CONFLICT = Text(
     "seats-conflict",
     "Those who stay cannot all keep their seats under these conditions: {reason:verbatim}.",
@@ -125,6 +125,19 @@ NO_PUBLIC_LABELS = Text(
 HIDDEN_LABELS = Text(
     "hidden-labels",
     "The labels of the groups {groups:quoted} are hidden, as they could single somebody out.",
+)
+KEY_HAS_GROWN = Text("key-has-grown", "The latecomers' codes are added to {file}. Keep it private.")
+KEY_EXISTS = Text(
+    "key-exists", "This file exists, and may be the only key to earlier codes. Choose another name."
+)
+HIDES_AN_INSTANCE = Text("hides-an-instance", "{option.anonymise} takes an instance alone.")
+RESTORES_A_RESULT = Text(
+    "restores-a-result",
+    "{option.restore} needs the coded instance, and then the result to restore.",
+)
+TABLE_OF_RESTORED = Text(
+    "table-of-restored",
+    "{option.table} goes with {option.restore}. solve and draw write tables of their own.",
 )
 REPEATED_CODE = Text("repeated-code", "The code {code:quoted} is in the key twice.")
 BLANK_IN_KEY = Text("blank-in-key", "A name or its code is blank.")
@@ -212,7 +225,6 @@ PARTNERS_UNKNOWN = Text(
     "whether a latecomer goes with them, or apart from them. Add their rows to the latecomers'.",
 )
 TO_READ_AS_FIRST = Text("to-read-as-first", "To read them as the first round was read")
-LATECOMERS = Text("latecomers", "Came late: {names:quoted}.")
 COLUMNS_MISSING = Text(
     "late-columns-missing",
     "The first round's table has the {titles:column/columns} {titles:quoted}, and this one does "

@@ -110,6 +110,54 @@ DERIVE = CommandOption(
 )
 COQ = flag_only("coq", "write a file in which Coq checks the rule's outcome", "FILE.v")
 
+# Later rounds
+ROUND_CHANGES = (
+    CommandOption("drop", "someone who has left", "AGENT", "Who has left", repeated=True),
+    CommandOption(
+        "seats",
+        "a new supply; at 0, its holders lose that seat",
+        "OBJECT=N",
+        "Seats",
+        repeated=True,
+    ),
+    CommandOption(
+        "release",
+        "someone who gives up a seat, but stays in",
+        "AGENT",
+        "Who gives up a seat",
+        repeated=True,
+    ),
+    CommandOption(
+        "lift", "a constraint that no longer applies", "NAME", "Conditions that end", repeated=True
+    ),
+)
+LATE = CommandOption(
+    "late", "the rows of those who came late, or a newer export of the form", "FILE", "Latecomers"
+)
+UPDATE = CommandOption("update", "the whole instance as it now stands", "INSTANCE")
+FIRST = CommandOption(
+    "first",
+    "the first round's recipe or table of preferences, so that latecomers are read as it was",
+    "FILE",
+    "The first round's files",
+)
+KEY = CommandOption(
+    "key", "the private key to hidden names; latecomers are added to it", "KEY", "Private key"
+)
+MOVE_UP = CommandOption(
+    "move_up", "let those who stay move up, but never down", label="Let them move up"
+)
+BY_LOT = CommandOption(
+    "by_lot",
+    "where an object has too few seats for its holders, draw lots for who leaves it",
+    label="Draw lots for who must leave",
+)
+FROM_WAITING_LISTS = CommandOption(
+    "from_waiting_lists",
+    "offer the free seats down the waiting lists, with no seed",
+    label="Follow the waiting lists",
+)
+
 # What `draw` and `redraw` both take, besides either COMMIT or SEED.
 DRAWING = (SEED_FROM, WAITING_LISTS, WAITING_TABLE, RESULT_TABLE, DETAILS, TABLE_COLUMN)
 
@@ -118,11 +166,13 @@ COMMAND_OPTIONS = {
     "solve": (HTML, CHANCES_TABLE, LONG, WITHIN, BUDGET, TRACE),
     "lottery": (HTML, TOLERANCE, EXACT, WITHIN, BUDGET),
     "draw": (*DRAWING, HTML, PUBLISHED, TOLERANCE, EXACT, WITHIN, BUDGET),
+    "redraw": (MOVE_UP, BY_LOT, *DRAWING, HTML, EXACT, WITHIN, BUDGET),
     "verify": (DERIVE, HTML, COQ),
 }
+_OTHERS = (SEED, AGENT, LATE, FIRST, KEY, FROM_WAITING_LISTS)
 OPTION_LABELS = {
     option.name: option.label
-    for options in (*COMMAND_OPTIONS.values(), (SEED, AGENT))
+    for options in (*COMMAND_OPTIONS.values(), ROUND_CHANGES, _OTHERS)
     for option in options
     if option.label
 }

@@ -43,7 +43,7 @@ def plan_view(verdict: Verdict) -> PlanView:
         is_expected = fact.holds and fact.name in _NO_NEWS_IF_TRUE
         if not (fact.implied or is_expected or fact.name in _TOLD_OTHERWISE):
             lines.append(fact.statement)
-    warnings = []
+    warnings: list[str] = []
     if source is not None:
         lines.append(texts.SEED_MUST_BE(source=describe_source(source)))
         warning = too_late(source)

@@ -8,7 +8,7 @@ import pytest
 
 from checkers import InputError, read_instance, verify
 from checkers.core.errors import FalseClaimError
-from checkers.lotteries.chain import Link
+from checkers.lotteries.chain import RoundLink
 from checkers.lotteries.patches import patched
 from checkers.lotteries.plan import commitment
 from checkers.lotteries.promises import holdings, keeping_constraints
@@ -46,7 +46,9 @@ def school(random):
 def forged(earlier, form, link, tamper=None):
     """A round of any instance, with true proofs. `tamper` edits the constraints that keep seats."""
     free = read_instance(form)
-    keeping = keeping_constraints(earlier.history, free, holdings(earlier.history, free, link), link)
+    keeping = keeping_constraints(
+        earlier.history, free, holdings(earlier.history, free, link), link
+    )
     keeping = tamper(keeping) if tamper else keeping
     plan = plan_draw(form | {"constraints": [*form.get("constraints", ()), *keeping]})
     body = plan.subject.body | {"round": round_json(earlier, plan.instance, link)}
@@ -69,7 +71,11 @@ def damaged(data, random):
     holder = result
     for step in path:
         holder = holder[step]
-    name, item, old = random.choice([*PUPILS, "Zed"]), random.choice([*OBJECTS, "none"]), holder[key]
+    name, item, old = (
+        random.choice([*PUPILS, "Zed"]),
+        random.choice([*OBJECTS, "none"]),
+        holder[key],
+    )
     if random.random() < 0.25:
         del holder[key]
     elif isinstance(old, list) and old:
@@ -120,7 +126,11 @@ def try_to_cheat(seed, attempts):
     earlier = open_rounds(first)
     holders = [name for name, item in first.assignment.items() if item != "none"]
     late = {"preferences": {"Zed": random.sample(OBJECTS, 2)}, "groups": {"north": ["Zed"]}}
-    link = Link(move_up=seed % 2 == 1)
+    if any(each["name"] == "budget" for each in first.certificate["instance"]["constraints"]):
+        cost = first.certificate["instance"]["constraints"]
+        terms = next(each["terms"] for each in cost if "terms" in each)
+        late["constraints"] = [{"name": "budget", "terms": [["Zed", *terms[0][1:]]], "max": 3}]
+    link = RoundLink(move_up=seed % 2 == 1)
     try:
         plan = plan_redraw(earlier, drop=holders[:2], late=late, move_up=link.move_up)
     except InfeasibleError:
@@ -129,6 +139,7 @@ def try_to_cheat(seed, attempts):
     stated = honest["instance"]["constraints"]
     own = honest["instance"] | {"constraints": stated[: len(stated) - kept]}
     honest_shares, honest_words = everyones_shares(honest), told(honest)
+    assert honest_words[1]["reservations"] == []
     rejected = listed = idle = 0
     for _ in range(attempts):
         form, other, tamper = own, link, None
@@ -139,7 +150,9 @@ def try_to_cheat(seed, attempts):
             form = favours(own, random)
         elif move < 0.9:
             other = link._replace(
-                released=tuple(random.sample(holders[2:], min(len(holders[2:]), random.randint(0, 1)))),
+                released=tuple(
+                    random.sample(holders[2:], min(len(holders[2:]), random.randint(0, 1)))
+                ),
                 move_up=random.random() < 0.5,
                 version=random.choice([1, 2]),
             )
@@ -156,7 +169,7 @@ def try_to_cheat(seed, attempts):
         elif told(certificate) != honest_words:
             listed += 1
         else:
-            assert everyones_shares(certificate) == honest_shares, (seed, form, other)
+            assert everyones_shares(certificate) == honest_shares, json.dumps([form, own])
             idle += 1
     return rejected, listed, idle
 
@@ -184,7 +197,7 @@ def earlier():
         (["earlier", 0, "set", "round"], {}, "out of its place"),
         (["earlier"], [], "missing"),
         (["previous"], "00", "not the one that the digest names"),
-        (["released"], ["1"], "do not keep"),
+        (["released"], ["1"], "digest"),
         (["move_up"], True, "do not keep"),
         (["by_lot"], ["a"], "needs no lot"),
         (["version"], 3, "unknown version"),
@@ -288,7 +301,7 @@ def test_seats_are_not_kept_if_nobody_stays(earlier):
     others = {"objects": {"a": 1, "b": 1}, "outside": "none", "preferences": {"x": ["a"]}}
     with pytest.raises(InputError, match="Nobody from the round before"):
         plan_redraw(earlier, update=others)
-    certificate = forged(earlier, others, Link())
+    certificate = forged(earlier, others, RoundLink())
     assert "NOBODY STAYS" in str(verify(certificate))
     assert not verify(certificate, require="seats-kept")
 
@@ -306,7 +319,14 @@ def test_a_patch_gives_back_the_data(seed):
 
 @pytest.mark.parametrize(
     "patch",
-    [{"remove": ["z"]}, {"edit": {"a": [3]}}, {"edit": {"a": [1.5]}}, {"edit": {"a": [{}]}}, [], {"x": 1}],
+    [
+        {"remove": ["z"]},
+        {"edit": {"a": [3]}},
+        {"edit": {"a": [1.5]}},
+        {"edit": {"a": [{}]}},
+        [],
+        {"x": 1},
+    ],
 )
 def test_a_patch_that_does_not_fit_is_refused(patch):
     with pytest.raises(InputError):

@@ -87,9 +87,9 @@ def test_latecomers_who_escape_a_quota_are_pointed_out(cli, save, first):
     late = {"preferences": {"Gus": ["Hill"]}}
     flags = ("redraw", "first.json", "--late", "late.json", "--seed", "t")
     save("late.json", late)
-    assert 'No group was given for "Gus"' in cli(*flags).out
+    assert 'No group was given for "Gus"' in cli(*flags).err
     save("late.json", late | {"groups": {"north": ["Gus"]}})
-    assert "No group" not in cli(*flags).out
+    assert "No group" not in cli(*flags).err
 
 
 def test_latecomers_in_a_table_are_placed_with_the_most(cli, save):

@@ -7,7 +7,6 @@ import pytest
 
 from checkers import InputError, read_instance, verify
 from csr_exact import InfeasibleError, NoLotteryError, audit, draw, lottery, plan_draw, plan_redraw
-from csr_exact.certificates import envelope
 from csr_exact.lotteries.draw import Plan
 from csr_exact.lotteries.lottery import Subject
 from tests.support import classes, edited, profile

@@ -34,7 +34,7 @@ def alike_names(names: Iterable[str], known: Iterable[str]) -> dict[str, str]:
     return {name: by_parts[parts(name)] for name in names if parts(name) in by_parts}
 
 
-class Renaming:
+class NewNames:
     """New names for agents, objects and groups. What is not mentioned keeps its name."""
 
     def __init__(

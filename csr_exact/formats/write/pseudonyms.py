@@ -310,3 +310,9 @@ def read_assignment(data: object, instance: Instance) -> dict[str, list[str]]:
         for item in shapes.sequence(items, shapes.at("assignment", agent)):
             shapes.lookup(instance.object_index, item, shapes.at("assignment", agent), "object")
     return held
+
+
+def named_lists(data: object, names: Mapping[str, str]) -> dict[str, list[str]]:
+    """A draw's waiting lists, with names in place of codes."""
+    lists = shapes.mapping(data, "waiting").items()
+    return {item: shapes.lookup_all(names, codes, "waiting", "code") for item, codes in lists}
