@@ -4,19 +4,18 @@ import argparse
 import io
 import json
 import os
-import re
 import sys
 import traceback
 from contextlib import suppress
 from typing import Any, NoReturn
 
 from checkers import InputError, Instance, Verdict, read_instance, verify
-from checkers.core import limits, shapes
+from checkers.core import limits
 from checkers.core.errors import printable
 from checkers.core.guard import BASE_SECONDS
 from checkers.core.jsonfile import read_json
 from checkers.core.rationals import decimal_text
-from checkers.requirements import ACCEPTED_TOLERANCE
+from checkers.requirements import ACCEPTED_TOLERANCE, digest_and_seed
 
 INTERNAL_FAULT = 70
 PIPE_CLOSED = 141
@@ -36,12 +35,8 @@ class Parser(argparse.ArgumentParser):
 
 
 def _earlier_round(given: str) -> str:
-    """A draw's "DIGEST:SEED", given as that or as the path of its certificate."""
-    if re.match("[0-9a-f]{64}:", given):
-        return given
     try:
-        draw = shapes.mapping(read_json(given), "certificate")
-        return ":".join(shapes.name(draw.get(key), key) for key in ("published", "seed"))
+        return digest_and_seed(given)
     except InputError as error:
         raise argparse.ArgumentTypeError(f"{given}: expected a draw; {error}") from None
 

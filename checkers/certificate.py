@@ -15,7 +15,7 @@ from checkers.linear import duality
 from checkers.model.facts import Fact, Record
 from checkers.model.instance import Instance
 from checkers.model.reader import read_instance
-from checkers.requirements import ACCEPTED_TOLERANCE, Requirements, read_names
+from checkers.requirements import ACCEPTED_TOLERANCE, Requirements, digest_and_seed, read_names
 
 if TYPE_CHECKING:
     from checkers.lotteries.chain import History
@@ -204,7 +204,7 @@ def verify(
     tolerance: object = ACCEPTED_TOLERANCE,
     seed: str | None = None,
     published: str | None = None,
-    previous: str | None = None,
+    previous: object = None,
     seconds: float | None = None,
     derive: Callable[[Record], Iterable[str]] | None = None,
 ) -> Verdict:
@@ -217,7 +217,7 @@ def verify(
         tolerance: the widest tolerance under which a required property counts.
         seed: the seed that it must be a draw from.
         published: the digest that its plan or draw must have.
-        previous: the digest and seed of a round that it must follow, as "DIGEST:SEED".
+        previous: the round that it must follow: a draw, its certificate or path, or "DIGEST:SEED".
         seconds: CPU time that checking may take, besides a part that grows with its size.
         derive: your own check of any stated hypotheses, as `csr_exact.derive_again` makes it.
 
@@ -228,8 +228,9 @@ def verify(
     'not a certificate: "format" is not "csr-exact-certificate"'
     """
     try:
+        follows = None if previous is None else digest_and_seed(previous)
         demands = Requirements(
-            read_names(require), read_number(tolerance, "--tolerance"), seed, published, previous
+            read_names(require), read_number(tolerance, "--tolerance"), seed, published, follows
         )
         kind, body = open_envelope(certificate)
         own = (

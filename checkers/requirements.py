@@ -9,12 +9,16 @@ may assume. The label of stated hypotheses is the author's choice too, so it cou
 reader has derived them again from her own code.
 """
 
+import os
+import re
 from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from checkers.core import shapes
 from checkers.core.errors import FalseClaimError, InputError, quote_whole, require, unknown
+from checkers.core.jsonfile import read_json
 from checkers.core.rationals import Number, brief, decimal_text, read_number
 from checkers.model.facts import Record
 
@@ -43,6 +47,17 @@ def _is_theorem(name: str) -> bool:
 def read_names(names: str | Iterable[str]) -> tuple[str, ...]:
     parts = names.split(",") if isinstance(names, str) else names
     return tuple(dict.fromkeys(name.strip() for name in parts))
+
+
+def digest_and_seed(draw: object) -> str:
+    """A draw's "DIGEST:SEED", given as that, as a result, or as a certificate or its path."""
+    if isinstance(draw, str) and re.match("[0-9a-f]{64}:", draw):
+        return draw
+    data = getattr(draw, "certificate", draw)
+    if isinstance(data, str | os.PathLike):
+        data = read_json(data)
+    certificate = shapes.mapping(data, "certificate")
+    return ":".join(shapes.name(certificate.get(key), key) for key in ("published", "seed"))
 
 
 def _check_draw(

@@ -24,7 +24,6 @@ from checkers.model.rows import stored_rows
 from csr_exact import notebook
 from csr_exact.arrays import AllocationArrays, Array, import_pandas
 from csr_exact.budget import (
-    DEFAULT_SECONDS,
     OutOfTimeError,
     RareCollections,
     TimeBudget,
@@ -39,6 +38,8 @@ from csr_exact.messages import solving as texts
 from csr_exact.messages.message import message_of
 from csr_exact.messages.remedies import Setting
 from csr_exact.messages.rounds import NOT_WITH_WAITING_LISTS
+from csr_exact.options.commands import DEFAULT_SECONDS
+from csr_exact.results import ShownResult
 from csr_exact.rule.attempts import suits_flow
 from csr_exact.rule.solver import find_outcome
 
@@ -47,7 +48,7 @@ SEARCHED_COUNTS = 50_000  # with more to choose, a search for a list outlasts th
 
 
 @dataclass(frozen=True, repr=False)
-class Draw:
+class Draw(ShownResult):
     """One assignment, drawn from a seed. `draw` and `Plan.draw` return it.
 
     Attributes:

@@ -14,7 +14,7 @@ from csr_exact.messages.message import Message
 _LAYOUT = ("sheet", "encoding", "row_range", "column_range", "skip_line", "transposed", "header")
 _OPTIONAL_ROLES = ("ignore", "metadata", "time")
 _CHOICE_ROLES = ("choice", "rating")  # a latecomers' table may have fewer of these
-_FIRST_LINES = 10**9  # added to the first round's line numbers, which so differ from the others
+_FIRST_LINES = 10**8  # added to the first round's line numbers, which so differ from the others
 
 
 class _FirstLine(int):
@@ -140,7 +140,8 @@ def joined_table(
         "header": [],
         "separator": "," if late.point and first.sheet.point else ";",
     }
+    part["row_range"] = f"1-{2 * _FIRST_LINES}"
     if first.sheet.head:
-        part["header"] = [0]
-        lines.insert(0, (0, in_position(first.sheet.header)))
+        part["header"] = [late.header_line]
+        lines.insert(0, (late.header_line, in_position(first.sheet.header)))
     return part, JoinedFiles(first.files, part, files.content(name), lines), doubts
