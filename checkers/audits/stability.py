@@ -41,8 +41,16 @@ class UndeterminedError(Exception):
     """A tie that nothing breaks leaves the outcome open. The message says which."""
 
 
+class NoMarketError(InputError):
+    """The instance cannot be read as queues for seats. `what` says what is in the way."""
+
+    what = ""
+
+
 def _refusal(what: str) -> InputError:
-    return InputError(f"stable and deferred-acceptance are not defined here: {what}")
+    error = NoMarketError(f"stable and deferred-acceptance are not defined here: {what}")
+    error.what = what
+    return error
 
 
 class Market:
@@ -94,7 +102,7 @@ class Market:
                 if not small.agents.isdisjoint(large.agents) and not large.holds(small):
                     raise _refusal(f"{small.row.describe()} and {large.row.describe()} do not nest")
 
-    def standing(self, seat: Seat) -> tuple[int, int, int]:
+    def standing(self, seat: Seat) -> tuple[int, ...]:
         """The agent's tier, priority class and place in the lottery, at that object."""
         agent, item = seat
         return self.instance.tiers[agent], *self.order.standing(item, agent)

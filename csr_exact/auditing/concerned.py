@@ -123,7 +123,7 @@ def queue_faults(instance: Instance, record: Record) -> QueueFaults:
     market = Market(instance)
     final = FinalList(market, seats_of(instance, record.allocations[SUBMITTED]))
     passed_over = set()
-    best_refused: dict[int, tuple[int, int, int]] = {}  # by the position of the cap
+    best_refused: dict[int, tuple[int, ...]] = {}  # by the position of the cap
     for agent in range(len(instance.agents)):
         for item, cap, last in final.queues(agent):
             standing = market.standing((agent, item))

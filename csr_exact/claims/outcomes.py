@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple, TypeVar, overload
 
 from checkers import InputError, Instance
@@ -18,6 +18,7 @@ from checkers.rule.serial_rule import Steps, check_steps, read_steps
 from checkers.theorems.mechanisms import equal_division, random_priority, serial_dictatorship
 from csr_exact.auditing import precision
 from csr_exact.auditing.auditor import audit_instance
+from csr_exact.catalogue.entries import exact_outcome
 from csr_exact.certificates import InternalError, Json, allocation_json
 from csr_exact.exact import Table, to_fmpq
 from csr_exact.generators import mechanisms, protocol
@@ -103,6 +104,11 @@ _BUILT_IN = (
     Mechanism("random-priority", random_priority, (True, True), False),
     Mechanism("serial-dictatorship", serial_dictatorship, (False, True), False),
     Mechanism("equal-division", equal_division, (True, True), False),
+    # How these break ties may depend on names, so no renaming is taken for granted.
+    *(
+        Mechanism(name, partial(exact_outcome, name), (False, False), False)
+        for name in ("deferred-acceptance", "boston", "top-trading-cycles", "least-rank-sum")
+    ),
 )
 MECHANISMS = {mechanism.name: mechanism for mechanism in _BUILT_IN}
 

@@ -14,6 +14,7 @@ from csr_exact.messages.message import in_file
 from csr_exact.messages.remedies import Setting
 from csr_exact.messages.voices import FLAGS
 from csr_exact.options.commands import COMMAND_OPTIONS
+from csr_exact.options.mechanisms import RULE
 from csr_exact.reports import as_json, outcome
 from csr_exact.reports.tables import allocation_bytes, check_table_name
 
@@ -31,7 +32,7 @@ def _solve(args: argparse.Namespace, console: Console) -> int:
     check_table_name(args.table)
     console.check_outputs([args.output, args.html, args.table])
     instance = console.read_instance()
-    if args.mechanism != other_mechanism.RULE:
+    if args.mechanism != RULE:
         return other_mechanism.run(args, instance, console)
     trace = None
     with in_file(args.instance):
