@@ -154,6 +154,17 @@ def _check_subject(record: Record, instance: Instance) -> None:
         )
 
 
+def _check_same_order(record: Record, instance: Instance) -> None:
+    """The reader's code sees the order of agents and objects, which the digest ignores."""
+    subject = record.instance or instance
+    require(
+        (subject.agents, subject.objects) == (instance.agents, instance.objects),
+        "it lists the agents or objects in another order than your instance, so your axiom may "
+        "say something else there",
+        "order-mismatch",
+    )
+
+
 def check_body(
     kind: str,
     body: dict[str, Any],
@@ -241,6 +252,8 @@ def verify(
         verdict = guarded(lambda: check_body(kind, body, own), dict(body), seconds)
         if verdict.record:
             derived = list(derive(verdict.record)) if derive else []
+            if derived and own is not None:
+                _check_same_order(verdict.record, own)
             demands._replace(derived=derived, has_instance=own is not None).check(verdict.record)
             if derived:
                 message = verdict.message + _derivation_words(tuple(derived))
