@@ -29,6 +29,7 @@ _OTHERS = (
     *("drawn", "committed", "minimal-conflict", "relaxation", "sweep", "exists", "impossible"),
     *("seed-bound", "seats-kept", "waiting-lists", "stable", "deferred-acceptance"),
     *("most-placed", "near-rule", "range"),
+    *("least-rank-sum", "best-total-score", "maximin", "seated-as-drawn"),
 )
 
 

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from csr_exact.api.lotteries import draw as draw
     from csr_exact.api.lotteries import lottery as lottery
     from csr_exact.api.lotteries import plan_draw as plan_draw
+    from csr_exact.api.numbered import numbered_list as numbered_list
     from csr_exact.api.recipes import column_roles as column_roles
     from csr_exact.api.recipes import guess_recipe as guess_recipe
     from csr_exact.api.recipes import read_recipe as read_recipe
@@ -60,6 +61,7 @@ if TYPE_CHECKING:
     from csr_exact.lotteries.draw import Plan as Plan
     from csr_exact.lotteries.lottery import Lottery as Lottery
     from csr_exact.lotteries.lottery import NoLotteryError as NoLotteryError
+    from csr_exact.lotteries.numbered import NumberedList as NumberedList
     from csr_exact.rule.printed import Trace as Trace
     from csr_exact.rule.solver import InfeasibleError as InfeasibleError
     from csr_exact.rule.solver import Solution as Solution
@@ -79,6 +81,8 @@ _HOMES = {
     "csr_exact.api.claims": ("claim",),
     "csr_exact.api.derivation": ("derive_again",),
     "csr_exact.api.fuzzing": ("FuzzReport", "assert_conforms", "fuzz"),
+    "csr_exact.api.numbered": ("numbered_list",),
+    "csr_exact.lotteries.numbered": ("NumberedList",),
     "csr_exact.api.lotteries": ("draw", "lottery", "plan_draw"),
     "csr_exact.api.earlier_rounds": ("open_rounds",),
     "csr_exact.api.latecomers": ("read_latecomers",),

@@ -22,6 +22,7 @@ _RANDOM = (CHANCES, LOTTERY)
 
 DEFAULT_REQUIRED = ("feasible", "efficient", "same-type-envy-free")
 OUTCOMES = "outcomes-feasible"
+SEATED = "seated-as-drawn"
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class Property:
         meaning: What it means, in the field's terms.
         suits: The kinds of result of which an audit can sensibly ask it. A property of a mechanism
             or of a certificate has none.
-        needs: What an audit of it needs beside the rankings: "priorities" or "scores".
+        needs: What an audit of it needs beside the rankings: "priorities", "scores" or "drawn".
     """
 
     name: str
@@ -173,6 +174,40 @@ _OF_RESULTS = (
         "priorities",
     ),
     Property(
+        "least-rank-sum",
+        "The sum of the ranks is the least possible",
+        "Another allocation has a smaller sum of ranks",
+        "No other allocation that places as many gives people better choices, added up over all.",
+        "no feasible allocation that places as many has a smaller sum of ranks",
+        _ANY,
+    ),
+    Property(
+        "best-total-score",
+        "The total score is the highest possible",
+        "Another allocation has a higher total score",
+        "No other allocation has a higher total of the scores that were given.",
+        "no feasible allocation has a higher total score",
+        _ANY,
+        "scores",
+    ),
+    Property(
+        "maximin",
+        "The lowest chance is as high as possible",
+        "The lowest chance could be higher",
+        "No other lottery gives a better chance to those whose chance is lowest.",
+        "no feasible allocation has a higher lowest chance",
+        _RANDOM,
+    ),
+    Property(
+        SEATED,
+        "The drawn number gave this result",
+        "The drawn number gives another result",
+        "The result that was announced is the one with the drawn number on the published list.",
+        "the drawn number of the list gives the result that was seated",
+        (LOTTERY,),
+        "drawn",
+    ),
+    Property(
         OUTCOMES,
         "Every outcome keeps every quota",
         "Some outcome breaks a quota",
@@ -274,4 +309,5 @@ def usually_required(kind: str, *, has_priorities: bool) -> tuple[str, ...]:
 def suitable(kind: str, *, has_scores: bool = False) -> list[Property]:
     """The properties that can sensibly be asked of a result of this kind."""
     fitting = [each for each in _OF_RESULTS if kind in each.suits]
-    return [each for each in fitting if has_scores or each.needs != "scores"]
+    missing = {"drawn"} if has_scores else {"drawn", "scores"}
+    return [each for each in fitting if each.needs not in missing]

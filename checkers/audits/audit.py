@@ -12,11 +12,15 @@ from typing import TYPE_CHECKING, Any
 from checkers.audits import published, tolerance
 from checkers.audits.conditions import stated_verdict, waste_verdict
 from checkers.audits.fairness import FAIRNESS, Fairness, PropertyVerdict
+from checkers.audits.maximin import MAXIMIN, judge_maximin
+from checkers.audits.objectives import read_scores
+from checkers.audits.optima import RANK_SUM, TOTAL_SCORE, check_sum
 from checkers.audits.stability import STABILITY, stability_verdict
 from checkers.audits.summary import with_summaries
 from checkers.audits.tolerance import Box
 from checkers.core import shapes
 from checkers.core.errors import FalseClaimError, InputError, plural, require
+from checkers.core.jsonfile import digest
 from checkers.core.rationals import Number, brief, decimal_text, number_text, read_number
 from checkers.model.allocation import Allocation, read_allocation, share_units
 from checkers.model.facts import NEARBY, RULE, SUBMITTED, Fact, Record
@@ -38,9 +42,10 @@ UNDERSTOOD = EXTENSIONS | {"priorities"}
 WHOLE = ("implementable", "ex-post-efficient")
 # With "ex_post", these too are about lotteries over whole assignments.
 ON_HULL = ("feasible", "efficient", "serial-rule")
+PROMISES = (RANK_SUM, TOTAL_SCORE, MAXIMIN)  # what other solvers say of their results
 PROPERTIES = (
     *("feasible", "efficient", *WASTE, *FAIRNESS),
-    *("serial-rule", "extended-ps", *WHOLE, *STABILITY),
+    *("serial-rule", "extended-ps", *WHOLE, *STABILITY, *PROMISES),
 )
 Json = Mapping[str, Any]
 
@@ -111,6 +116,7 @@ class Audited:
         self.types = Types(instance, set_aside)
         require(body["types"] == self.types.names, "the types are not the instance's")
         self.stated = read_hypotheses(instance, body.get("hypotheses", {}))
+        self.scores = read_scores(instance, body["scores"]) if "scores" in body else None
         # These grow as verdicts are checked, and only by what has been checked.
         self.allocations = {SUBMITTED: self.given, NEARBY: self.exact}
         self.evidence: Evidence = {
@@ -247,6 +253,30 @@ class Audited:
         require(verdict == found, "the list gives another verdict or witness")
         return PropertyVerdict(found["holds"], {k: v for k, v in found.items() if k != "holds"})
 
+    def _check_promise(self, name: str, verdict: Json, feasible: bool | None) -> PropertyVerdict:
+        if verdict == {"holds": feasible} and not feasible:
+            return PropertyVerdict(feasible, {"gap": None})
+        require(feasible, "the allocation is not shown to be feasible")
+        if name == MAXIMIN:
+            shapes.record(verdict, name, ("holds", "gap", "whole", "outcome"))
+            require(not self.one_list, "it is about chances, and not one list")
+            found = judge_maximin(self.instance, self.box, verdict)
+        else:
+            found = check_sum(name, verdict, (self.instance, self.box, self.exact), self.scores)
+        is_same = verdict["holds"] is found.holds and verdict["gap"] == found.witness["gap"]
+        require(is_same, "the proof gives another verdict or gap")
+        return found
+
+    def _scores_digest(self) -> str:
+        instance = self.instance
+        named = {
+            name: {
+                instance.objects[item]: number_text(score) for item, score in row.items() if score
+            }
+            for name, row in zip(instance.agents, self.scores or (), strict=False)
+        }
+        return digest(named)
+
     def _check_conditions(self, name: str, holds: bool, efficient: bool | None) -> PropertyVerdict:
         if name == "unanimous" and efficient and holds:
             return PropertyVerdict(True)  # or else the first choices would dominate it
@@ -265,6 +295,8 @@ class Audited:
         holds = verdict.get("holds", 0)
         if name in STABILITY:
             return self._check_stability(name, verdict, earlier["feasible"])
+        if name in PROMISES:
+            return self._check_promise(name, verdict, earlier["feasible"])
         if name == "serial-rule" and holds:
             self.instance.refuse(["priorities"], "the rule")
         if name == "serial-rule" and self.one_list and holds is not None:
@@ -340,6 +372,11 @@ class Audited:
             agents = plural(len(self.hidden), "agent")
             statement += f" (the tolerance can hide the whole chance of {agents})"
             scope["hides"] = len(self.hidden)
+        if name == TOTAL_SCORE:
+            scope["scores"] = self._scores_digest()
+            statement += f", for the scores in the file (digest {scope['scores'][:12]})"
+        if name in PROMISES and judged.holds is False and judged.witness["gap"]:
+            statement += f", by a gap of {_decimal(read_number(judged.witness['gap'], 'gap'))}"
         about = NEARBY if self.tolerance and judged.holds else SUBMITTED
         return Fact(name, judged.holds, about, statement, scope, judged.witness)
 
@@ -355,6 +392,8 @@ class Audited:
             found.append("on whole assignments")
         if self.one_list:
             found.append("bounds on average are not judged")
+        if TOTAL_SCORE in held:
+            found.append("for the scores in the file")
         if by_type := [name for name in BY_TYPE if name in held]:
             found.append(self._relative_to_types(by_type[0]))
         return found
@@ -377,14 +416,21 @@ class Audited:
 
 def proved(instance: Instance, body: Json) -> Record:
     fields = ("allocation", "tolerance", "implied", "types", "properties")
-    optional = ("exact", "lottery", "hypotheses", "rest", "one_list", "required")
+    optional = ("exact", "lottery", "hypotheses", "rest", "one_list", "required", "scores", "drawn")
     audited = Audited(instance, shapes.record(body, "certificate", fields, optional))
     record = audited.record(body["properties"])
-    outcomes = audited.check_lottery(body["lottery"]) if "lottery" in body else ()
+    outcomes: tuple[Fact, ...] = ()
+    if "lottery" in body:
+        outcomes = audited.check_lottery(body["lottery"])
+    if "drawn" in body:
+        from checkers.audits.numbered import seated_fact
+
+        require(outcomes, "a drawn number needs a list of outcomes")
+        outcomes = (*outcomes, seated_fact(instance, body["lottery"], body["drawn"]))
     record = replace(record, facts=record.facts + outcomes)
     if "required" in body:
         # This says only what the author asked. A reader's own demands are `Requirements`.
-        known = [*PROPERTIES, *audited.stated, "outcomes-feasible"]
+        known = [*PROPERTIES, *audited.stated, "outcomes-feasible", "seated-as-drawn"]
         asked = shapes.sequence(body["required"], "required")
         require(asked, "nothing is required")
         record.evidence["required"] = tuple(shapes.choice(n, "required", known) for n in asked)

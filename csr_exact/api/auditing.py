@@ -5,9 +5,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from checkers import Instance
+from checkers import InputError, Instance
+from checkers.audits.optima import TOTAL_SCORE
 from checkers.core import shapes
 from checkers.core.rationals import Number
+from checkers.model.allocation import read_allocation
 from checkers.model.facts import NEARBY
 from csr_exact.api.inputs import instance_of, takes_tables
 from csr_exact.arrays import Array, allocation_of_array
@@ -15,19 +17,35 @@ from csr_exact.auditing.auditor import Audit, audit_instance, read_properties
 from csr_exact.auditing.precision import DOUBLE_TOLERANCE
 from csr_exact.auditing.unplaced import refuse_missing_outside
 from csr_exact.budget import Budget, TimeBudget
-from csr_exact.certificates import bare_allocation
+from csr_exact.certificates import Json, bare_allocation
 from csr_exact.formats.files.faults import Path
 from csr_exact.formats.keywords import naming_keywords
 from csr_exact.formats.loading import Source, load_result
+from csr_exact.formats.read.scores import load_scores
 from csr_exact.formats.read.submitted_lottery import SubmittedLottery, load_lottery
 from csr_exact.generators.own_axioms import Derivation, Function, split_names
 from csr_exact.generators.protocol import module_files
-from csr_exact.properties import DEFAULT_REQUIRED, OUTCOMES
+from csr_exact.messages import auditing as texts
+from csr_exact.properties import DEFAULT_REQUIRED, OUTCOMES, SEATED
 from csr_exact.results import certificate_of
 from csr_exact.rule.eating import Progress
 from csr_exact.views.audit import with_view
 
 Result = Path | Mapping[str, Any] | Sequence[Mapping[str, Any]] | Array
+
+
+def _in_order(lottery: SubmittedLottery) -> SubmittedLottery:
+    """A numbered list by its numbers. With a gap in those, they could not be equally likely."""
+    if len(lottery.numbers) < len(lottery.outcomes) or not all(map(str.isdecimal, lottery.numbers)):
+        return lottery._replace(numbers=())
+    by_number = dict(zip(map(int, lottery.numbers), lottery.outcomes, strict=True))
+    first, last = min(by_number), max(by_number)
+    if not len(by_number) == len(lottery.outcomes) == last - first + 1:
+        raise InputError(texts.NUMBERS_WITH_GAPS(first=str(first), last=str(last)))
+    numbers = range(first, last + 1)
+    return lottery._replace(
+        outcomes=[by_number[n] for n in numbers], numbers=tuple(map(str, numbers))
+    )
 
 
 def _load(
@@ -45,9 +63,39 @@ def _load(
     if lottery is None:
         return bare_allocation(shapes.mapping(given, "allocation"), instance), None
 
+    if lottery.numbers:
+        lottery = _in_order(lottery)
     from csr_exact.auditing.ex_post import marginals_json
 
     return marginals_json(instance, lottery.outcomes), lottery
+
+
+def _draw(
+    instance: Instance, lottery: SubmittedLottery | None, drawn: object, seated: Result | None
+) -> Json:
+    """The certificate's "drawn"."""
+    if drawn is None or seated is None:
+        raise InputError(texts.DRAWN_AND_SEATED())
+    if lottery is None or not lottery.numbers:
+        raise InputError(texts.NOT_NUMBERED())
+    first, last = lottery.numbers[0], lottery.numbers[-1]
+    number = str(drawn).strip().lstrip("0") or "0"
+    if number not in lottery.numbers or not str(drawn).strip():
+        raise InputError(texts.NUMBER_NOT_LISTED(number=str(drawn), first=first, last=last))
+    chances, is_lottery = _load(seated, instance, {})
+    final = read_allocation(instance, {"allocation": chances})
+    if is_lottery or final.scale != 1:
+        raise InputError(texts.SEATED_NOT_A_LIST())
+
+    hands = {}
+    for agent, name in enumerate(instance.agents):
+        hand = [instance.objects[item] for item in final.units[agent] if item != instance.outside]
+        if instance.outside is not None:
+            hand += [instance.objects[instance.outside]] * (instance.demands[agent] - len(hand))
+        if len(hand) != instance.demands[agent]:
+            raise InputError(texts.SEATED_NOT_A_LIST())
+        hands[name] = hand[0] if instance.demand == 1 else hand
+    return {"first": int(first), "number": int(number), "seated": hands}
 
 
 def _shown(result: Audit, lottery: SubmittedLottery | None) -> Audit:
@@ -87,6 +135,9 @@ def audit(
     only_required: bool = False,
     progress: Progress | None = None,
     budget: Budget = None,
+    scores: Path | Mapping[str, Any] | Array | None = None,
+    drawn: int | str | None = None,
+    seated: Result | None = None,
     **reading: Any,
 ) -> Audit:
     """Say which properties an allocation has, with a certificate that has been verified.
@@ -105,6 +156,9 @@ def audit(
         only_required: Skip the kinds of fairness that `require` does not name.
         progress: A function that is called with the part of the work that is done, from 0 to 1.
         budget: The seconds that a search over whole assignments may take. The default is 120.
+        scores: For "best-total-score": a path, a DataFrame or `{agent: {object: score}}`.
+        drawn: If the allocation is a numbered list of outcomes, the number that was drawn.
+        seated: The final list that this number is said to have given. It must then be so.
 
     Returns:
         An `Audit`, which is true only if every required property holds.
@@ -121,6 +175,12 @@ def audit(
     chances, lottery = _load(allocation, problem, reading)
     if lottery and require is DEFAULT_REQUIRED:
         required += (OUTCOMES,)
+    if scores is not None and require is DEFAULT_REQUIRED:
+        required = ("feasible", TOTAL_SCORE)
+    draw = None
+    if drawn is not None or seated is not None:
+        draw = _draw(problem, lottery, drawn, seated)
+        required = tuple(dict.fromkeys((*required, SEATED)))
     if lottery and lottery.doubles and tolerance is None:
         tolerance = DOUBLE_TOLERANCE
     result = audit_instance(
@@ -136,6 +196,8 @@ def audit(
         hypotheses=derivation.as_json(derivation.complete).get("hypotheses", {}),
         fill_unplaced=True,
         may_be_drawn=lottery is None,
+        scores=None if scores is None else load_scores(scores, problem),
+        drawn=draw,
     )
     return _shown(result, lottery)
 

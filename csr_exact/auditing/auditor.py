@@ -8,6 +8,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from checkers import InputError, Instance, Record, Verdict
 from checkers.audits.audit import Audited
+from checkers.audits.maximin import MAXIMIN, counted_objects
+from checkers.audits.objectives import read_scores
+from checkers.audits.optima import TOTAL_SCORE
 from checkers.audits.published import for_one_list
 from checkers.audits.stability import STABILITY, Market, seats_of, stability_verdict
 from checkers.core import shapes
@@ -37,7 +40,7 @@ from csr_exact.certificates import (
 )
 from csr_exact.messages import auditing as texts
 from csr_exact.messages.names import unknown_name
-from csr_exact.properties import DEFAULT_REQUIRED, OUTCOMES, REQUIRABLE
+from csr_exact.properties import DEFAULT_REQUIRED, OUTCOMES, REQUIRABLE, SEATED
 from csr_exact.results import ShownResult
 from csr_exact.rule.eating import Progress
 from csr_exact.rule.solver import InfeasibleError, find_outcome
@@ -270,6 +273,30 @@ class _SearchOptions(NamedTuple):
     progress: Progress | None
 
 
+def _check_inputs(instance: Instance, required: Collection[str], given: Json) -> None:
+    """Refuse a property that needs something which was not given."""
+    if given["lottery"] is None and OUTCOMES in required:
+        raise InputError(texts.NEEDS_LOTTERY(name=OUTCOMES))
+    if given["drawn"] is None and SEATED in required:
+        raise InputError(texts.DRAWN_AND_SEATED())
+    if given["scores"] is None and TOTAL_SCORE in required:
+        raise InputError(texts.NEEDS_SCORES(name=TOTAL_SCORE))
+    if given["scores"] is not None and TOTAL_SCORE not in required:
+        raise InputError(texts.IDLE_SCORES(name=TOTAL_SCORE))
+    if instance.demand > 1 and MAXIMIN in required:
+        raise InputError(texts.MAXIMIN_DEMAND())
+
+
+def _refuse_maximin_of_list(instance: Instance, given: Allocation) -> None:
+    """Whoever lost a fair draw has a chance of 0 in its list, and that is no fault."""
+    if given.scale != 1:
+        return
+    counted = counted_objects(instance)
+    has_losers = any(set(own).isdisjoint(given.units[i]) for i, own in enumerate(counted) if own)
+    if has_losers or instance.on_average:
+        raise InputError(texts.MAXIMIN_OF_LIST())
+
+
 def _is_drawn_list(instance: Instance, given: Allocation, required: Collection[str]) -> bool:
     """Whether this is one outcome of a lottery whose chances have bounds on average."""
     if given.scale != 1 or not instance.on_average:
@@ -330,6 +357,8 @@ def audit_instance(
     hypotheses: Mapping[str, Any] = {},
     fill_unplaced: bool = False,
     may_be_drawn: bool = False,
+    scores: Mapping[str, Any] | None = None,
+    drawn: Json | None = None,
 ) -> Audit:
     """Audit an allocation that is already loaded. The other arguments are `csr_exact.audit`'s.
 
@@ -339,12 +368,11 @@ def audit_instance(
 
     A mechanism's answer is judged as it stands. For what people publish, `fill_unplaced` gives the
     rest of each row to the outside option, and `may_be_drawn` spares a final list the bounds on
-    average.
+    average. `scores` and `drawn` are as the certificate has them.
     """
     required = read_properties(require, hypotheses)
     instance = as_instance(form)
-    if lottery is None and OUTCOMES in required:
-        raise InputError(texts.NEEDS_LOTTERY(name=OUTCOMES))
+    _check_inputs(instance, required, {"lottery": lottery, "scores": scores, "drawn": drawn})
     epsilon = 0 if tolerance is None else read_tolerance(tolerance)
     submitted = bare_allocation(allocation, instance)
     given = read_allocation(instance, {"allocation": submitted})
@@ -360,17 +388,27 @@ def audit_instance(
 
     names = _names(instance, required, only_required=only_required)
     one_list = may_be_drawn and _is_drawn_list(instance, given, required)
+    if may_be_drawn and MAXIMIN in required:
+        _refuse_maximin_of_list(instance, given)
     options = _SearchOptions(one_list, literal_types, budget, progress)
     search, infeasible = _start_search(instance, given, required, names, options)
     search.lottery = lottery or ()
     search.stated = read_hypotheses(instance, hypotheses)
     search.rest = completed.rest
+    search.scores = read_scores(instance, scores or {})
     body = {"allocation": completed.written, **search.verdicts(epsilon, names)}
     rounding = None
     if places > 0 and not epsilon:
         rounding = search.rounding(body["properties"], places)
     body["properties"] |= _stability(instance, given, body, required)
-    optional: Json = {"lottery": lottery, "hypotheses": hypotheses, "one_list": one_list}
+    optional: Json = {
+        "lottery": lottery,
+        "hypotheses": hypotheses,
+        "one_list": one_list,
+        "drawn": drawn,
+    }
+    if scores is not None:
+        body["scores"] = precision.as_written(scores)
     if may_be_drawn or lottery:
         optional["required"] = list(required)
     body |= {key: value for key, value in optional.items() if value}

@@ -16,6 +16,7 @@ from checkers.audits.stability import FinalList, Market, deferred_acceptance, se
 from checkers.audits.tolerance import Box
 from checkers.core import limits
 from checkers.core.errors import LimitError
+from checkers.model.allocation import read_allocation
 from checkers.model.facts import SUBMITTED
 from checkers.properties.agent_types import Types
 from checkers.properties.envy import is_weighted
@@ -154,6 +155,12 @@ def concerned_by(instance: Instance, record: Record, fact: Fact) -> Concerned:
     evidence = record.evidence
     box = evidence["box"]
     everyone = range(len(instance.agents))
+    if names := fact.witness.get("below") or fact.witness.get("differing"):
+        return Concerned([instance.agent_index[name] for name in names])
+    if "better" in fact.witness:
+        better = read_allocation(instance, {"allocation": fact.witness["better"]})
+        given = record.allocations[SUBMITTED]
+        return Concerned([i for i in everyone if better.probabilities(i) != given.probabilities(i)])
     if fact.name == "feasible" and "violations" in evidence:
         return Concerned(sorted(set(_under_broken_rows(instance, record))))
     if fact.name == "efficient" and "gains" in evidence:

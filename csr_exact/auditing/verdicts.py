@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from checkers import Instance
-from checkers.audits.audit import ON_HULL, PROPERTIES, WHOLE, first_difference
+from checkers.audits.audit import ON_HULL, PROMISES, PROPERTIES, WHOLE, first_difference
 from checkers.audits.conditions import stated_verdict, waste_verdict
 from checkers.audits.fairness import FAIRNESS
 from checkers.audits.tolerance import Box
@@ -63,6 +63,7 @@ class VerdictSearch:
         self.implied: ImpliedRows | None = ImpliedRows([], [])  # None sets no row aside
         self.rest: Sequence[int] = ()  # the agents whose outside option was not submitted
         self.compares_with_rule = True
+        self.scores: Sequence[Mapping[int, Number]] = ()
 
     @property
     def types(self) -> Types:
@@ -178,6 +179,18 @@ class VerdictSearch:
             found |= self._far_from_rule(search.box)
         return found
 
+    def _promises(self, names: Collection[str], box: Box, found: Json, exact: Allocation) -> Json:
+        wanted = [name for name in PROMISES if name in names]
+        feasible = found["feasible"]["holds"]
+        if not (wanted and feasible):
+            return {name: {"holds": feasible} for name in wanted}
+        # Loaded only here, since it brings in HiGHS.
+        from csr_exact.auditing.optima import optimum_verdict
+
+        subject = self.instance, box, exact
+        budget = TimeBudget.of(self.budget)
+        return {name: optimum_verdict(name, subject, self.scores, budget) for name in wanted}
+
     def _by_conditions(self, names: Collection[str], box: Box, evaluation: Evaluation) -> Json:
         holds = {
             k: stated_verdict(each, box, evaluation.exact)[0] for k, each in self.stated.items()
@@ -207,6 +220,7 @@ class VerdictSearch:
         found, exact = evaluation
         found |= self._whole_verdicts(evaluation, names, search)
         found |= self._by_conditions(names, search.box, evaluation)
+        found |= self._promises(names, search.box, found, exact)
         if "extended-ps" in names:
             applies = self.instance.unconstrained and self.outcome
             found["extended-ps"] = {"holds": found["serial-rule"]["holds"] if applies else None}

@@ -51,7 +51,7 @@ def _audit(args: argparse.Namespace, console: Console) -> int:
     keywords = flags.keywords_of(args, AUDIT_OPTIONS)
     if args.require:
         keywords["require"] = ",".join(args.require).split(",")
-    inputs = [args.allocation, *axiom_files(keywords.get("require", ()))]
+    inputs = [args.allocation, args.scores, args.seated, *axiom_files(keywords.get("require", ()))]
     console.check_outputs([args.output, args.html, args.vipr], *inputs)
     if not args.instance.lower().endswith(".json") and holds_instance(args.allocation):
         raise InputError(texts.INSTANCE_SECOND().in_file(args.allocation))

@@ -5,6 +5,7 @@ import argparse
 from checkers.core.errors import LimitError
 from csr_exact import Lottery, UndecidedError
 from csr_exact.api.lotteries import lottery
+from csr_exact.api.numbered import numbered_list
 from csr_exact.api.solving import is_near_enough
 from csr_exact.cli import common, flags
 from csr_exact.cli.console import Console
@@ -13,8 +14,10 @@ from csr_exact.cli.running import run_command
 from csr_exact.messages import commands as texts
 from csr_exact.messages.message import in_file, message_of
 from csr_exact.messages.voices import FLAGS
+from csr_exact.options.auditing import NUMBERED, NUMBERS
 from csr_exact.options.commands import COMMAND_OPTIONS
 from csr_exact.reports import as_json, lottery_text
+from csr_exact.reports.tables import check_table_name, table_bytes
 
 
 def add_files(parser: argparse.ArgumentParser) -> None:
@@ -26,7 +29,7 @@ def add_files(parser: argparse.ArgumentParser) -> None:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_files(parser)
-    flags.add_options(parser, *COMMAND_OPTIONS["lottery"])
+    flags.add_options(parser, *COMMAND_OPTIONS["lottery"], NUMBERED, NUMBERS)
 
 
 def _print_json(console: Console, result: Lottery, notes: tuple[str, ...]) -> None:
@@ -41,7 +44,8 @@ def _print_json(console: Console, result: Lottery, notes: tuple[str, ...]) -> No
 
 
 def _lottery(args: argparse.Namespace, console: Console) -> int:
-    console.check_outputs([args.output, args.html], args.allocation)
+    check_table_name(args.numbered)
+    console.check_outputs([args.output, args.html, args.numbered], args.allocation)
     instance = console.read_instance()
     given = console.read_allocation(instance)
     try:
@@ -54,6 +58,10 @@ def _lottery(args: argparse.Namespace, console: Console) -> int:
         raise
     verdict = result.verdict
     notes = result.notes + advice_notes(console, verdict)
+    if args.numbered:
+        numbered = numbered_list(result, args.numbers)
+        console.add_file(args.numbered, table_bytes(args.numbered, numbered.rows, 3))
+        notes += (numbered.note,)
     console.add_certificate(result.certificate)
     console.add_report(verdict, notes)
     if args.json:

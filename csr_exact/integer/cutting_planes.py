@@ -179,6 +179,13 @@ class IntegerHull:
             return None
         return self._counts(found)
 
+    def cut_above(self, terms: Mapping[int, int], bound: int) -> bool:
+        """Add the cut that this sum is at most the bound, if that is true of every assignment."""
+        found = self._search.above(terms, bound)
+        if isinstance(found, list):
+            self._add(cell_terms(self.model, terms), bound, found)
+        return isinstance(found, list)
+
     def reach_among(
         self, allocation: Allocation, classes: Iterable[int], known: Iterable[Counts]
     ) -> list[Counts]:

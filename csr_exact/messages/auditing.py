@@ -31,6 +31,44 @@ SHORT_ROWS = Text(
 INSTANCE_SECOND = Text("instance-as-result", "This is an instance, which goes first.")
 BAD_LOTTERY = Text("lottery-not-valid", "The lottery cannot be used: {reason:verbatim}.")
 
+NEEDS_SCORES = Text("needs-scores", "{name} needs the scores. Give them with {option.scores}.")
+IDLE_SCORES = Text("scores-unused", "{option.scores} is only for {name}, which is not required.")
+MAXIMIN_OF_LIST = Text(
+    "maximin-of-one-list",
+    "maximin is about chances, and this is one final list. Audit the chances, or the numbered "
+    "list of outcomes, that it was drawn from.",
+)
+MAXIMIN_DEMAND = Text(
+    "maximin-demand", "maximin is defined only where each gets one {term.object}."
+)
+SCORE_ROW = Text(
+    "score-layout",
+    "Expected a matrix of scores with a title for each column, or rows of {term.an_agent}, "
+    "{term.an_object} and a score.",
+)
+SCORES_EITHER_WAY = Text(
+    "scores-either-way",
+    'The first column could hold {term.agents} or {term.objects}. Give it the title "agent" or '
+    '"object".',
+)
+SCORE_TWICE = Text("score-twice", "There is a second score for {agent:quoted} and {object:quoted}.")
+DRAWN_AND_SEATED = Text(
+    "drawn-needs-seated", "To check a draw, give both {option.drawn} and {option.seated}."
+)
+NOT_NUMBERED = Text(
+    "list-not-numbered", "{option.drawn} needs a numbered list of outcomes, which this is not."
+)
+NUMBERS_WITH_GAPS = Text(
+    "numbers-with-gaps",
+    "The outcomes have no weights, so each number is taken to be as likely. But the numbers do not "
+    "run from {first} to {last} without a gap. Number them so, or add a column of weights.",
+)
+NUMBER_NOT_LISTED = Text(
+    "number-not-listed", "{option.drawn}: {number:quoted} is not a number from {first} to {last}."
+)
+SEATED_NOT_A_LIST = Text("seated-not-a-list", "{option.seated} must be one final list.")
+BAD_COUNT = Text("bad-count", "{option.numbers} must be a whole number from 1 to {most}.")
+
 # The status of a property
 
 HOLDS = Text("holds", "holds")
@@ -58,8 +96,8 @@ ALONE = Text(
 CONCERNS = Text("concerns", "This concerns {count:agent} of {total}.")
 CONCERNS_AT_LEAST = Text("concerns-at-least", "This concerns at least {count:agent} of {total}.")
 AND_MORE = Text("and-more", "... and {count} more")
-FIRST_CHOICE = Text("first-choice", "the first choice ({objects:quoted})")
-TOP_CHOICES = Text("top-choices", "the top {count} choices ({objects:quoted})")
+FIRST_CHOICE = Text("share-of-first-choice", "the first choice ({objects:quoted})")
+TOP_CHOICES = Text("share-of-top-choices", "the top {count} choices ({objects:quoted})")
 AMOUNT = Text("amount-of", "{amount} of {object:quoted}")
 IMPROVEMENT = Text("improvement", "this feasible change hurts no one:")
 GAINS = Text(
@@ -109,6 +147,49 @@ NO_PERMITTED_LOTTERY = Text(
 SEE_RULE = Text("see-serial-rule", "see serial-rule")
 INFEASIBLE = Text("not-feasible", "the allocation is not feasible")
 
+# Other solvers' promises
+
+OPTIMAL_STATUS = Text("optimal", "optimal")
+SUM_OF_RANKS = Text("sum-of-ranks", "the sum of the ranks")
+TOTAL_SCORE = Text("total-score", "the total score")
+LOWEST_CHANCE = Text("lowest-chance", "the lowest chance of a place")
+LOWEST_FIRST_CHANCE = Text("lowest-first-chance", "the lowest chance of a first choice")
+OPTIMAL = Text("is-optimal", "{measure} is {value}")
+NOT_SETTLED = Text(
+    "optimum-not-settled",
+    "{measure} is {value}; no better allocation was found, and no proof that there is none",
+)
+GAP_AT_MOST = Text("gap-at-most", "it is proved to be within {gap} of the best")
+GAP_TO_BEST = Text("gap-to-best", "{measure} is {value}, and the best is {better}: a gap of {gap}")
+GAP_TO_BETTER = Text(
+    "gap-to-better", "{measure} is {value}, and {better} is possible: a gap of at least {gap}"
+)
+MOVES = Text("moves-in-better", "{agent:quoted} could have {new:quoted} in place of {old:quoted}")
+BELOW_OPTIMUM = Text("below-optimum", "below that: {names:quoted}")
+NEVER_PLACED = Text(
+    "never-placed",
+    "this leaves out {count:agent} to whom no feasible allocation gives any such chance",
+)
+SEATED_OTHERS = Text(
+    "seated-others", "outcome {number} of the list and the seated result differ for {names:quoted}"
+)
+NUMBERED_EXACTLY = Text(
+    "numbered-exactly",
+    "The list has {count:outcome}, numbered 0 to {last}. It gives exactly the same chances.",
+)
+NUMBERED = Text(
+    "numbered",
+    "The list has {count:outcome}, numbered 0 to {last}. This rounding moves no chance by more "
+    "than {change}.",
+)
+NUMBERED_LOWEST = Text(
+    "numbered-lowest", "{note} The lowest chance of a place goes from {before} to {after}."
+)
+NUMBERED_LOST = Text(
+    "numbered-lost",
+    "{note} {names:quoted} {names:loses/lose} all chance of a place. A longer list avoids that.",
+)
+
 # Queues
 
 TIER = Text("standing-tier", "tier {place}")
@@ -143,7 +224,7 @@ FULL = Text(
 BEFORE_CUT_OFF = Text("before-cut-off", "BEFORE the cut-off, and was passed over")
 BEHIND_CUT_OFF = Text("behind-cut-off", "behind the cut-off")
 AT_CUT_OFF = Text("at-cut-off", "level with the cut-off, and nothing on record breaks the tie")
-GOT = Text("got", "{agent:quoted} got {objects:quoted}.")
+GOT = Text("queue-got", "{agent:quoted} got {objects:quoted}.")
 NOTHING_HIGHER = Text("nothing-higher", "No higher choice was open to {agent:quoted}.")
 ADMITTED = Text(
     "admitted", "{object:quoted}: {agent:quoted} had {own}. The last one admitted had {cut_off}."

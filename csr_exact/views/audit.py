@@ -19,6 +19,7 @@ from csr_exact.messages.message import Message, Text, as_message
 from csr_exact.messages.remedies import setting_remedy
 from csr_exact.views.failures import failure_lines
 from csr_exact.views.naming import name_agents, subject
+from csr_exact.views.promises import promise_lines
 from csr_exact.wording import listing
 
 MOST_LINES = 12
@@ -149,6 +150,12 @@ def _why_undecided(record: Record, fact: Fact) -> Message:
     return texts.OUT_OF_TIME()
 
 
+def _figures(record: Record, fact: Fact) -> list[Message]:
+    if "value" not in fact.witness:
+        return []
+    return promise_lines(subject(record), record.allocations[SUBMITTED], fact)
+
+
 def _how_many(record: Record, concerned: Concerned) -> Message:
     text = texts.CONCERNS if concerned.complete else texts.CONCERNS_AT_LEAST
     return text(count=len(concerned.agents), total=len(subject(record).agents))
@@ -177,7 +184,9 @@ def finding_of(
         status = texts.HOLDS()
         if record.evidence["tolerance"] and "tolerance" in fact.relative_to:
             status = texts.HOLDS_WITHIN(tolerance=decimal_text(record.evidence["tolerance"]))
-        lines = _meaning(record, fact.name)
+        lines = _meaning(record, fact.name) + _figures(record, fact)
+        if "value" in fact.witness and fact.witness["gap_at_most"] == "0":
+            status = texts.OPTIMAL_STATUS()
     elif fact.holds is False:
         status = texts.FAILS() if required else texts.DOES_NOT_HOLD()
         if rounded:
@@ -190,7 +199,7 @@ def finding_of(
     elif reason := _why_not_judged(record, fact):
         status, lines = texts.NOT_JUDGED(), [reason]
     else:
-        status, lines = texts.UNDECIDED(), [_why_undecided(record, fact)]
+        status, lines = texts.UNDECIDED(), _figures(record, fact) or [_why_undecided(record, fact)]
     label = _label(fact)
     return PropertyFinding(fact.name, fact.holds, required, label, status, tuple(lines), concerns)
 

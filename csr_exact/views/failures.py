@@ -16,6 +16,7 @@ from csr_exact.messages.message import Message, Text, as_message
 from csr_exact.properties import OUTCOMES
 from csr_exact.views import queues
 from csr_exact.views.naming import subject
+from csr_exact.views.promises import promise_lines
 
 Witness = Mapping[str, Any]
 
@@ -134,6 +135,12 @@ def failure_lines(record: Record, fact: Fact, most: int) -> list[Message]:
     """
     if condition := record.evidence.get("unmet", {}).get(fact.name):
         return _unmet(record, fact.name, condition)
+    if "value" in fact.witness:
+        first, *rest = promise_lines(subject(record), record.allocations[SUBMITTED], fact)
+        return [first, *shortened(rest, most)]
+    if "differing" in fact.witness:
+        number = str(fact.witness["number"])
+        return [texts.SEATED_OTHERS(number=number, names=fact.witness["differing"])]
     if "reason" in fact.witness or fact.name == OUTCOMES:
         return [as_message(fact.witness.get("reason", fact.statement), "checked-reason")]
     if fact.name == "feasible" and "violations" in record.evidence:
