@@ -1,7 +1,7 @@
 """Place as many as possible: one more constraint, whose bound comes from a linear program."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import fields
 from typing import NamedTuple
 
 from checkers import Instance, read_instance
@@ -11,20 +11,16 @@ from checkers.model.allocation import Allocation, read_allocation
 from csr_exact.budget import TimeBudget, UndecidedError, offering_near
 from csr_exact.certificates import Json, multipliers_json
 from csr_exact.messages import solving as texts
-from csr_exact.rule.most_placed import Most, is_blocked_by_supplies, most_placed, never_worth_less
+from csr_exact.rule.most_placed import (
+    Most,
+    PlacingInstance,
+    is_blocked_by_supplies,
+    most_placed,
+    never_worth_less,
+)
 
 PLACE_MOST = "as many placed as possible"  # the constraint's name
 SEARCHED_AGENTS = 3_000
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class PlacingInstance(Instance):
-    """An instance that `placing_most` made, with the proof of the bound that it added.
-
-    The proof is no part of the JSON form, or of the digest. It saves searching a second time.
-    """
-
-    most: Most | None = None
 
 
 def _with_proof(instance: Instance, most: Most) -> PlacingInstance:

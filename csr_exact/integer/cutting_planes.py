@@ -46,6 +46,7 @@ from csr_exact.integer.row_cuts import NamedCut, RowCuts
 from csr_exact.integer.selections import Selections
 from csr_exact.integer.targets import ShareTargets
 from csr_exact.messages import solving as texts
+from csr_exact.rule.most_placed import PlacingFace, placing_face
 
 FIRST_POINT_NODES = 2_000
 
@@ -95,6 +96,10 @@ class IntegerHull:
     @cached_property
     def row_cuts(self) -> RowCuts:
         return RowCuts(self.model)
+
+    @cached_property
+    def placing_face(self) -> PlacingFace | None:
+        return placing_face(self.instance)
 
     @cached_property
     def _search(self) -> BranchAndBound:

@@ -7,6 +7,7 @@ brings the lottery up towards the ideal. It ends when they are near enough.
 from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import Enum, auto
+from math import inf
 from typing import NamedTuple
 
 from checkers import Instance
@@ -33,7 +34,8 @@ CUT_ROUNDS = 25
 EXACT_CELLS = 60_000  # up to so many, the exact searches on all cells are of use
 EXACT_WORK = 1_500_000  # that the exact search may do, where it is only worth a try
 FIRST_BATCH, LARGEST_BATCH = 16, 64  # assignments between two weighings
-PRICINGS = 4  # after each weighing
+SLOWING = 0.7  # a batch that leaves more than this part of the shortfall has done little
+PRICINGS = 4  # after such a batch
 SPARE_OBJECTS, WIDENING = 4, 8
 WIDEST_CELLS = 300_000
 
@@ -174,6 +176,7 @@ class _NearSearch:
             # However soon the budget ends from here on, there is an answer.
             weighing.solve()
             self._consider(herding, ideal)
+        before = inf
         while True:
             for _ in range(batch):
                 if not herding.herd():
@@ -184,7 +187,9 @@ class _NearSearch:
             weighing.solve()
             if self._consider(herding, ideal):
                 return _Ending.NEAR_ENOUGH
-            if self._is_hopeless(herding):
+            is_slowing = weighing.shortfall >= SLOWING * before or weighing.excess > NOISE
+            before = weighing.shortfall
+            if is_slowing and self._is_hopeless(herding):
                 return _Ending.OUT_OF_REACH
 
     def _is_hopeless(self, herding: Herding) -> bool:

@@ -1,5 +1,7 @@
 """The rule on the convex hull of the feasible whole assignments: the paper's section 4.4."""
 
+from dataclasses import replace
+
 from checkers import Instance, read_instance
 from checkers.model.allocation import read_allocation
 from csr_exact.budget import TimeBudget, UndecidedError
@@ -8,7 +10,8 @@ from csr_exact.integer.branch_and_bound import Tree
 from csr_exact.integer.conflict import emptiness_proof
 from csr_exact.integer.cutting_planes import EmptyHullError, IntegerHull
 from csr_exact.messages import solving as texts
-from csr_exact.rule.attempts import attempt
+from csr_exact.rule.dormant import attempt_with_few_rows
+from csr_exact.rule.eating import Progress
 from csr_exact.rule.solver import InfeasibleError, find_outcome
 
 
@@ -22,6 +25,14 @@ def no_assignment_error(hull: IntegerHull, tree: Tree, budget: TimeBudget) -> In
     return InfeasibleError(confirm(certificate).message, certificate)
 
 
+def _under_cuts(hull: IntegerHull, progress: Progress | None) -> Json | None:
+    instance, face = hull.tightened(), hull.placing_face
+    if face is None:
+        return attempt_with_few_rows(instance, progress)
+    outcome = attempt_with_few_rows(replace(instance, allowed=face.allowed), progress)
+    return outcome and outcome | {"steps": [face.step, *outcome["steps"]]}
+
+
 def ideal_outcome(hull: IntegerHull, budget: TimeBudget) -> Json:
     """The rule's allocation and steps under the rows and the cuts so far.
 
@@ -32,15 +43,12 @@ def ideal_outcome(hull: IntegerHull, budget: TimeBudget) -> Json:
         budget.check()
         budget.report(part)
 
-    if hull.cuts:
-        if outcome := attempt(hull.tightened(), report):
-            return outcome
-    else:
-        try:
-            return find_outcome(hull.instance, budget.report, relaxed=True)
-        except InfeasibleError:
-            if not hull.instance.ex_post:
-                raise
+    instance = hull.instance
+    instance.refuse(["priorities"], "the rule")
+    if outcome := _under_cuts(hull, report if hull.cuts else budget.progress):
+        return outcome
+    if not (instance.ex_post or hull.cuts):
+        find_outcome(instance)  # raises `InfeasibleError`, with the proof
     if tree := hull.emptiness():
         raise EmptyHullError(tree)
     # Some assignment is feasible, so it is a bound on average that cannot be met.

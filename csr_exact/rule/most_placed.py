@@ -1,20 +1,24 @@
 """The linear program for the most agents that can be placed above the outside option."""
 
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import chain
 from typing import NamedTuple
 
 from checkers.core.rationals import Number
-from checkers.integer.placement import acceptable
+from checkers.integer.placement import acceptable, placement_bound
 from checkers.model.allocation import Allocation
 from checkers.model.instance import Instance
 from checkers.model.rows import Block, CappedRows, Row, stored_rows
+from checkers.rule.prices import cohort_prices, read_multipliers
 from csr_exact.certificates import Json
-from csr_exact.exact import Table, to_fraction
+from csr_exact.exact import Table, to_allocation, to_fraction
+from csr_exact.rule.dormant import DormantRows
 from csr_exact.rule.polytope import OWN_KINDS, Polytope
-from csr_exact.rule.shadows import with_shadows
+from csr_exact.rule.shadows import counts_placements, with_shadows
 
+MANY_CELLS = 15_000  # from so many, it pays to leave out the objects that agents did not list
 Tick = Callable[[], None] | None  # is called every few pivots, and may raise to stop the search
 
 
@@ -34,6 +38,16 @@ class Most(NamedTuple):
 
     placed: Number
     proof: Json
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PlacingInstance(Instance):
+    """An instance that `placing_most` made, with the proof of the bound that it added.
+
+    The proof is no part of the JSON form, or of the digest. It saves searching a second time.
+    """
+
+    most: Most | None = None
 
 
 def is_blocked_by_supplies(instance: Instance, allocation: Allocation) -> bool:
@@ -108,8 +122,85 @@ def _by_shadows(instance: Instance, tick: Tick) -> Placement | None:
     return found._replace(table=lambda: [{o % width: p for o, p in r.items()} for r in table()])
 
 
+def _narrower(instance: Instance) -> Iterator[Instance]:
+    """The instance with few unlisted objects allowed, and then with more.
+
+    Those seldom help to place anyone, except for someone whose friend is placed there.
+    """
+    listed = [
+        allowed.intersection(chain.from_iterable(ties))
+        for ties, allowed in zip(instance.listed, instance.allowed, strict=True)
+    ]
+    yield replace(instance, allowed=tuple(listed))
+    for row in stored_rows(instance.rows):
+        if row.bound == 0 and len(row.blocks) == 2:
+            for agent in row.blocks[0][0] | row.blocks[1][0]:
+                listed[agent] = instance.allowed[agent]
+    yield replace(instance, allowed=tuple(listed))
+
+
 def most_placed(instance: Instance, tick: Tick = None) -> Placement | None:
     """Solve the program for an instance with an outside option. None if it is infeasible."""
+    if sum(map(len, instance.allowed)) >= MANY_CELLS and not never_worth_less(instance):
+        for narrow in _narrower(instance):
+            found = _with_few_rows(narrow, tick)
+            if found and found.placed == placement_bound(
+                instance, _by_row(instance, found.multipliers)
+            ):
+                return found
+    return _with_few_rows(instance, tick)
+
+
+def _by_row(instance: Instance, multipliers: Mapping[str, Number]) -> dict[int, Number]:
+    return {instance.row_index[label]: value for label, value in multipliers.items()}
+
+
+def _with_few_rows(instance: Instance, tick: Tick) -> Placement | None:
+    dormant = DormantRows(instance)
+    found = dormant.solved(
+        lambda awake: _solved(awake, tick), lambda placement: to_allocation(placement.table())
+    )
+    return found and found._replace(multipliers=dormant.spread(found.multipliers))
+
+
+class PlacingFace(NamedTuple):
+    """The cells that an allocation can use if it places the most, and the step that proves so."""
+
+    allowed: tuple[frozenset[int], ...]
+    step: Json
+
+
+def placing_face(instance: Instance) -> PlacingFace | None:
+    """For a large instance whose floor on the number placed is as high as it can be."""
+    most = instance.most if isinstance(instance, PlacingInstance) else None
+    if (
+        most is None
+        or instance.demand > 1
+        or instance.permitted
+        or most.proof.keys() != {"multipliers"}
+    ):
+        return None
+    floors = [row for row in instance.rows if counts_placements(instance, row)]
+    if not floors or sum(map(len, instance.allowed)) < MANY_CELLS:
+        return None
+    multipliers = most.proof["multipliers"]
+    by_row = read_multipliers(instance, multipliers, "most_placed")
+    prices = {cohort.members[0]: price for cohort, price in cohort_prices(instance, by_row)}
+    allowed = list(instance.allowed)
+    for cohort in instance.cohorts:
+        price = prices.get(cohort.members[0], {})
+        # The floor gives each of its cohorts the same acceptable objects.
+        wanted = set(acceptable(instance, cohort.members[0]))
+        net = {item: price.get(item, 0) - (item in wanted) for item in cohort.allowed}
+        least = min(net.values())
+        cheapest = frozenset(item for item, value in net.items() if value == least)
+        for agent in cohort.members:
+            allowed[agent] = cheapest
+    step = {"time": "0", "multipliers": multipliers | {floors[0].label: 1}}
+    return PlacingFace(tuple(allowed), step)
+
+
+def _solved(instance: Instance, tick: Tick) -> Placement | None:
     assert instance.outside is not None, "without an outside option, everyone is placed"
     agents, outside = range(len(instance.agents)), instance.outside
     wanted = [frozenset(acceptable(instance, agent)) for agent in agents]

@@ -36,9 +36,10 @@ def with_shadows(instance: Instance) -> Instance:
     listed, allowed = [], []
     for agent in agents:
         wanted = set(acceptable(instance, agent))
-        image = {o: o if o in wanted else o + width for o in instance.allowed[agent]}
+        named = instance.allowed[agent].union(*instance.listed[agent])
+        image = {o: o if o in wanted else o + width for o in named}
         listed.append(tuple(tuple(image[o] for o in tie) for tie in instance.listed[agent]))
-        allowed.append(frozenset(image.values()))
+        allowed.append(frozenset(image[o] for o in instance.allowed[agent]))
     assert instance.outside is not None, "placements are above the outside option"
     return replace(
         instance,
