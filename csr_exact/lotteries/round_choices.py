@@ -94,7 +94,7 @@ def _constraint_of(row: str, constraints: Mapping[str, Mapping[str, Any]]) -> st
     return None
 
 
-def _name_to_lift(constraint: Mapping[str, Any]) -> str:
+def name_to_lift(constraint: Mapping[str, Any]) -> str:
     """Two who go together are linked at each object, and one name lifts all those links."""
     name: str = constraint["name"]
     if is_link(constraint):
@@ -113,7 +113,7 @@ def choices(
             continue
         message = _below_minimum(constraints[name], row, free, held, link)
         if message is None:
-            name = _name_to_lift(constraints[name])
+            name = name_to_lift(constraints[name])
             lift = setting_remedy("lift", (name,), texts.TO_END_IT())
             message = texts.IN_THE_WAY(name=name).with_remedies(
                 lift, _release(texts.TO_PLACE_ANEW())

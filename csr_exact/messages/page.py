@@ -16,3 +16,120 @@ FOLDER_IN_USE = Text(
     "folder-in-use", "This folder holds {name:quoted}, which no export wrote. Choose a new folder."
 )
 SITE_NOT_WRITTEN = Text("site-not-written", "Cannot write the site: {cause}.")
+
+# Requests and saved jobs
+
+WRONG_TYPE = Text("wrong-type", "{place} has a value of the wrong kind.")
+UNKNOWN_FIELD = Text("unknown-field", "{place} has the unknown field {name:quoted}.")
+MISSING_FIELD = Text("missing-field", "{place} lacks the field {name:quoted}.")
+NOT_JSON = Text("request-not-json", "The request is not JSON.")
+NOT_BASE64 = Text("not-base64", "A file was not sent in base64.")
+UNKNOWN_ACTION = Text("unknown-action", "There is no action {name:quoted}.")
+BAD_NOUN = Text("bad-noun", "A noun is a word or two, in letters only.")
+NOT_VALID = Text(
+    "not-valid", "{name} does not pass the check. In technical words: {reason:sentence}"
+)
+JOB_DAMAGED = Text(
+    "job-damaged",
+    "This saved job is damaged, or was cut short. Try another copy of it. If you have the public "
+    "result, you can also carry on from that.",
+)
+JOB_TOO_NEW = Text(
+    "job-too-new", "This job was saved by a newer version of csr-exact. Open it in that version."
+)
+KEYS_DISAGREE = Text(
+    "keys-disagree",
+    "{name:quoted} has another code here than in the other key, so they belong to different "
+    "plans. Remove one of them under Files.",
+)
+
+# The page's words
+
+PLAIN_NOUNS = {"agent": "person", "agents": "people", "object": "option", "objects": "options"}
+EVERYDAY_TERMS = {
+    "ceiling": "upper limit",
+    "floor": "lower limit",
+    "supply": "number of seats",
+    "constraint": "condition",
+    "constraints": "conditions",
+    "digest": "fingerprint",
+    "seed": "numbers",
+    "tier": "order of serving",
+    "tiers": "order of serving",
+    "the_outside_option": "no place",
+    "placed_above_the_outside_option": "placed",
+    "filled_above_the_outside_option": "filled",
+}
+# The controls that stand for options of the commands, where a flag's label would not do.
+CONTROLS = {
+    "by_lot": "Draw lots for who must leave",
+    "from_waiting_lists": "Go down the waiting lists",
+    "lift": "End the condition",
+    "move_up": "Let those who stay move up",
+    "patient": "Search for longer",
+    "release": "Who has left?",
+    "seats": "New numbers of seats",
+    "seed": "The numbers",
+    "seed_from": "Which numbers will decide the draw?",
+    "tolerance": "Allowance for rounding",
+}
+TURNED_OFF = Text("turned-off", "{label:verbatim}: no")
+ROLE_OF_A_COLUMN = Text(
+    "role-of-a-column", "\u201c{role:verbatim}\u201d in the menu beside a column"
+)
+ROLE_OF_COLUMNS = Text("role-of-columns", "\u201c{role:verbatim}\u201d for {columns:quoted}")
+BUTTON_ROLE = Text("button-role", "Use {columns:quoted} as \u201c{role:verbatim}\u201d")
+BUTTON_IGNORE = Text("button-ignore", "Leave out {columns:quoted}")
+IT_IS_RIGHT = Text("it-is-right", "It is right as it stands")
+
+# Reading
+
+TWO_OF_A_KIND = Text(
+    "two-of-a-kind", "{first:quoted} and {second:quoted} cannot both be the {kind}."
+)
+QUESTION_OPEN = Text("question-open", "A question about the tables is still open. See Columns.")
+
+# Running
+
+WHY_NEAR = Text(
+    "why-near",
+    "With this many conditions, the exact chances were not found in time. These keep every "
+    "condition in every draw, and come as near as could be proved.",
+)
+TO_SEARCH_LONGER = Text("to-search-longer", "It may take ten minutes, and may find nothing better")
+MAKE_CHANGES = Text("make-changes", "Make {count:this change/these changes}")
+NEW_BOUND = Text("new-bound", "{what} goes from {old} to {new}.")
+BOUND_IS_GONE = Text(
+    "bound-is-gone",
+    "A number was changed here for {name:quoted}, which your files no longer have. Under Columns, "
+    "go back to the numbers in the files.",
+)
+TO_LET_STAY_EMPTY = Text(
+    "to-let-stay-empty", "{term.An_object} that misses its minimum then does not run"
+)
+TO_LET_GO_WITHOUT = Text("to-let-go-without", "Not everyone then has to get a place")
+TO_FILL_UP = Text(
+    "to-fill-up", "A minimum can then be met with {term.agents} who did not ask for it"
+)
+NAME_THE_NUMBERS = Text("name-the-numbers", "Say which public numbers will decide the draw.")
+NOTHING_CHANGED = Text(
+    "nothing-changed",
+    "Nothing has changed since the last round. Say who has left, who came late, or which seats "
+    "are new.",
+)
+
+# One person
+
+HAS_LEFT = Text("has-left", "{name} left before round {number}.")
+GOT = Text("person-got", "{name} got {objects:all}")
+GOT_NOTHING = Text("person-got-nothing", "{name} did not get a place")
+HAS_CODE = Text("has-code", "Code: {code}")
+COUNTED_IN = Text("counted-in", "Counted in: {groups:all}")
+CHANCES_WERE = Text("chances-were", "These were the chances. The draw then decided among them.")
+ROWS_LEFT_OUT = Text("rows-left-out", "{count} later choices had no chance, and are not shown.")
+CHOICE_NUMBER = Text("choice-number", "Choice {number}")
+GIVEN_BEFORE = Text("given-before", "Already placed")
+OTHERWISE = Text("otherwise", "Otherwise")
+NOT_LISTED = Text("not-listed", "Not listed")
+CHANCE_OF = Text("chance-of", "Chance: {chance}")
+ON_WAITING_LIST = Text("on-waiting-list", "On the waiting list: number {position} of {length}")

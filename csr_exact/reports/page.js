@@ -5,13 +5,15 @@ if (search) {
   const rows = [...map.querySelectorAll(".row:not(.head)")];
   const size = Number(search.dataset.page);
   const shown = document.getElementById("shown");
-  const noun = shown.textContent.split(" 1 to ")[0];
+  const { noun } = search.dataset;
+  // Case, accents and punctuation make no difference to a search.
+  const plain = (text) => text.normalize("NFKD").toLowerCase().replace(/[\p{M}\p{P}]/gu, "").trim();
   let start = 0;
   const show = (shift) => {
-    const wanted = search.value.trim().toLowerCase();
-    const name = (row) => row.firstChild.textContent.toLowerCase();
+    const wanted = plain(search.value);
+    const name = (row) => plain(row.firstChild.textContent);
     const same = rows.filter((row) => name(row) === wanted);
-    const found = same.length ? same : rows.filter((row) => name(row).includes(wanted));
+    const found = same.length ? same : rows.filter((row) => wanted.split(/\s+/).every((word) => name(row).includes(word)));
     if (shift === 0) start = 0;
     else if (start + shift >= 0 && start + shift < found.length) start += shift;
     const visible = new Set(found.slice(start, start + size));

@@ -1,6 +1,5 @@
 """One self-contained web page about a certificate, made from the verifier's record alone."""
 
-import shlex
 from collections.abc import Callable, Iterable, Sequence
 from importlib.resources import files
 
@@ -9,120 +8,79 @@ from checkers.core.rationals import brief
 from checkers.model.facts import RULE, SUBMITTED
 from csr_exact import html
 from csr_exact.auditing.auditor import Diagnostics
-from csr_exact.messages.voices import FLAGS
+from csr_exact.messages import report as texts
+from csr_exact.messages import verdicts
+from csr_exact.messages.voices import FLAGS, Voice
 from csr_exact.reports import counterexample, lottery_page, summary, theorem
 from csr_exact.reports.heatmap import each_agent
+from csr_exact.reports.technical_page import technical_part
+from csr_exact.reports.writer import PageWriter
 from csr_exact.views.audit import AuditView, PropertyFinding, audit_view, gap_note
-from csr_exact.views.causes import CAUSES_NOTE
 from csr_exact.views.conflict import describe_conflict
-from csr_exact.views.naming import name_objects, sizes, subject
+from csr_exact.views.naming import subject
+from csr_exact.views.proof import about_of, headline_of
 from csr_exact.views.ranks import rank_profile
+from csr_exact.views.reservations import CHANCES, draw_reservations, shortfall_notes
 from csr_exact.views.timeline import Timeline, timeline_of
 
-MOST_CLOSINGS = 200
+MOST_AUDIT_LINES = 40
 # The page loads nothing, whatever a name in it may say.
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
 _AUDIT_TONES = {"passed": True, "failed": False}
-_STATUS = {True: "holds", False: "FAILS", None: "not shown"}
+_WITH_CLOSINGS = ("audit", "serial-rule", "ex-post-rule")
+Sections = Callable[[PageWriter, Record], list[str]]
 
 
-def _verdicts(found: Iterable[tuple[str, bool | None, str, Sequence[str]]]) -> str:
-    rows = [
-        html.cells(name, style="name")
-        + html.cells(status, style=html.TONES[holds])
-        + f"<td>{'<br>'.join(map(html.text, lines))}</td>"
-        for name, holds, status, lines in found
-    ]
-    return html.table(("Property", "Verdict", "In plain words"), rows)
-
-
-def _proved(record: Record) -> list[str]:
-    found = [(f.name, f.holds, _STATUS[f.holds], [f.statement]) for f in record.facts]
-    return [html.heading("What is proved"), _verdicts(found)]
-
-
-def _closings(timeline: Timeline | None, title: str) -> list[str]:
-    if timeline is None:
-        return []
-    instance = timeline.instance
-    rows = [
-        html.numbers(html.decimal(c.time))
-        + html.cells(name_objects(instance, c.objects))
-        + html.cells(c.who, style="name")
-        + html.cells(timeline.because(c.step, c.objects, 4))
-        for c in timeline.closings()
-    ]
-    note = (
-        f"From time 0 to {brief(instance.horizon)}, agents collect probability of their best open "
-        "objects. An object closes to an agent when more of it could not be honoured. "
-        + CAUSES_NOTE
-    )
-    head = ("Time", "Objects", "Closed to", "Because of")
-    body = html.table(head, rows, MOST_CLOSINGS) if rows else html.paragraphs(["Nothing closed."])
-    return [html.heading(title), html.aside(note), body]
-
-
-def _findings(findings: Sequence[PropertyFinding]) -> str:
+def _findings(writer: PageWriter, findings: Sequence[PropertyFinding]) -> str:
+    if not findings:
+        return ""
     rows = []
     for finding in findings:
         # What nobody asked for, or only rounding spoils, is not coloured as a failure.
         is_mild = not finding.required or finding.status.code == "fails-by-rounding"
         tone = None if is_mild and not finding.holds else finding.holds
-        rows.append((finding.name, tone, finding.status, [FLAGS.say(s) for s in finding.lines]))
-    return _verdicts(rows) if rows else ""
+        label = html.text(writer.say(finding.label))
+        lines = "<br>".join(html.text(writer.say(line)) for line in finding.lines)
+        rows.append(
+            f'<td class="name">{label}<br><small>{html.text(finding.name)}</small></td>'
+            + html.cells(writer.say(finding.status), style=html.TONES[tone])
+            + f"<td>{lines}</td>"
+        )
+    return html.table(("Finding", "The property", "Details"), rows)
 
 
-def _audit(record: Record, view: AuditView) -> list[str]:
-    instance, given, timeline = subject(record), record.allocations[SUBMITTED], timeline_of(record)
-    is_outcome = record.holds("serial-rule")
-    parts = [
-        *(html.banner(FLAGS.say(each), None) for each in view.reservations),
-        html.heading("Verdicts"),
-        _findings(view.required),
-        html.aside("These were also checked, but not required.") if view.others else "",
-        _findings(view.others),
-        html.paragraphs([gap_note(record)]),
-    ]
+def _audit(writer: PageWriter, record: Record, view: AuditView) -> list[str]:
+    instance, given = subject(record), record.allocations[SUBMITTED]
+    parts = [html.heading("Verdicts"), _findings(writer, view.required)]
+    if view.others:
+        parts.append(html.aside("These were also checked, but not required."))
+        parts.append(_findings(writer, view.others))
+    parts.append(writer.paragraphs([gap_note(record)]))
     if record.holds("feasible"):
-        parts += [*summary.choices(instance, given), *summary.most_sought(instance, given)]
+        parts += summary.choices(writer, instance, given)
+        parts += summary.most_sought(writer, instance, given)
         # Rounded numbers meet no quota exactly.
         if not record.evidence["gap"]:
-            parts += summary.binding(instance, given, timeline if is_outcome else None)
+            parts += summary.binding(writer, instance, given)
+    return [*parts, html.heading("Allocation, as submitted"), *each_agent(instance, given, writer)]
+
+
+def _chances(writer: PageWriter, record: Record, timeline: Timeline | None) -> list[str]:
+    instance = subject(record)
+    allocation = record.allocations.get(RULE) or record.allocations[SUBMITTED]
     return [
-        *parts,
-        html.heading("Types"),
-        html.aside("Agents are of one type if every constraint treats them alike."),
-        html.paragraphs(map(FLAGS.say, view.types)),
-        html.heading("Allocation, as submitted"),
-        *each_agent(instance, given),
-        *_closings(timeline, "Closings" if is_outcome else "Closings under the rule, to compare"),
+        *summary.choices(writer, instance, allocation),
+        *summary.most_sought(writer, instance, allocation),
+        *summary.binding(writer, instance, allocation, timeline.binds_from if timeline else ()),
+        *lottery_page.chances(writer, record, allocation),
     ]
 
 
-def _outcome(record: Record) -> list[str]:
-    instance, allocation, timeline = subject(record), record.allocations[RULE], timeline_of(record)
-    return [
-        *summary.overview(instance, allocation, timeline),
-        html.heading("Each agent's chances"),
-        *each_agent(instance, allocation),
-        *_closings(timeline, "Closings"),
-    ]
+def _conflict(writer: PageWriter, record: Record) -> list[str]:
+    return [html.heading("The cause"), writer.paragraphs(describe_conflict(record))]
 
 
-def _near(record: Record) -> list[str]:
-    instance, allocation = subject(record), record.allocations[SUBMITTED]
-    return [
-        *summary.overview(instance, allocation, None),
-        html.heading("Each agent's chances"),
-        *each_agent(instance, allocation),
-    ]
-
-
-def _conflict(record: Record) -> list[str]:
-    return [html.heading("The cause"), html.paragraphs(describe_conflict(record))]
-
-
-def _sweep(record: Record) -> list[str]:
+def _sweep(writer: PageWriter, record: Record) -> list[str]:
     instance = subject(record)
     profiles = {
         t: dict(rank_profile(instance, allocation, most=summary.GROUP_CHOICES))
@@ -136,72 +94,89 @@ def _sweep(record: Record) -> list[str]:
     return [
         html.heading("Who gets which choice, as the bound t moves"),
         html.aside("Seats, on average. Between two rows, each number moves in a straight line."),
-        html.table(["t", *map(str.capitalize, labels)], rows),
+        writer.table(["t", *labels], rows),
     ]
 
 
-def _any(record: Record) -> list[str]:
+def _any(writer: PageWriter, record: Record) -> list[str]:
     if SUBMITTED not in record.allocations:
         return []
-    return [html.heading("Allocation"), *each_agent(subject(record), record.allocations[SUBMITTED])]
+    table = each_agent(subject(record), record.allocations[SUBMITTED], writer)
+    return [html.heading("Allocation"), *table]
 
 
-# By kind of certificate: the page's title, and what makes its body.
-_PAGES: dict[str | None, tuple[str, Callable[[Record], list[str]]]] = {
-    "audit": ("Allocation audit", _any),
-    "serial-rule": ("Allocation by the Constrained Serial Rule", _outcome),
+def _theorem(writer: PageWriter, record: Record) -> list[str]:
+    return theorem.sections(record)
+
+
+def _counterexample(writer: PageWriter, record: Record) -> list[str]:
+    return counterexample.sections(record)
+
+
+# By kind of certificate: the page's title, and what makes its body. Audits and chances need more
+# than the record, so `render_page` makes theirs.
+_PAGES: dict[str | None, tuple[str, Sections | None]] = {
+    "audit": ("Allocation audit", None),
+    "serial-rule": ("Allocation by the Constrained Serial Rule", None),
+    "ex-post-rule": ("Allocation by the rule, on whole assignments", None),
+    "near-rule": ("Allocation near the rule, on whole assignments", None),
     "infeasible": ("No feasible allocation", _conflict),
-    "ex-post-rule": ("Allocation by the rule, on whole assignments", _outcome),
-    "near-rule": ("Allocation near the rule, on whole assignments", _near),
-    "ex-post-infeasible": ("No whole assignment is feasible", _any),
+    "ex-post-infeasible": ("No whole assignment is feasible", _conflict),
     "lottery": ("A lottery", lottery_page.lottery_sections),
     "no-lottery": ("No lottery keeps every constraint", lottery_page.no_lottery_sections),
     "plan": ("The plan of a draw", lottery_page.lottery_sections),
     "draw": ("A draw", lottery_page.draw_sections),
     "sweep": ("The rule as one bound moves", _sweep),
-    "counterexample": ("A counterexample", counterexample.sections),
-    "impossibility": ("An impossibility", theorem.sections),
-    "possibility": ("A possibility", theorem.sections),
-    "range": ("The range of one share", theorem.sections),
+    "counterexample": ("A counterexample", _counterexample),
+    "impossibility": ("An impossibility", _theorem),
+    "possibility": ("A possibility", _theorem),
+    "range": ("The range of one share", _theorem),
 }
 
 
-def _headline(verdict: Verdict, view: AuditView | None) -> str:
-    if view is not None:
-        return html.banner(FLAGS.say(view.verdict), _AUDIT_TONES.get(view.tone))
-    if not (verdict.valid and verdict.record):
-        return html.banner(str(verdict), good=False)
-    record, line = verdict.record, str(verdict)
-    # A seed of free text is named in the line, but is no fault of the certificate.
-    facts = (f for f in record.facts if f.name != "seed-bound" or f.relative_to)
-    holds = [fact.holds for fact in facts if not fact.implied]
-    return html.banner(line, False if False in holds else all(holds) or None)
+def _reservations(writer: PageWriter, verdict: Verdict, record: Record) -> list[str]:
+    found = shortfall_notes(record)
+    if verdict.kind in ("plan", "draw"):
+        found = draw_reservations(record)
+    elif not (found or record.holds("serial-rule")):
+        found = [verdicts.CHANCES_CHOSEN()]
+    return [writer.banner(reservation, None) for reservation in found]
 
 
-def _how_to_check(verdict: Verdict, path: str | None, required: Sequence[str]) -> list[str]:
-    record, words = verdict.record, [path or "certificate.json"]
-    if record and verdict.kind != "audit":
-        required = ["serial-rule"] if record.fact("serial-rule") else []
-    words += ["--require", ",".join(required)] if record and required else []
-    command = shlex.join(words)
-    if record and record.fact("drawn"):
-        command += " --published THE-DIGEST --seed THE-SEED"
-    if record and record.fact("seats-kept"):
-        command += " --previous THE-EARLIER-DRAW"
-    saved = "that these commands check" if path else "that -o certificate.json saves"
-    return [
-        html.heading("Check this yourself"),
-        html.paragraphs(
-            [
-                f"This page is a summary; the proof is the certificate {saved}. The second "
-                "command needs only Python and the checkers folder."
-            ]
-        ),
-        html.preformatted(
-            f"csr-exact verify {command} --instance YOUR-FILE\npython -m checkers {command}"
-        ),
-        html.aside(f"Instance SHA-256: {verdict.sha256}") if verdict.sha256 else "",
-    ]
+def _banners(writer: PageWriter, verdict: Verdict, audit: AuditView | None) -> list[str]:
+    """The verdict, and then all that it leaves open."""
+    record = verdict.record
+    if not verdict.valid or record is None:
+        return [html.banner(str(verdict), good=False)]
+    if audit is not None:
+        reservations = [writer.banner(each, None) for each in audit.reservations]
+        return [writer.banner(audit.verdict, _AUDIT_TONES.get(audit.tone)), *reservations]
+    # A seed of free text is a reservation of its own, but no fault of the certificate.
+    facts = (fact for fact in record.facts if fact.name != "seed-bound" or fact.relative_to)
+    holds = {fact.holds for fact in facts if not fact.implied}
+    tone: bool | None = True
+    if False in holds:
+        tone = False
+    elif None in holds:
+        tone = None
+    if verdict.kind not in (*CHANCES, "plan", "draw"):
+        return [html.banner(str(verdict), tone)]
+    # Anything short of a clean proof is told in the verifier's own words.
+    line = headline_of(verdict.kind, record) if tone else str(verdict)
+    return [writer.banner(line, tone), *_reservations(writer, verdict, record)]
+
+
+def _document(title: str, parts: Iterable[str]) -> str:
+    style = files(__package__).joinpath("page.css").read_text("utf-8")
+    script = files(__package__).joinpath("page.js").read_text("utf-8")
+    return (
+        '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">\n'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
+        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n'
+        f"<title>{html.text(title)}</title>\n<style>\n{style}</style></head><body>\n"
+        + "\n".join(filter(None, parts))
+        + f"\n<script>\n{script}</script></body></html>\n"
+    )
 
 
 def render_page(
@@ -213,34 +188,41 @@ def render_page(
     notes: Iterable[str] = (),
     receipt: Sequence[str] = (),
     warnings: Iterable[str] = (),
+    title: str = "",
+    voice: Voice = FLAGS,
 ) -> str:
-    """`path` is where the certificate is saved. Nothing is shown of one that was rejected."""
+    """The report. Nothing is shown of a certificate that was rejected.
+
+    Args:
+        verdict: The verifier's.
+        path: Where the certificate is saved, if it is.
+        required: For an audit, what had to hold. By default, what its certificate says.
+        remarks: For an audit, what it noticed besides.
+        notes: Further lines, to go under the verdict.
+        receipt: How the tables were read.
+        warnings: The doubts about that.
+        title: What the organiser calls the job.
+        voice: The reader's words.
+    """
+    writer = PageWriter(voice)
     record = verdict.record if verdict.valid else None
-    title, body = _PAGES.get(verdict.kind if record else None, ("Certificate", _any))
-    view = None
-    if record and verdict.kind == "audit":
-        view = audit_view(record, required, remarks, most=40)
-        required = [finding.name for finding in view.required]
-    parts = [html.heading(title, 1)]
-    if record and record.instance:
-        parts.append(html.aside(sizes(record.instance)))
-    parts += [_headline(verdict, view), html.paragraphs(notes)]
-    parts += [html.banner(f"Warning: {warning}", None) for warning in warnings]
-    if record and view:
-        parts += _audit(record, view)
-    elif record:
-        parts += body(record) + _proved(record)
-    if receipt:
-        parts += [html.heading("How the files were read"), html.paragraphs(receipt)]
-    parts += _how_to_check(verdict, path, required or ())
-    style, script = (
-        files(__package__).joinpath(f"page.{kind}").read_text("utf-8") for kind in ("css", "js")
-    )
-    return (
-        '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">\n'
-        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
-        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n'
-        f"<title>{title}</title>\n<style>\n{style}</style></head><body>\n"
-        + "\n".join(filter(None, parts))
-        + f"\n<script>\n{script}</script></body></html>\n"
-    )
+    kind = verdict.kind if record else None
+    heading, sections = _PAGES.get(kind, ("Certificate", _any))
+    if title.strip():
+        heading = f"{title.strip()}: {heading}"
+    audit, timeline = None, None
+    parts = [html.heading(heading, 1)]
+    if record is not None:
+        if kind == "audit":
+            audit = audit_view(record, required, remarks, most=MOST_AUDIT_LINES)
+        if kind in _WITH_CLOSINGS:
+            timeline = timeline_of(record)
+        parts.append(writer.aside(about_of(record) or ""))
+    parts += [*_banners(writer, verdict, audit), writer.paragraphs(notes)]
+    parts += [writer.banner(texts.WARNING(warning=warning), None) for warning in warnings]
+    if record is not None and audit is not None:
+        parts += _audit(writer, record, audit)
+    elif record is not None:
+        parts += sections(writer, record) if sections else _chances(writer, record, timeline)
+    parts += technical_part(writer, verdict, path, audit=audit, timeline=timeline, receipt=receipt)
+    return _document(heading, parts)

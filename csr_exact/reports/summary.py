@@ -1,63 +1,63 @@
 """What a committee asks first: who gets which choice, what is sought, and which quotas bind."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection
 from fractions import Fraction
 
 from checkers import Instance
-from checkers.core.errors import plural
 from checkers.core.rationals import brief
 from checkers.model.allocation import Allocation
 from checkers.model.feasibility import row_slacks
 from checkers.model.rows import stored_rows
 from csr_exact import html
-from csr_exact.views.naming import is_cut, stated_bound
-from csr_exact.views.ranks import rank_profile, summary_of
-from csr_exact.views.timeline import Timeline
+from csr_exact.messages import report as texts
+from csr_exact.reports.writer import PageWriter
+from csr_exact.views.naming import describe, is_cut, linked_pair, stated_bound
+from csr_exact.views.proof import amount_text
+from csr_exact.views.ranks import rank_profile
 
+MOST_CHOICES = 8
 MOST_GROUPS = 40
 MOST_SOUGHT = 10
 MOST_QUOTAS = 30
 GROUP_CHOICES = 3
 
 
-def _amount(value: Fraction) -> str:
-    return f"{int(value):,}" if value.denominator == 1 else f"{float(value):,.1f}"
-
-
-def _by_group(instance: Instance, allocation: Allocation) -> list[str]:
-    summary = summary_of(instance, allocation, GROUP_CHOICES)
-    if not summary.by_group:
+def _by_group(writer: PageWriter, instance: Instance, allocation: Allocation) -> list[str]:
+    groups = [pair for pair in instance.source.get("groups", {}).items() if pair[1]]
+    if not groups:
         return []
+    labels = [label for label, _ in rank_profile(instance, allocation, most=GROUP_CHOICES)]
     rows = []
-    for group, amounts in list(summary.by_group.items())[:MOST_GROUPS]:
-        size = len(instance.source["groups"][group])
+    for group, members in groups[:MOST_GROUPS]:
+        agents = [instance.agent_index[name] for name in members]
+        amounts = dict(rank_profile(instance, allocation, agents, GROUP_CHOICES))
         seats = sum(amounts.values())
-        parts = (f"{float(amounts.get(label, 0) / seats):.1%}" for label in summary.by_rank)
-        rows.append(html.cells(group, style="name") + html.numbers(f"{size:,}", *parts))
-    head = ["Group", "Agents", *(label.capitalize() for label in summary.by_rank)]
-    sections = [html.heading("By group", 3), html.table(head, rows)]
-    more = len(summary.by_group) - len(rows)
-    if more:
-        sections.append(html.aside(f"... and {plural(more, 'more group')}."))
+        parts = (f"{float(amounts.get(label, 0) / seats):.1%}" for label in labels)
+        rows.append(html.cells(group, style="name") + html.numbers(f"{len(members):,}", *parts))
+    sections = [html.heading("By group", 3), writer.table(["Group", texts.AGENTS(), *labels], rows)]
+    if len(groups) > len(rows):
+        sections.append(writer.aside(texts.AND_MORE(count=len(groups) - len(rows))))
     return sections
 
 
-def choices(instance: Instance, allocation: Allocation, *, drawn: bool = False) -> list[str]:
+def choices(
+    writer: PageWriter, instance: Instance, allocation: Allocation, *, drawn: bool = False
+) -> list[str]:
     """How many get their first choice, their second, and so on. `drawn` marks one assignment."""
     seats = instance.total_demand(range(len(instance.agents)))
-    profile = rank_profile(instance, allocation, most=8)
-    rows = [
-        html.cells(label.capitalize(), style="name")
-        + html.numbers(_amount(total), f"{float(total / seats):.1%}")
-        + html.bar(float(total / seats))
-        for label, total in profile
-    ]
-    unit = "Agents" if instance.demand == 1 else "Seats"
+    rows = []
+    for label, total in rank_profile(instance, allocation, most=MOST_CHOICES):
+        part = float(total / seats)
+        figures = html.numbers(amount_text(total), f"{part:.1%}")
+        rows.append(html.cells(writer.title(label), style="name") + figures + html.bar(part))
+    unit: str = texts.AGENTS() if drawn else texts.AGENTS_ON_AVERAGE()
+    if instance.demand > 1:
+        unit = "Seats" if drawn else "Seats, on average"
     return [
         html.heading("Who gets which choice"),
-        html.table(("Receives", unit if drawn else f"{unit}, on average", "Part", ""), rows),
-        *_by_group(instance, allocation),
+        writer.table(("Receives", unit, "Part", ""), rows),
+        *_by_group(writer, instance, allocation),
     ]
 
 
@@ -66,9 +66,10 @@ def _first_choices(instance: Instance) -> Counter[int]:
     return Counter(item for tie in tops for item in tie if item != instance.outside)
 
 
-def most_sought(instance: Instance, allocation: Allocation) -> list[str]:
+def most_sought(writer: PageWriter, instance: Instance, allocation: Allocation) -> list[str]:
     wanted = _first_choices(instance)
-    if len(instance.objects) - (instance.outside is not None) < 2 or not wanted:
+    real_objects = set(range(len(instance.objects))) - {instance.outside}
+    if len(real_objects) < 2 or not wanted:
         return []
     given: Counter[int] = Counter()
     for held in allocation.units[: len(instance.agents)]:
@@ -76,68 +77,51 @@ def most_sought(instance: Instance, allocation: Allocation) -> list[str]:
 
     def pressure(item: int) -> tuple[Fraction, int]:
         supply = instance.supplies[item]
-        return Fraction(wanted[item]) / supply if supply else Fraction(supply == 0), wanted[item]
+        if not supply:
+            return Fraction(1 if supply == 0 else 0), wanted[item]
+        return Fraction(wanted[item]) / supply, wanted[item]
 
-    rows = [
-        html.cells(instance.objects[item], style="name")
-        + html.numbers(f"{wanted[item]:,}")
-        + html.bar(wanted[item] / max(wanted.values()))
-        + html.numbers(
-            "no limit" if (supply := instance.supplies[item]) is None else brief(supply),
-            _amount(Fraction(given[item], allocation.scale)),
+    rows = []
+    for item in sorted(wanted, key=pressure, reverse=True)[:MOST_SOUGHT]:
+        supply = instance.supplies[item]
+        seats = "no limit" if supply is None else brief(supply)
+        rows.append(
+            html.cells(instance.objects[item], style="name")
+            + html.numbers(f"{wanted[item]:,}")
+            + html.bar(wanted[item] / max(wanted.values()))
+            + html.numbers(seats, amount_text(Fraction(given[item], allocation.scale)))
         )
-        for item in sorted(wanted, key=pressure, reverse=True)[:MOST_SOUGHT]
-    ]
-    idle = len(instance.objects) - len(given.keys() | {instance.outside} - {None})
-    note = "By first choices for each seat; a tie counts for each object in it."
-    if idle:
-        note += f" Nobody gets {idle:,} of the objects."
+    notes = [texts.SOUGHT_NOTE()]
+    if idle := real_objects - given.keys():
+        notes.append(texts.NOBODY_GETS(count=len(idle)))
     return [
         html.heading("Most sought"),
-        html.aside(note),
-        html.table(("Object", "First choice of", "", "Seats", "Given out"), rows),
+        writer.aside(*notes),
+        writer.table((texts.OBJECT(), "First choice of", "", "Seats", "Given out"), rows),
     ]
 
 
-def _tight(instance: Instance, allocation: Allocation, rows: Iterable[int]) -> list[int]:
-    slacks = row_slacks(instance, allocation)
-    return [row for row in rows if slacks[row] == 0]
-
-
-def binding(instance: Instance, allocation: Allocation, timeline: Timeline | None) -> list[str]:
-    """The quotas that are met exactly. Given a timeline, those that close an object come first."""
-    stated = [
-        n
-        for n, row in enumerate(stored_rows(instance.rows))
-        if row.stated and not is_cut(instance, row)
-    ]
+def binding(
+    writer: PageWriter, instance: Instance, allocation: Allocation, first: Collection[int] = ()
+) -> list[str]:
+    """The quotas that are met exactly. The rows that close an object come `first`."""
+    stated = []
+    for position, row in enumerate(stored_rows(instance.rows)):
+        # That two go together is no quota, and is always met exactly.
+        if row.stated and not is_cut(instance, row) and not linked_pair(row):
+            stated.append(position)
     if not stated:
         return []
-    since = timeline.binds_from if timeline else {}
-    tight = sorted(
-        _tight(instance, allocation, stated), key=lambda n: (n not in since, since.get(n))
-    )
+    slacks = row_slacks(instance, allocation)
+    tight = [position for position in stated if slacks[position] == 0]
+    tight.sort(key=lambda position: position not in first)
     rows = []
-    for index in tight:
-        row = instance.rows[index]
-        rows.append(html.cells(row.describe()) + html.numbers(stated_bound(row)))
-        if timeline:
-            time = html.decimal(timeline.steps.times[since[index]]) if index in since else ""
-            rows[-1] += html.numbers(time)
-    note = f"Floors and ceilings that are met exactly: {len(tight):,} of {len(stated):,}."
-    if timeline and rows:
-        note += (
-            f" Chances are handed out from time 0 to {brief(instance.horizon)}; a quota's "
-            "time is when the proof first rests on it."
-        )
-    head = ("Quota", "Bound", "Binds from time") if timeline else ("Quota", "Bound")
-    table = html.table(head, rows, MOST_QUOTAS) if rows else ""
-    return [html.heading("Quotas that bind"), html.aside(note), table]
-
-
-def overview(instance: Instance, allocation: Allocation, timeline: Timeline | None) -> list[str]:
+    for position in tight:
+        row = instance.rows[position]
+        name = writer.title(describe(instance, row))
+        rows.append(html.cells(name) + html.numbers(stated_bound(row)))
     return [
-        *choices(instance, allocation),
-        *most_sought(instance, allocation),
-        *binding(instance, allocation, timeline),
+        html.heading("Quotas that bind"),
+        writer.aside(texts.BINDING_NOTE(count=len(tight), total=len(stated))),
+        html.table(("Quota", "Limit"), rows, MOST_QUOTAS) if rows else "",
     ]

@@ -5,6 +5,7 @@ import io
 import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 from checkers import InputError, Instance
 from checkers.core import limits
@@ -15,6 +16,7 @@ from csr_exact.views.result_table import ResultTable
 
 TABLE_ENDINGS = (".csv", ".tsv", ".xlsx")
 Rows = Iterable[Sequence[str]]
+Cells = Iterable[Sequence[str | float]]
 _CELL_CHARACTERS, _ROWS, _COLUMNS = 32_767, 1_048_576, 16_384
 _NOT_XML = re.compile("[^\t\n\r -\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 _MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
@@ -36,15 +38,32 @@ def _keep_apostrophe(name: str) -> str:
     return f"'{name}" if name.startswith("'") else name
 
 
-def workbook_bytes(rows: Rows, lists: Mapping[str, Rows] | None = None) -> bytes:
-    """Every cell is typed as text, so none is run as a formula or made a date."""
-    import openpyxl
+def _cell(sheet: Any, value: str | float) -> object:
     from openpyxl.cell import WriteOnlyCell
+
+    if not isinstance(value, str):
+        cell = WriteOnlyCell(sheet, value)
+        cell.number_format = "0.0%"
+        return cell
+    # A name that looks like an escape has its underscore escaped.
+    cell = WriteOnlyCell(sheet, re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", value))
+    cell.data_type, cell.number_format = "s", "@"
+    return cell
+
+
+def workbook_bytes(rows: Cells, lists: Mapping[str, Cells] | None = None) -> bytes:
+    """Every string is typed as text, so none is run as a formula or made a date.
+
+    A float is shown as a percentage.
+    """
+    import openpyxl
 
     sheets = [(ALLOCATION_SHEET, list(rows)), *((n, list(own)) for n, own in (lists or {}).items())]
     limits.enforce(len(sheets[0][1]), _ROWS, "for xlsx, the count of rows")
     limits.enforce(len(sheets[0][1][0]), _COLUMNS, "for xlsx, the count of columns")
-    for text in {text for _, table in sheets for row in table for text in row}:
+    for text in {
+        text for _, table in sheets for row in table for text in row if isinstance(text, str)
+    }:
         if len(text) > _CELL_CHARACTERS or _NOT_XML.search(text):
             raise InputError(texts.NOT_FOR_XLSX(text=text))
     book = openpyxl.Workbook(write_only=True)
@@ -52,13 +71,7 @@ def workbook_bytes(rows: Rows, lists: Mapping[str, Rows] | None = None) -> bytes
         # A sheet's name is short, and has none of these signs. openpyxl numbers any that recur.
         sheet = book.create_sheet(re.sub(r"[][\\/?*:']|\s", " ", name)[:27].strip() or "list")
         for row in table:
-            # A name that looks like an escape has its underscore escaped.
-            cells = [
-                WriteOnlyCell(sheet, re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", t)) for t in row
-            ]
-            for cell in cells:
-                cell.data_type, cell.number_format = "s", "@"
-            sheet.append(cells)
+            sheet.append([_cell(sheet, value) for value in row])
     buffer = io.BytesIO()
     book.save(buffer)
     return buffer.getvalue()

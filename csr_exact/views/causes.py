@@ -20,10 +20,6 @@ from checkers.rule.redundancy import idle_rows, proof_by_supplies
 from checkers.rule.serial_rule import Steps
 
 Column = dict[int, Number]  # a cell's coefficient in each priced row
-CAUSES_NOTE = (
-    "Each cause that is named is at its bound, and stands in the way of that chance. Others may\n"
-    "do so too, and it is not checked that lifting one would help."
-)
 MOST_HOLDERS = 20  # how many cohorts on a full row are examined for what keeps them there
 
 

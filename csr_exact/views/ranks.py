@@ -30,6 +30,25 @@ def choice_numbers(instance: Instance, agent: int) -> dict[int, int]:
     return numbers
 
 
+def settled_seats(record: Record) -> set[tuple[int, int]]:
+    """Each agent and object that were paired in advance, so that the seat was no choice of hers.
+
+    A seat that is kept from an earlier round was one.
+    """
+    instance = subject(record)
+    later = record.evidence.get("round")
+    keeping = {each["name"] for each in later.keeping} if later else set()
+    seats = set()
+    for position in instance.written:
+        row = instance.rows[position]
+        if row.kind != "min" or row.bound != -1 or row.name in keeping or len(row.blocks) != 1:
+            continue
+        [(crowd, weights)] = row.blocks
+        if len(crowd) == 1 and list(weights.values()) == [-1]:
+            seats.add((next(iter(crowd)), next(iter(weights))))
+    return seats
+
+
 def rank_profile(
     instance: Instance,
     allocation: Allocation,

@@ -10,7 +10,7 @@ from checkers.core.errors import fold
 from csr_exact.messages import outcomes as texts
 from csr_exact.messages.message import Message
 from csr_exact.views.naming import subject
-from csr_exact.views.ranks import choice_numbers
+from csr_exact.views.ranks import choice_numbers, settled_seats
 
 Columns = Mapping[str, Mapping[str, str]]  # by title, the cell of each agent or object
 
@@ -46,7 +46,8 @@ class ResultRow(NamedTuple):
         agent: Her name, or her code if no key gives the name.
         code: What the certificate calls her.
         object: What she got.
-        choice: Where she listed it, from 1. None if she did not, or if she went without.
+        choice: Where she listed it, from 1. None if she did not, went without, or had the seat
+            already.
         is_placed: False for the outside option.
         others: Her cells, and then the object's, in the other columns.
     """
@@ -90,7 +91,7 @@ class ResultTable:
 
     def by_name(self) -> list[ResultRow]:
         """The rows in alphabetical order, in which 2 comes before 10."""
-        return sorted(self.rows, key=lambda row: _alphabetical(row.agent))
+        return sorted(self.rows, key=lambda row: alphabetical(row.agent))
 
     def by_object(self, rows: Sequence[ResultRow] | None = None) -> dict[str, list[ResultRow]]:
         """The rows of each object, in the order of `rows`."""
@@ -107,7 +108,7 @@ class ResultTable:
         ]
 
 
-def _alphabetical(name: str) -> str:
+def alphabetical(name: str) -> str:
     return re.sub("[0-9]+", lambda digits: digits[0].zfill(20), fold(name))
 
 
@@ -118,6 +119,7 @@ def result_table_of(
     instance = subject(record)
     names = names or {}
     others = others or OtherColumns()
+    settled = settled_seats(record)
     rows = []
     for agent, items in enumerate(record.evidence["assignment"]):
         code = instance.agents[agent]
@@ -129,7 +131,8 @@ def result_table_of(
             its_cells = [cells.get(got, "") for cells in others.of_objects.values()]
             is_placed = item != instance.outside
             cells = (*own_cells, *its_cells)
-            rows.append(ResultRow(name, code, got, numbers.get(item), is_placed, cells))
+            choice = None if (agent, item) in settled else numbers.get(item)
+            rows.append(ResultRow(name, code, got, choice, is_placed, cells))
     waiting = {
         item: [names.get(code, code) for code in codes]
         for item, codes in record.evidence.get("waiting", {}).items()

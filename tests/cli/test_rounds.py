@@ -45,7 +45,7 @@ def test_those_who_stay_keep_their_seats(cli, first):
     flags += ("--lift", "keep Park open")
     second = cli("redraw", "first.json", *flags, "-o", "second.json").json["assignment"]
     assert second == {a: o for a, o in first["assignment"].items() if a not in ("Ann", "Ben")}
-    assert "Dropped out" in Path("r.html").read_text()
+    assert "Left: " in Path("r.html").read_text()
     assert cli("verify", "second.json", "--previous", "first.json").status == 0
     cli("draw", SCHOOLS, "--seed", "another", "-o", "other.json")
     assert cli("verify", "second.json", "--previous", "other.json").status == 1

@@ -408,7 +408,7 @@ def test_a_rigged_draw_fails_the_manuals_recipe(cli, tmp_path):
     assert "NOT shown to be" in cli(*recipe, "--html", "page.html").out
     page = (tmp_path / "page.html").read_text()
     assert 'class="banner good"' not in page
-    assert "NOT shown to be" in page
+    assert "The chances could have been chosen" in page
     assert cli(*recipe, "--require", "serial-rule").status == 1
 
 

@@ -41,7 +41,9 @@ def test_the_page_has_its_parts_in_order(cli, tmp_path):
     )
     page = (tmp_path / "a.html").read_text()
     titles = [title.split()[0] for title in re.findall("<h2>(.*?)</h2>", page)]
-    assert titles == ["Verdicts", "Who", "Most", "Types", "Allocation,", "Closings", "How", "Check"]
+    assert titles == ["Verdicts", "Who", "Most", "Allocation,", "Types", "Closings", "How", "Check"]
+    assert page.index("<h2>Allocation,") < page.index("<details>") < page.index("<h2>Types")
+    assert "\\n" not in page.partition("<script>")[0]
     assert "gives up 1/12 of" in page
     assert "csr-exact verify a.json" in page
     assert not re.search(r"\b(src|href)=|url\(|@import", page)
