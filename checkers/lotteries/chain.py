@@ -60,6 +60,7 @@ class History:
     weaknesses: Mapping[str, Weakness]  # by property
     shortfall: Number  # the largest of any round that is only near the rule
     changed_rules: tuple[int, ...]  # the rounds that changed the rules
+    left_in: Mapping[str, int]  # by agent who has left, the last round in which she took part
 
 
 def _names(form: Json, key: str) -> tuple[str, ...]:

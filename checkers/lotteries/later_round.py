@@ -65,6 +65,14 @@ class LaterRound:
     def number(self) -> int:
         return len(self.earlier.rounds) + 1
 
+    @property
+    def left_in(self) -> dict[str, int]:
+        """By agent who has left, the last round in which she took part."""
+        found = {**self.earlier.left_in, **dict.fromkeys(self.changes.left, self.number - 1)}
+        for name in self.changes.late:
+            found.pop(name, None)
+        return found
+
 
 def check_round(earlier: History, instance: Instance, link: RoundLink) -> LaterRound:
     if link.from_waiting_lists:
@@ -277,7 +285,7 @@ def history_after(
     instance = own.instance
     assert instance, "a draw has an instance"
     past = {**drawn, "sha256": instance.sha256}
-    history = History((past,), key, instance, 0, assignment, waiting, None, {}, _shortfall(own), ())
+    history = History((past,), key, instance, 0, assignment, waiting, None, {}, _shortfall(own), (), {})
     if later is None:
         bounds = (placing_bound(form, instance) for form in own_constraints(instance, 0))
         placed = next((bound for bound in bounds if bound is not None), None)
@@ -293,6 +301,7 @@ def history_after(
         weaknesses=_weaknesses(earlier.weaknesses, own, later.number),
         shortfall=max(earlier.shortfall, history.shortfall),
         changed_rules=_changed_rules(later),
+        left_in=later.left_in,
     )
 
 

@@ -28,6 +28,10 @@ def highest(terms: Iterable[tuple[int, int]], scale: int) -> int:
     return sum(a * (-(-value // scale) if a > 0 else value // scale) for a, value in terms)
 
 
+def _only_forbids(row: Row) -> bool:
+    return row.bound == 0 and all(a > 0 for _, weights in row.blocks for a in weights.values())
+
+
 class FractionalSums:
     """A cell is known by its position in `cells`."""
 
@@ -75,7 +79,8 @@ class FractionalSums:
         pairs = stored_slacks(instance, self.allocation)
         # In the order of their labels, so that no bound depends on the order of keys in a file.
         for row, slack in sorted(pairs, key=lambda pair: pair[0].label):
-            if instance.is_on_average(row):
+            # A ceiling of zero on sums of cells, as those that keep seats, has no fractional cell.
+            if instance.is_on_average(row) or _only_forbids(row):
                 continue
             blocks = ((c, holders.get(o, {}), a) for c, ws in row.blocks for o, a in ws.items())
             found = {

@@ -85,6 +85,10 @@ def _added(tables: Iterable[Mapping[int, _Price]]) -> dict[int, _Price]:
     return prices
 
 
+def _restricted(table: Mapping[int, _Price], items: frozenset[int]) -> Mapping[int, _Price]:
+    return {item: table[item] for item in table.keys() & items}
+
+
 class _Ladder:
     """Objects sorted by price, with one rung for each distinct price. Any other object is free."""
 
@@ -157,12 +161,18 @@ def price_lists(
     leaves out unranked objects that she does not hold, but never all the cheapest of those.
     """
     tables = _by_crowd(instance, steps)
+    wanted = list(instance.cohorts if cohorts is None else cohorts)
+    shared_by = [tuple(c for c in cohort.crowds if c in tables and len(c) > 1) for cohort in wanted]
+    within_reach: dict[tuple[Crowd, ...], set[frozenset[int]]] = {}
+    for cohort, shared in zip(wanted, shared_by, strict=True):
+        within_reach.setdefault(shared, set()).add(cohort.allowed)
     common: dict[tuple[Crowd, ...], tuple[dict[int, _Price], dict[int, _Key], _Ladder]] = {}
-    for cohort in instance.cohorts if cohorts is None else cohorts:
+    for cohort, shared in zip(wanted, shared_by, strict=True):
         priced = [crowd for crowd in cohort.crowds if crowd in tables]
-        shared = tuple(crowd for crowd in priced if len(crowd) > 1)
         if shared not in common:
-            prices = _added(tables[crowd] for crowd in shared)
+            # A later round has many small crowds, whose agents may hold only a few objects.
+            reach = frozenset[int]().union(*within_reach[shared])
+            prices = _added(_restricted(tables[crowd], reach) for crowd in shared)
             keys = dict(
                 sorted(((o, _lexicographic(p)) for o, p in prices.items()), key=itemgetter(1))
             )

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from checkers import InputError
+from csr_exact.budget import RareCollections
 from csr_exact.certificates import record_of, require_valid
 from csr_exact.formats.loading import load_certificate
 from csr_exact.formats.write import pseudonyms
@@ -38,7 +39,8 @@ def open_rounds(previous: Previous) -> EarlierRounds:
     certificate = load_certificate(certificate_of(previous))
     if certificate is None or certificate.get("kind") != "draw":
         raise InputError(texts.NEEDS_A_DRAW())
-    return EarlierRounds(certificate, record_of(require_valid(certificate)))
+    with RareCollections():
+        return EarlierRounds(certificate, record_of(require_valid(certificate)))
 
 
 def codes_for(earlier: EarlierRounds, key: Key) -> Mapping[str, str] | None:

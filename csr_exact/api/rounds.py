@@ -23,7 +23,7 @@ from csr_exact.certificates import Json, allocation_json
 from csr_exact.formats.keywords import naming_keywords
 from csr_exact.formats.loading import ReadingWarning, Source, load_instance
 from csr_exact.lotteries import rounds
-from csr_exact.lotteries.draw import Plan, make_plan
+from csr_exact.lotteries.draw import Plan, make_plan, plan_by_parts
 from csr_exact.lotteries.joining import with_latecomers
 from csr_exact.lotteries.lottery import Subject
 from csr_exact.lotteries.round_choices import SeatsConflictError, choices
@@ -108,7 +108,8 @@ def _offers(earlier: EarlierRounds, instance: Instance, link: RoundLink, limit: 
         details = [*choices(instance, held, link, rows), texts.OR_DRAW()]
         raise InputError(texts.LISTS_LEAVE_BROKEN().with_details(*details))
     table = [{item: hand.count(item) for item in hand} for hand in assignment]
-    return make_plan(instance, Subject(allocation_json(instance, table), ()), limit, exact=True)
+    outcome = Subject(allocation_json(instance, table), ())
+    return plan_by_parts(instance, outcome) or make_plan(instance, outcome, limit, exact=True)
 
 
 def _may_take_a_seat(plan: Plan, keeping: Sequence[Mapping[str, object]]) -> bool:
@@ -138,6 +139,8 @@ class _Lottery:
         if self.place_most:
             instance = placing_most(instance, self.limit, before=len(keeping))
         outcome = subject_of(instance, None, None, self.limit, self.within)
+        if by_parts := plan_by_parts(instance, outcome):
+            return by_parts
         plan = make_plan(instance, outcome, self.limit, exact=self.exact or self.within is not None)
         if not self.exact and _may_take_a_seat(plan, keeping):
             return make_plan(instance, outcome, self.limit, exact=True)

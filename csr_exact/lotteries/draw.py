@@ -44,6 +44,7 @@ from csr_exact.rule.attempts import suits_flow
 from csr_exact.rule.solver import find_outcome
 
 REHEARSAL_MARGIN = 2  # since another seed may take more work
+LARGE_ROUND = 500  # agents
 SEARCHED_COUNTS = 50_000  # with more to choose, a search for a list outlasts the default budget
 
 
@@ -262,6 +263,21 @@ def make_plan(instance: Instance, subject: Subject, budget: TimeBudget, *, exact
         if isinstance(error, OutOfTimeError):
             notes += (OUT_OF_TIME_NOTE,)
     return Plan(instance, Subject({**body, "construction": name}, notes))
+
+
+def plan_by_parts(instance: Instance, subject: Subject) -> Plan | None:
+    """The plan of a large later round, if rounding its parts breaks nothing.
+
+    Most of its agents keep their seats, so this is far quicker than looking for a hierarchy or a
+    list, each of which goes through them all.
+    """
+    body, notes = subject
+    is_open = body.keys().isdisjoint(PLAN_KEYS) and not (instance.permitted or instance.or_zero)
+    if not is_open or len(instance.agents) < LARGE_ROUND:
+        return None
+    if Parts(FractionalSums(instance, read_allocation(instance, body))).spread().misses:
+        return None
+    return Plan(instance, Subject({**body, "construction": PARTS}, notes))
 
 
 def _bihierarchy_keys(instance: Instance) -> Json:

@@ -27,7 +27,9 @@ def _smaller_patch(old: object, new: object, depth: int) -> Any:
         patch = _list_patch(old, new, depth)
     else:
         return None
-    if len(json.dumps(patch)) >= len(json.dumps(new)):
+    size = len(json.dumps(patch))
+    # Large data is slow to write out, so it is measured only if it may be the shorter.
+    if "edit" not in patch and size > len(new) and size >= len(json.dumps(new)):
         return None
     return patch
 

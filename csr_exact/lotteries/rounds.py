@@ -20,6 +20,7 @@ from csr_exact.certificates import Json
 from csr_exact.lotteries.patching import chain_patches
 from csr_exact.messages import rounds as texts
 from csr_exact.messages.names import unknown_name
+from csr_exact.sizes import with_sized_seats
 
 
 @dataclass(frozen=True, repr=False)
@@ -56,13 +57,10 @@ class EarlierRounds:
         before = earlier_rounds(self.history.instance.source, last["round"])
         return [*before, last | {"round": bare_round(last["round"])}]
 
-    @cached_property
-    def left(self) -> dict[str, int]:
+    @property
+    def left(self) -> Mapping[str, int]:
         """By agent who took part once and no longer does, the last round in which she did."""
-        last_round: dict[str, int] = {}
-        for number, draw in enumerate(self.draws, 1):
-            last_round |= dict.fromkeys(draw["instance"]["preferences"], number)
-        return {name: n for name, n in last_round.items() if n < len(self.draws)}
+        return self.history.left_in
 
 
 def own_form(previous: Record) -> Json:
@@ -137,7 +135,7 @@ def with_seats(form: Json, seats: Mapping[str, object]) -> Json:
     supplies = {**supplies_of(form), **seats}
     if "bundles" in form:
         return form | {"bundles": form["bundles"] | {"goods": supplies}}
-    return form | {"objects": supplies}
+    return with_sized_seats(form | {"objects": supplies}, seats)
 
 
 def without_constraints(form: Json, names: Collection[str]) -> Json:

@@ -34,6 +34,9 @@ def _foresights(polytope: Polytope, presolved: Presolved) -> list[Foresight]:
     promising = instance.outside is not None or instance.permitted or not has_quotas
     if _must_place_all(instance, presolved) and len(polytope.types) >= MANY_TYPES:
         return [Foresight.FULL]
+    # Those who keep seats in a later round have no outside option, and would be stranded.
+    if sum(instance.outside in own for own in presolved.barred.values()) >= MANY_TYPES:
+        return [Foresight.FULL]
     if presolved.only_ceilings and promising:
         return [Foresight.NONE, Foresight.FULL]
     families = {cohort.crowds for cohort in polytope.types}
