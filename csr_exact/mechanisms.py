@@ -6,7 +6,6 @@ from checkers.theorems.mechanisms import Named
 from csr_exact.budget import Budget
 from csr_exact.catalogue.entries import CATALOGUE, exact_outcome, run_mechanism
 from csr_exact.catalogue.outcome import MechanismResult
-from csr_exact.formats.keywords import naming_keywords
 from csr_exact.formats.loading import Source, load_instance
 from csr_exact.generators import mechanisms
 from csr_exact.rule.solver import solve_instance
@@ -26,7 +25,6 @@ __all__ = [
 ]
 
 
-@naming_keywords
 def serial_rule(source: Source) -> Named:
     """The Constrained Serial Rule.
 
@@ -43,7 +41,6 @@ def serial_rule(source: Source) -> Named:
     return solve_instance(load_instance(source)).allocation
 
 
-@naming_keywords
 def extended_ps(source: Source) -> Named:
     """Katta and Sethuraman's extended probabilistic serial, for unconstrained instances.
 
@@ -60,7 +57,6 @@ def extended_ps(source: Source) -> Named:
     return mechanisms.extended_ps(load_instance(source))
 
 
-@naming_keywords
 def random_priority(source: Source) -> Named:
     """In a random order, each agent keeps the feasible assignments that are best for her.
 
@@ -80,7 +76,6 @@ def random_priority(source: Source) -> Named:
     return defined.random_priority(load_instance(source))
 
 
-@naming_keywords
 def serial_dictatorship(source: Source) -> Named:
     """As `random_priority`, but the agents of each tier choose in the order of their listing.
 
@@ -101,7 +96,6 @@ def serial_dictatorship(source: Source) -> Named:
         return exact_outcome("serial-dictatorship", instance)
 
 
-@naming_keywords
 def equal_division(source: Source) -> Named:
     """Each agent takes the best from her own part of every supply. Constraints are ignored.
 

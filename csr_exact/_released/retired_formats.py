@@ -20,13 +20,15 @@ from csr_exact.formats.files.cells import Line, Names, likeness, words
 from csr_exact.formats.files.preflib import Profile, Ranking
 from csr_exact.formats.files.store import Files
 from csr_exact.formats.guess import titles
-from csr_exact.formats.guess.draft import Draft, StopGuessingError
+from csr_exact.formats.guess.draft import Draft, StopGuessingError, TablePlan
 from csr_exact.formats.guess.opening import doubt_sheet, open_draft, table_sheets
 from csr_exact.formats.guess.proposal import Proposal
-from csr_exact.formats.guess.supplies import guess_supplies
-from csr_exact.formats.read import tables
-from csr_exact.formats.read.assembly import Assembly, ranking_of
+from csr_exact.formats.guess.supplies import SuppliesContext, guess_supplies
+from csr_exact.formats.read import sheets, tables
+from csr_exact.formats.read.assembly import Assembly
+from csr_exact.formats.read.market import ranking_of
 from csr_exact.formats.read.supplies import Supplies
+from csr_exact.formats.submitted import read_submitted_file
 
 
 def _silent(note: str) -> None:
@@ -45,7 +47,7 @@ ReadOptions = make_dataclass(
 
 
 @dataclass(frozen=True)
-class ReleasedSheet(tables.Sheet):
+class ReleasedSheet(sheets.Sheet):
     """A sheet that can find its own columns."""
 
     header: list[str]
@@ -89,7 +91,7 @@ def _csv(lines: Iterable[Line], *, point: bool = True) -> bytes:
     return buffer.getvalue().encode()
 
 
-def _files(sheet: tables.Sheet) -> Files:
+def _files(sheet: sheets.Sheet) -> Files:
     lines = [(sheet.header_line, sheet.header)] if any(sheet.header) else []
     return Files("", {"table.csv": _csv([*lines, *sheet.rows], point=sheet.point)})
 
@@ -99,14 +101,17 @@ def _settled(drafts: Iterable[Draft]) -> None:
         raise InputError(doubt.text)
 
 
-def _proposal(sheet: tables.Sheet, options: Any, declared: Names | None) -> Proposal:
+def _proposal(sheet: sheets.Sheet, options: Any, declared: Names | None) -> Proposal:
     flags, files = keywords.tidy(vars(options)), _files(sheet)
     for key in ("supplies", "quotas", "roster", "skip_line", "sheet"):
         flags.pop(key, None)
+    plans = [TablePlan("preferences", keys={"file": "table.csv"})]
     if declared:
         rows = enumerate([["object", "supply"], *([name, "1"] for name in declared.declared)], 1)
-        files.contents["objects.csv"], flags["supplies"] = _csv(rows), "objects.csv"
-    _settled((proposal := Proposal("table.csv", files, flags)).drafts)
+        files.contents["objects.csv"] = _csv(rows)
+        plans.append(TablePlan("supplies", keys={"file": "objects.csv"}))
+    proposal = Proposal(plans, files, flags).complete()
+    _settled(proposal.drafts)
     return proposal
 
 
@@ -115,13 +120,13 @@ def read_sheet(content: bytes, options: Any) -> ReleasedSheet:
     draft = open_draft("preferences", "table", files, flags)
     if "sheet" in draft.part:
         with suppress(StopGuessingError):
-            doubt_sheet(draft, table_sheets(files, "table", flags.get("sheet")), "--sheet")
+            doubt_sheet(draft, table_sheets(files, "table", flags.get("sheet")), "sheet")
     _settled([draft])
     sheet, header = draft.sheet, [column.title for column in draft.columns]
     return ReleasedSheet(header, sheet.header_line, sheet.rows, sheet.unit, sheet.point)
 
 
-def find_layout(sheet: tables.Sheet, options: Any, declared: Names | None) -> Layout:
+def find_layout(sheet: sheets.Sheet, options: Any, declared: Names | None) -> Layout:
     draft = _proposal(sheet, options, declared).drafts[0]
     shapes = {"choice": "choices", "rating": "grid", "object": "long"}
     shapes |= {role: role for role in ("list", "ticks", "pairs")}
@@ -131,16 +136,16 @@ def find_layout(sheet: tables.Sheet, options: Any, declared: Names | None) -> La
     return Layout(shapes.get(role, "panel"), agent, group, data)
 
 
-def read_preferences(sheet: tables.Sheet, options: Any, declared: Names | None) -> Profile:
+def read_preferences(sheet: sheets.Sheet, options: Any, declared: Names | None) -> Profile:
     proposal = _proposal(sheet, options, declared)
     form = Assembly(proposal.recipe(marked=False), proposal.files).instance.source
     return Profile(list(form["objects"]), dict(form["preferences"]), dict(form.get("groups", {})))
 
 
-def read_supplies(sheet: tables.Sheet, known: Names | None) -> dict[str, Number]:
+def read_supplies(sheet: sheets.Sheet, known: Names | None) -> dict[str, Number]:
     draft = open_draft("supplies", "table.csv", files := _files(sheet), {}, narrow=True)
     with suppress(StopGuessingError):
-        guess_supplies(draft, set(map(likeness, known.declared if known else ())), Names((), ""))
+        guess_supplies(draft, SuppliesContext(set(map(likeness, known.declared if known else ()))))
     _settled([draft])
     table = tables.Table("supplies", draft.as_recipe(marked=False), files)
     with table.faults.gathered():
@@ -148,16 +153,22 @@ def read_supplies(sheet: tables.Sheet, known: Names | None) -> dict[str, Number]
     return {name: read_number(supplies.supply(name, name, None), "") for name in supplies.lines}
 
 
-def read_quotas(sheet: tables.Sheet, instance: Instance) -> list[Json]:
+def read_quotas(sheet: sheets.Sheet, instance: Instance) -> list[Json]:
     files = _files(sheet)
     files.form = instance.source
-    _settled((proposal := Proposal(None, files, {"quotas": ["table.csv"]})).drafts)
+    proposal = Proposal([TablePlan("quotas", keys={"file": "table.csv"})], files, {}).complete()
+    _settled(proposal.drafts)
     form = Assembly(proposal.recipe(marked=False), files).instance.source
     return list(form["constraints"][len(instance.source.get("constraints", ())) :])
 
 
-def read_allocation_table(sheet: tables.Sheet, instance: Instance) -> Mapping[str, Any]:
-    return dict(loading.result_from_table("table.csv", _files(sheet), instance, {})["allocation"])
+def read_allocation_table(sheet: sheets.Sheet, instance: Instance) -> Mapping[str, Any]:
+    plan = TablePlan("result", keys={"file": "table.csv"})
+    read = read_submitted_file(plan, _files(sheet), {}, instance)
+    if read.error is not None:
+        raise read.error
+    _settled(filter(None, [read.draft]))
+    return dict((read.data or {})["allocation"])
 
 
 def agent_column(sheet: ReleasedSheet, free: list[int]) -> int | None:

@@ -19,7 +19,6 @@ from csr_exact.auditing.unplaced import refuse_missing_outside
 from csr_exact.budget import Budget, TimeBudget
 from csr_exact.certificates import Json, bare_allocation
 from csr_exact.formats.files.faults import Path
-from csr_exact.formats.keywords import naming_keywords
 from csr_exact.formats.loading import Source, load_result
 from csr_exact.formats.read.scores import load_scores
 from csr_exact.formats.read.submitted_lottery import SubmittedLottery, load_lottery
@@ -124,7 +123,6 @@ def audit_for_draw(
 
 
 @takes_tables
-@naming_keywords
 def audit(
     instance: Source,
     allocation: Result,

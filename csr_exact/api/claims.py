@@ -16,11 +16,11 @@ from csr_exact.claims.outcomes import MECHANISMS, Function
 from csr_exact.claims.prover import ClaimResult, decide
 from csr_exact.claims.query import ClaimQuery
 from csr_exact.claims.space import Space
-from csr_exact.formats.files.faults import Path, in_file
+from csr_exact.formats.files.faults import Path
 from csr_exact.formats.loading import load_setting
 from csr_exact.generators.protocol import module_files
 from csr_exact.messages import theory as texts
-from csr_exact.messages.message import about_option
+from csr_exact.messages.message import about_option, in_file
 from csr_exact.rule.eating import Progress
 
 OUTSIDE = "none"  # the outside option's name, if unacceptable objects call for one

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 
 from csr_exact.formats.files.cells import Line
-from csr_exact.formats.loading import Reading
 from csr_exact.formats.read.tables import Table
+from csr_exact.formats.reader import Reading
 from csr_exact.views.result_table import OtherColumns
 
 _ROLES_OF_AGENTS = ("ignore", "group", "tier", "eligible")

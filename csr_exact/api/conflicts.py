@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from checkers import Verdict
 from csr_exact.certificates import confirm, record_of
-from csr_exact.formats.loading import Reading
+from csr_exact.formats.reader import Reading
 from csr_exact.lotteries.round_choices import SeatsConflictError
 from csr_exact.messages import outcomes as texts
 from csr_exact.messages.message import as_message

@@ -18,7 +18,6 @@ from csr_exact import notebook
 from csr_exact.auditing.auditor import read_tolerance
 from csr_exact.formats import saved_failures
 from csr_exact.formats.files.faults import Path
-from csr_exact.formats.keywords import naming_keywords
 from csr_exact.formats.loading import Source
 from csr_exact.fuzzing.check.decomposers import DECOMPOSER_PROPERTIES
 from csr_exact.fuzzing.check.lies import AllowedReports
@@ -215,7 +214,6 @@ def _check_target(target: Target, jobs: int) -> None:
         raise InputError("timeout must be positive, and jobs from 1 to 256")
 
 
-@naming_keywords
 def fuzz(
     function: str | Callable[..., Any] | None = None,
     *,

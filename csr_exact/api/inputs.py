@@ -9,8 +9,8 @@ from typing import Any, NamedTuple, ParamSpec, TypeVar
 from checkers import InputError, Instance
 from csr_exact.budget import TimeBudget
 from csr_exact.certificates import Json
+from csr_exact.formats.files.frames import is_frame
 from csr_exact.formats.loading import (
-    Reading,
     Source,
     json_form,
     load_allocation,
@@ -20,6 +20,7 @@ from csr_exact.formats.loading import (
     read_source,
     recipe_files,
 )
+from csr_exact.formats.reader import Reading
 from csr_exact.messages import commands as texts
 from csr_exact.messages.remedies import Setting
 from csr_exact.messages.voices import KEYWORDS
@@ -109,9 +110,15 @@ def instance_of(source: Source, options: Options, budget: TimeBudget | None = No
     return load_instance(source, budget=budget, **options)
 
 
+def _is_labelled_table(allocation: Any, instance: Instance) -> bool:
+    """Whether it is a DataFrame with more than a column for each object, such as a final list."""
+    titles = getattr(allocation, "columns", ()) if is_frame(allocation) else ()
+    return any(str(title) not in instance.object_index for title in titles)
+
+
 def submitted_allocation(allocation: Any, instance: Instance, options: Options) -> Any:
     """A Python caller's allocation. A file is read here, since the options may be about it."""
-    if isinstance(allocation, str | os.PathLike):
+    if isinstance(allocation, str | os.PathLike) or _is_labelled_table(allocation, instance):
         return load_result(allocation, instance, **options)
     return certificate_of(allocation)
 

@@ -15,10 +15,10 @@ from checkers.core import limits, shapes
 from checkers.core.jsonfile import read_json
 from checkers.theorems.domains import PreferenceDomain
 from csr_exact.certificates import Json
-from csr_exact.formats.files.faults import Path, in_file
+from csr_exact.formats.files.faults import Path
 from csr_exact.generators.own_axioms import completed
 from csr_exact.messages import theory as texts
-from csr_exact.messages.message import about_option
+from csr_exact.messages.message import about_option, in_file
 
 Profiles = Path | Sequence[Mapping[str, Any]]
 Rankings = Path | Sequence[Any]

@@ -1,29 +1,39 @@
 """Guess a recipe for some tables, and read by one. A recipe is plain data, fit for JSON."""
 
+import copy
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from inspect import signature
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from checkers import InputError
-from checkers.core.errors import unknown
-from csr_exact.formats import keywords
+from checkers.core.errors import printable
+from csr_exact.certificates import Json
 from csr_exact.formats.files.faults import Path
-from csr_exact.formats.files.store import Files
-from csr_exact.formats.guess.proposal import Proposal
-from csr_exact.formats.loading import Reading, follow, load_instance, open_source
-from csr_exact.formats.recipe import ROLES, TABLES, Doubt, Recipe, check_recipe
+from csr_exact.formats.loading import load_instance
+from csr_exact.formats.reader import JobRead, Reading, read_job
+from csr_exact.formats.recipe import numbered_tables, tables_of
 from csr_exact.formats.write.recipe_text import recipe_text
+from csr_exact.messages import reading_recipes as texts
+from csr_exact.messages.doubts import Doubt
+from csr_exact.messages.message import Message, message_of
+from csr_exact.messages.names import unknown_name
+from csr_exact.messages.voices import KEYWORDS
+from csr_exact.options.recipe import ReadingJob, Recipe
+from csr_exact.options.roles import ROLES
+
+SAMPLES = 3
 
 
 class Guess(NamedTuple):
     """A proposed `recipe`, and the `doubts` about it.
 
-    `samples` and `reasons` have an entry for each table, in the order preferences, roster,
-    supplies, quotas, priorities. It gives each column's first few values, and why it has its role.
+    `samples` and `reasons` have an entry for each table, in the recipe's order. It gives each
+    column's first few values, and why it has its role.
     """
 
-    recipe: Recipe
+    recipe: Json
     doubts: list[Doubt]
     samples: list[dict[str, list[str]]]
     reasons: list[dict[str, str]]
@@ -34,7 +44,34 @@ class Guess(NamedTuple):
         return recipe_text(self.recipe, self.doubts, self.samples)
 
 
-@keywords.naming_keywords
+def _guess(read: JobRead) -> Guess:
+    if read.opened.by_recipe:
+        raise InputError(texts.ALREADY_A_RECIPE())
+    recipe = read.result.recipe
+    if recipe is None:
+        raise cast(InputError, read.result.error)
+    drafts = {(draft.kind, draft.plan.index): draft for draft in read.result.drafts}
+    samples: list[dict[str, list[str]]] = []
+    reasons: list[dict[str, str]] = []
+    for kind, index, _ in numbered_tables(recipe):
+        draft = drafts.get((kind, index))
+        columns = {} if draft is None else {draft.key(column): column for column in draft.columns}
+        values = {key: list(map(str, dict.fromkeys(c.values))) for key, c in columns.items()}
+        samples.append({key: own[:SAMPLES] for key, own in values.items()})
+        reasons.append({key: column.reason for key, column in columns.items()})
+    return Guess(recipe, read.doubts, samples, reasons)
+
+
+def _read_for_guess(
+    source: Path, options: Mapping[str, Any], contents: Mapping[str, bytes] | None
+) -> JobRead:
+    known = signature(load_instance).parameters
+    for key in options:
+        if key not in known:
+            raise InputError(unknown_name("keyword", key, known).at("options"))
+    return read_job(ReadingJob(source, options, contents=contents), searches=False)
+
+
 def guess_recipe(
     source: Path,
     options: Mapping[str, Any] | None = None,
@@ -54,28 +91,39 @@ def guess_recipe(
     >>> guess.recipe["preferences"]["columns"], guess.doubts
     ({'Name': 'agent', '1st': {'role': 'choice', 'order': 1}}, [])
     """
-    known = signature(load_instance).parameters
-    for key in (key for key in options or () if key not in known):
-        raise unknown("options", "keyword", key, known)
-    flags, files = keywords.tidy(options or {}), Files("", contents)
-    name, kind = open_source(source, flags, files)
-    if kind == "recipe":
-        raise InputError("this is a recipe already")
-    proposal = Proposal(name, files, flags)
-    samples: list[dict[str, list[str]]] = [] if kind == "table" else [{}]
-    reasons: list[dict[str, str]] = [] if kind == "table" else [{}]
-    for draft in sorted(proposal.drafts, key=lambda draft: TABLES.index(draft.kind)):
-        columns = dict(zip(draft.sheet.keys, draft.columns, strict=True))
-        samples.append(
-            {key: list(map(str, dict.fromkeys(c.values)))[:3] for key, c in columns.items()}
-        )
-        reasons.append({key: column.reason for key, column in columns.items()})
-    doubts = [doubt._replace(text=keywords.for_caller(doubt.text)) for doubt in proposal.doubts]
-    return Guess(proposal.recipe(), doubts, samples, reasons)
+    return _guess(_read_for_guess(source, options or {}, contents))
+
+
+def _path_from(folder: str, name: str) -> str:
+    """A file's path as a recipe in this folder writes it."""
+    own, base = os.path.split(name)
+    path = os.path.join(os.path.realpath(own), base)
+    with suppress(ValueError):  # on Windows, no relative path leads to another drive
+        path = os.path.relpath(path, os.path.realpath(folder))
+    return path.replace(os.sep, "/")
+
+
+def draft_recipe(
+    source: str, options: Mapping[str, Any], folder: str
+) -> tuple[Guess, list[Message]]:
+    """A guess for a recipe that will be kept in `folder`, and all that must be said of it."""
+    read = _read_for_guess(source, options, None)
+    guess = _guess(read)
+    warnings = [doubt.message for doubt in guess.doubts]
+    # A recipe with no open question must not seem finished if it cannot be followed.
+    if read.result.error is not None and not read.result.questions:
+        warnings.append(texts.NOT_YET_READABLE(fault=message_of(read.result.error)))
+    recipe = copy.deepcopy(guess.recipe)
+    moved = {}
+    for _, part in tables_of(recipe):
+        old, part["file"] = part["file"], _path_from(folder, part["file"])
+        moved[printable(old)] = printable(part["file"])
+    doubts = [doubt._replace(file=moved[doubt.file]) for doubt in guess.doubts]
+    return guess._replace(recipe=recipe, doubts=doubts), warnings
 
 
 def read_recipe(
-    recipe: Recipe, contents: Mapping[str, bytes] | None = None, *, folder: Path = ""
+    recipe: Mapping[str, Any], contents: Mapping[str, bytes] | None = None, *, folder: Path = ""
 ) -> Reading:
     """Read by a recipe, guessing nothing.
 
@@ -92,24 +140,28 @@ def read_recipe(
     >>> read_recipe(recipe, {"p.csv": b"Kind,Wunsch\\nAnn,Chess"}).instance.objects
     ('Chess',)
     """
-    check_recipe(recipe)
-    return follow(recipe, Files(os.fspath(folder), contents))
+    job = ReadingJob(base=cast(Recipe, recipe), contents=contents, folder=os.fspath(folder))
+    return read_job(job).reading()
 
 
 def column_roles(table: str) -> dict[str, dict[str, Any]]:
     """The roles that a column could have.
 
     Args:
-        table: "preferences", "roster", "supplies", "quotas" or "priorities".
+        table: "preferences", "roster", "placed", "supplies", "quotas" or "priorities".
 
     Returns:
         For each role: its "meaning", the types of its "settings", and whether "several" columns
         may have it.
 
     >>> column_roles("roster")["speed"]["meaning"]
-    'her weight in the lottery'
+    "the agent's weight in the lottery"
     """
     return {
-        name: {"meaning": role.meaning, "settings": dict(role.settings), "several": role.several}
+        name: {
+            "meaning": KEYWORDS.fill(role.meaning, {}),
+            "settings": dict(role.settings),
+            "several": role.several,
+        }
         for name, role in ROLES[table].items()
     }

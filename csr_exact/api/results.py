@@ -9,7 +9,7 @@ from checkers.core.jsonfile import read_json
 from csr_exact.api.columns import other_columns
 from csr_exact.certificates import record_of, require_valid
 from csr_exact.formats.files.cells import Names
-from csr_exact.formats.loading import Reading
+from csr_exact.formats.reader import Reading
 from csr_exact.messages import commands as texts
 from csr_exact.messages.names import unknown_name
 from csr_exact.output import Path, check_outputs, write_atomically

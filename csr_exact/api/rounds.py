@@ -20,7 +20,6 @@ from csr_exact.api.lotteries import subject_of
 from csr_exact.api.solving import Within, command_budget
 from csr_exact.budget import Budget, RareCollections, TimeBudget
 from csr_exact.certificates import Json, allocation_json
-from csr_exact.formats.keywords import naming_keywords
 from csr_exact.formats.loading import ReadingWarning, Source, load_instance
 from csr_exact.lotteries import rounds
 from csr_exact.lotteries.draw import Plan, make_plan, plan_by_parts
@@ -215,7 +214,6 @@ def _people(
     return people
 
 
-@naming_keywords
 def plan_redraw(
     previous: Previous,
     *,

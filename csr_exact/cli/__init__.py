@@ -14,7 +14,6 @@ from checkers import InputError
 from checkers.__main__ import INTERNAL_FAULT, PIPE_CLOSED, Parser, UsageError, discard_output
 from csr_exact import __version__
 from csr_exact.budget import RareCollections
-from csr_exact.formats.keywords import ON_COMMAND_LINE
 from csr_exact.messages.commands import USAGE
 from csr_exact.messages.files import CANNOT_PRINT, OUT_OF_MEMORY
 from csr_exact.messages.message import Message, message_of
@@ -99,7 +98,6 @@ def _refuse(words: list[str], message: Message, *, is_told: bool = False) -> int
 
 
 def _run(words: list[str]) -> int:
-    ON_COMMAND_LINE.set(True)
     try:
         args = _parser(words[0] if words else None).parse_args(words)
         with RareCollections():

@@ -94,6 +94,7 @@ def _convert(args: argparse.Namespace, console: Console) -> int:
         data = _restored(console, instance)
     else:
         data = console.read_allocation(instance, may_be_lottery=True) or instance.source
+        data = {key: value for key, value in data.items() if key != "unlisted"}  # for audits only
     if args.output:
         console.add_file(args.output, map(_readable, json_lines(data)))
     console.write_files()

@@ -7,36 +7,27 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, cast
 
 from checkers import InputError, Instance, read_instance
 from checkers.lotteries.conditions import named_agents, shape_of
 from csr_exact.certificates import Json
-from csr_exact.formats import keywords
 from csr_exact.formats.files.cells import BLANKS, Names
-from csr_exact.formats.files.decoding import decode_text
-from csr_exact.formats.files.faults import Path, in_file
+from csr_exact.formats.files.faults import Path
 from csr_exact.formats.files.store import Files
 from csr_exact.formats.guess.opening import open_draft
-from csr_exact.formats.guess.proposal import Proposal, file_format
-from csr_exact.formats.loading import (
-    Reading,
-    Source,
-    _raise_doubts,
-    follow,
-    open_source,
-    parse_recipe,
-)
+from csr_exact.formats.guess.proposal import file_format
 from csr_exact.formats.read.assembly import read_json
 from csr_exact.formats.read.late_names import NewNames
 from csr_exact.formats.read.late_rows import is_late, joined_table
 from csr_exact.formats.read.rankings import PANEL
-from csr_exact.formats.recipe import check_recipe
+from csr_exact.formats.reader import Reading, read_job
 from csr_exact.lotteries.rounds import person_and_slot
 from csr_exact.messages import rounds as texts
-from csr_exact.messages.message import as_message
+from csr_exact.messages.message import as_message, in_file
 from csr_exact.messages.names import unknown_name
 from csr_exact.messages.remedies import Blank, setting_remedy
+from csr_exact.options.recipe import ReadingJob, Recipe, Source
 from csr_exact.rankings import ties_of
 
 First = Path | Mapping[str, Any] | None  # a recipe, its file, or a table of preferences
@@ -66,23 +57,13 @@ class LateReading:
 
 
 def _read(source: Source, options: Mapping[str, Any], files: Files) -> Reading:
-    flags = keywords.tidy({key: value for key, value in options.items() if key != "place_most"})
-    name, kind = open_source(source, flags, files)
-    if name and kind == "recipe":
-        with in_file(name):
-            recipe = parse_recipe(decode_text(files.content(name), None))
-        files.folder = os.path.dirname(name) if files.on_disk else ""
-        return _by_recipe(recipe, files)
-    proposal = Proposal(name, files, flags)
-    _raise_doubts(proposal.doubts, None)
-    reading = follow(proposal.recipe(marked=False), files)
-    return reading._replace(warnings=[*proposal.doubts, *reading.warnings])
+    job = ReadingJob(source, options, contents=None if files.on_disk else files.contents)
+    return read_job(job, files=files, searches=False).reading()
 
 
 def _by_recipe(recipe: Mapping[str, Any], files: Files) -> Reading:
-    recipe = {key: value for key, value in recipe.items() if key != "place_most"}
-    check_recipe(recipe)
-    return follow(recipe, files)
+    job = ReadingJob(base=cast(Recipe, recipe))
+    return read_job(job, files=files, searches=False).reading()
 
 
 def _described(reading: Reading, given: Sequence[str]) -> LateReading:
@@ -114,8 +95,9 @@ def _as_the_first(late: str, first: Path | Mapping[str, Any], setup: Setup) -> L
     assert reading.assembly.people, "it was read from a table"
     responses = reading.assembly.people.rankings.responses
     # The first round's doubts were settled then.
-    settled = {doubt.text for doubt in before.warnings}
-    reading = reading._replace(warnings=[d for d in reading.warnings if d.text not in settled])
+    settled = {(doubt.identity, doubt.columns) for doubt in before.warnings}
+    new = [d for d in reading.warnings if (d.identity, d.columns) not in settled]
+    reading = reading._replace(warnings=new)
     found = _described(reading, [a for a, own in responses.items() if any(map(is_late, own.lines))])
     found.warnings += (doubt.in_file(late) for doubt in doubts)
     return found

@@ -1,44 +1,35 @@
 """The one way in for instances and allocations, whatever form they come in."""
 
 import os
-import tomllib
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from typing import Any, NamedTuple, Protocol
+from typing import Any, cast
 
 from checkers import InputError, Instance, read_instance
 from checkers.certificate import FORMAT
 from checkers.core import limits, shapes
-from checkers.core.errors import LimitError, fold, printable, unknown
 from checkers.core.jsonfile import read_bytes
 from checkers.core.rationals import Number
-from checkers.model.allocation import read_allocation
 from csr_exact.budget import Budget
 from csr_exact.certificates import Json, bare_allocation
 from csr_exact.formats import keywords
-from csr_exact.formats.files.decoding import decode_text
-from csr_exact.formats.files.faults import Faults, Path, faults_of, in_file
-from csr_exact.formats.files.frames import frame_bytes, is_frame
-from csr_exact.formats.files.store import Files, is_workbook
-from csr_exact.formats.guess.draft import Flags
-from csr_exact.formats.guess.proposal import Proposal, file_format, guess_result
-from csr_exact.formats.read import receipt
-from csr_exact.formats.read.assembly import Assembly, read_json, reporting
-from csr_exact.formats.read.results import read_result
-from csr_exact.formats.read.submitted_lottery import load_lottery, lottery_entries
-from csr_exact.formats.read.tables import Table
-from csr_exact.formats.recipe import KEYS, Doubt, Recipe, check_recipe, tables_of
+from csr_exact.formats.files.faults import Path
+from csr_exact.formats.files.frames import further_table_bytes, is_frame
+from csr_exact.formats.files.store import Files
+from csr_exact.formats.guess.draft import Flags, TablePlan
+from csr_exact.formats.guess.proposal import file_format
+from csr_exact.formats.jobs import recipe_in
+from csr_exact.formats.read.assembly import read_json
+from csr_exact.formats.reader import Reading, check_sheet, read_job, refusal
+from csr_exact.formats.recipe import parse_toml, tables_of
+from csr_exact.formats.submitted import read_submitted_file
+from csr_exact.messages import reading_recipes as texts
+from csr_exact.messages.message import in_file
+from csr_exact.options import recipe
+from csr_exact.options.recipe import ReadingJob, TableSource
 
-
-class Frame(Protocol):
-    """A pandas DataFrame or a NumPy array."""
-
-    @property
-    def ndim(self) -> int: ...
-
-
-Source = Path | Mapping[str, Any] | Instance | Frame
+Source = recipe.Source
 Texts = str | Sequence[str] | None
 Listener = Callable[[str], None] | None
 
@@ -50,25 +41,7 @@ class ReadingWarning(UserWarning):
     """
 
 
-class Reading(NamedTuple):
-    """An `instance`, the lines of its `receipt`, the `warnings` about it, and how it was built."""
-
-    instance: Instance
-    receipt: list[str]
-    warnings: list[Doubt]
-    assembly: Assembly
-
-
-def _finished(assembly: Assembly, doubts: list[Doubt]) -> Reading:
-    tables = sorted(assembly.tables, key=lambda table: table.kind != "preferences")
-    lines = [line for table in tables for line in receipt.table_lines(table)]
-    lines += receipt.instance_lines(assembly.instance, assembly.plain) if tables else []
-    lines += assembly.notes
-    doubts = doubts + [doubt for table in tables for doubt in table.warnings] + assembly.warnings
-    return Reading(assembly.instance, lines, doubts, assembly)
-
-
-def parse_recipe(text: str) -> Recipe:
+def parse_recipe(text: str) -> Json:
     """Turn a recipe's TOML into plain data.
 
     Args:
@@ -80,115 +53,23 @@ def parse_recipe(text: str) -> Recipe:
     >>> parse_recipe("recipe = 1")
     {'recipe': 1}
     """
-    try:
-        return tomllib.loads(text.replace("\xa0", " "), parse_float=str)
-    except (ValueError, RecursionError) as error:
-        curly = "\u201c" in text or "\u201d" in text
-        advice = f'words go in {"straight, not curly, " * curly}quotes, as in "ignore"'
-        raise InputError(f"this is not valid TOML: {error}; {advice}") from None
-
-
-def follow(recipe: Recipe, files: Files, budget: Budget = None) -> Reading:
-    """Read by a recipe. Advice then names the recipe's keys, and not flags."""
-    try:
-        reading = _finished(Assembly(recipe, files, budget), [])
-    except InputError as error:
-        raise keywords.reworded(error, keywords.as_keywords) from None
-    doubts = [doubt._replace(text=keywords.as_keywords(doubt.text)) for doubt in reading.warnings]
-    return reading._replace(
-        warnings=doubts, receipt=list(map(keywords.as_keywords, reading.receipt))
-    )
-
-
-def _from_recipe(name: str, content: bytes, flags: Flags, budget: Budget) -> Reading:
-    with in_file(name):
-        recipe = parse_recipe(decode_text(content, None))
-        for key in (key for key in KEYS if key in flags):
-            if recipe.setdefault(key, flags[key]) != flags[key]:
-                raise InputError(f"--{key.replace('_', '-')} contradicts the recipe's own {key}")
-        check_recipe(recipe)
-    return follow(recipe, Files(os.path.dirname(name)), budget)
-
-
-def _raise_doubts(doubts: list[Doubt], read: Callable[[], object] | None) -> None:
-    """Refuse the first file with blocking doubts. If it can be `read`, add its other faults."""
-    if not (blocking := [doubt for doubt in doubts if doubt.blocking]):
-        return
-    file, faults = blocking[0].file, Faults()
-    for doubt in (doubt for doubt in blocking if doubt.file == file):
-        faults.add(doubt.text)
-    try:
-        read and read()
-    except LimitError:
-        raise
-    except InputError as error:
-        for fault in faults_of(error):
-            if [printable(name) for name in fault.content.files] == [file]:
-                faults.add(fault.changed(files=()))
-    with in_file(file):
-        faults.settle()
-
-
-def _check_sheet(flags: Flags, files: Files) -> None:
-    """--sheet serves all of a command's workbooks, so one of them must have it."""
-    from csr_exact.formats.files.workbooks.book import sheet_names
-
-    for name in filter(os.path.isfile, map(os.fspath, flags.get("other_files", ()))):
-        with suppress(InputError):
-            files.content(name)
-    tabs = [
-        tab for data in files.contents.values() if is_workbook(data) for tab in sheet_names(data)
-    ]
-    if not tabs:
-        raise InputError("--sheet does not apply: no file here is a workbook")
-    if fold(flags["sheet"]) not in map(fold, tabs):
-        raise unknown("--sheet", "sheet", flags["sheet"], tabs)
-
-
-def open_source(source: Source, flags: Json, files: Files) -> tuple[str | None, str]:
-    """The source's name among the `files`, and its format. Refuses flags that do not apply."""
-    name, kind = None, "json"
-    if is_frame(source):
-        name, kind = type(source).__name__, "table"
-        files.contents[name], grid = frame_bytes(source)
-        if grid and not any(key in ("shape", "panel") or key.endswith("_column") for key in flags):
-            flags |= {"agent_column": "agent", "object_column": f"2-{grid + 1}"}
-    elif isinstance(source, str | os.PathLike):
-        with in_file(name := os.fspath(source)):
-            kind = file_format(name, files.content(name))
-    else:
-        files.form = source.source if isinstance(source, Instance) else source
-    keywords.refuse_idle(flags, kind)
-    return name, kind
+    return parse_toml(text)
 
 
 def read_source(source: Source, given: Flags, budget: Budget = None) -> Reading:
-    """Follow a recipe; or guess one for the source and the flags, and follow that.
-
-    `budget` is the time in which to find the most that whole assignments can place.
-    """
-    flags, files = keywords.tidy(given), Files()
-    name, kind = open_source(source, flags, files)
-    if name and kind == "recipe":
-        return _from_recipe(name, files.content(name), flags, budget)
-    proposal = Proposal(name, files, flags)
-    recipe = proposal.recipe(marked=False)
-    _raise_doubts(proposal.doubts, None if proposal.stopped else lambda: Assembly(recipe, files))
-    reading = _finished(Assembly(recipe, files, budget), proposal.doubts)
-    if "sheet" in flags:
-        _check_sheet(flags, files)
-    return reading
+    """Follow a recipe; or complete one for the source and the keywords, and follow that."""
+    return read_job(ReadingJob(source, given), budget).reading()
 
 
-@keywords.naming_keywords
 def load_instance(
     source: Source,
     *,
     supply: Number | str | None = None,
-    supplies: Path | None = None,
-    quotas: Path | Sequence[Path] | None = None,
-    roster: Path | None = None,
-    priorities: Path | None = None,
+    supplies: TableSource | Mapping[str, Number | str] | None = None,
+    quotas: TableSource | Sequence[TableSource] | None = None,
+    roster: TableSource | None = None,
+    placed: TableSource | None = None,
+    priorities: TableSource | None = None,
     outside: str | None = None,
     unranked: str | None = None,
     demand: int | str | None = None,
@@ -214,12 +95,20 @@ def load_instance(
     lottery_order: str | None = None,
     priorities_column: Texts = None,
     priorities_sheet: str | None = None,
+    placed_column: Texts = None,
+    placed_sheet: str | None = None,
     shape: str | None = None,
+    header: Sequence[int | str] | None = None,
     no_header: bool | None = None,
     skip_line: Sequence[int | str] | None = None,
     question: str | None = None,
     slots: str | None = None,
+    seats_in_titles: bool | None = None,
+    spelling: Texts = None,
     keep_row: str | None = None,
+    namesakes: Texts = None,
+    date_order: str | None = None,
+    accept: Texts = None,
     values: str | None = None,
     labels: str | None = None,
     blank: Texts = None,
@@ -234,6 +123,9 @@ def load_instance(
     group_column: Texts = None,
     forbidden_column: Texts = None,
     demand_column: str | None = None,
+    min_demand_column: str | None = None,
+    leave_out_column: Texts = None,
+    keep_only_column: Texts = None,
     speed_column: str | None = None,
     slot_column: str | None = None,
     ignore_column: Texts = None,
@@ -253,13 +145,16 @@ def load_instance(
     note: Listener = None,
     warn: Listener = None,
 ) -> Instance:
-    """Read an instance. Each keyword but the last three is also a flag of the command line.
+    """Read an instance. Each keyword but the last four is also a flag of the command line.
 
     Args:
         source: A path to JSON, a recipe, a PrefLib file or a table; a mapping in the JSON form;
             or a DataFrame or array of ranks, with a row for each agent.
         supply: Copies of each object for which no table gives a number; by default 1.
-        supplies, quotas, roster: Further tables: of objects, of quotas, and of the agents.
+        supplies, quotas, roster: Further tables: of objects, of quotas, and of the agents. Each is
+            a path or a DataFrame, and the supplies may be a dict of seats.
+        placed, placed_column, placed_sheet: A short list of those who have their seats already;
+            roles in it; its sheet.
         priorities: A table of the order in which each object, or its owner, serves the agents.
         outside: The name of an outside option, of unlimited supply.
         unranked: "last" or "forbidden": what becomes of objects that an agent does not list.
@@ -274,16 +169,24 @@ def load_instance(
         max_cost, cost_column: A budget; what a seat costs, by the agent or by the object.
         cost_on_average: The budget bounds the expected cost, and not that of each outcome.
         max_chance: A cap on the chance of any one agent at any one object.
-        fixed_column: The seat that she has already.
+        fixed_column: The seat that the agent has already.
         together_column, apart_column: Those with equal values get one object; or different ones.
-        household_column: The parts of her address. A household gets one seat.
-        eligible_column: Her year or the like, by which the supplies limit who may come.
-        priority_column, lottery_column: Her priority and her lottery number, for audits.
+        household_column: The parts of the address. A household gets one seat.
+        eligible_column: A year or the like, by which the supplies limit who may come.
+        priority_column, lottery_column: Priorities and lottery numbers, for audits.
         priority_order, lottery_order: "lowest" or "highest" goes first; or, for priorities, words
             as in "sibling > zone".
         priorities_column, priorities_sheet: Roles in the table of priorities; its sheet.
         shape: "choices", "grid", "long", "list", "ticks", "pairs" or "transposed".
         no_header, skip_line: The preference table has no titles; lines of it to leave out.
+        header: The numbers of the lines that hold its titles.
+        seats_in_titles: The titles of a grid give the seats, as in "Felt (12)".
+        spelling: Typos to mend, as "Chior=Choir".
+        namesakes: Names that several people have. Their class or address is added to each.
+        date_order: "day-first" or "month-first": how to read 01/02/2027.
+        accept: Warnings that you have looked into, by the names that they give.
+        min_demand_column: The fewest objects that the agent must get.
+        leave_out_column, keep_only_column: Leave out, or keep only, the rows that say yes.
         question: Read only the columns with these words in their titles.
         slots: Periods that each have choice columns of their own, as in "Early,Late".
         keep_row: "first", "last" or "latest": the row that counts, if an agent has several.
@@ -294,8 +197,8 @@ def load_instance(
         agent_column, number_agents: Columns that name the agents, by title or number; or none.
         choice_column: Columns of choices, best first; or one that holds a whole ranking.
         object_column, rank_column: A grid's objects; or a long table's objects and ranks.
-        group_column, forbidden_column: Her groups; objects that she must not get.
-        demand_column, speed_column: How many objects she gets; her weight in the lottery.
+        group_column, forbidden_column: Groups; objects that must not be given.
+        demand_column, speed_column: How many objects each gets; each one's weight in the lottery.
         slot_column, ignore_column: The period that a row is for; columns that do not matter.
         tier_column, tier_order: Who is served first; the order of words, as in "senior > junior".
         highest_first, lowest_first: Which of that column's numbers are served first.
@@ -317,10 +220,14 @@ def load_instance(
     if not flags and not isinstance(source, str | os.PathLike) and not is_frame(source):
         return source if isinstance(source, Instance) else read_instance(source)
     reading = read_source(source, flags, budget)
-    for line in reading.receipt if note else ():
-        note and note(keywords.for_caller(line))
-    for text in (keywords.for_caller(str(doubt)) for doubt in reading.warnings):
-        warn(text) if warn else warnings.warn(text, ReadingWarning, stacklevel=3)
+    if note is not None:
+        for line in reading.receipt:
+            note(line)
+    for doubt in reading.warnings:
+        if warn is None:
+            warnings.warn(doubt.message, ReadingWarning, stacklevel=2)
+        else:
+            warn(doubt.message)
     return reading.instance
 
 
@@ -359,8 +266,8 @@ def recipe_files(path: Path) -> list[str]:
     """The files that a recipe names; none if `path` is no recipe."""
     with suppress(InputError):
         if content := _peek(path, "recipe"):
-            parts = (part for _, part in tables_of(parse_recipe(decode_text(content, None))))
-            names = (str(part.get("file")) for part in parts if isinstance(part, dict))
+            parts = (part for _, part in tables_of(recipe_in(content)))
+            names = (str(part.get("file")) for part in parts)
             return [os.path.join(os.path.dirname(path), name) for name in names if "\0" not in name]
     return []
 
@@ -371,55 +278,37 @@ def load_certificate(source: Source) -> Mapping[str, Any] | None:
     return form if form.get("format") == FORMAT else None
 
 
-def result_from_table(name: str, files: Files, instance: Instance, flags: Flags) -> Json:
-    with in_file(name):
-        draft = guess_result(name, files, flags, instance)
-    _raise_doubts(draft.doubts, None)
-    with in_file(name):
-        table = Table("result", draft.as_recipe(marked=False), files)
-    with reporting(table):
-        result = read_result(table, instance)
-    if "sheet" in flags:
-        _check_sheet(flags, files)
-    for line in (
-        receipt.table_lines(table) + list(map(str, draft.doubts)) if "note" in flags else ()
-    ):
-        flags["note"](line)
-    return result
+def load_result(source: TableSource, instance: Instance, **options: Any) -> Json:
+    """`{"allocation": ...}`, or `{"lottery": ...}` from a table of weighted assignments."""
+    files = Files()
+    files.limit = limits.CERTIFICATE_BYTES
+    if isinstance(source, str | os.PathLike):
+        name = os.fspath(source)
+    else:
+        name = "the allocation"
+        files.contents[name] = further_table_bytes(source, "agent")
+    flags = keywords.tidy(options)
+    read = read_submitted_file(TablePlan("result", keys={"file": name}), files, flags, instance)
+    if read.error is not None:
+        raise read.error
+    if read.draft is not None and read.draft.doubts:
+        raise refusal(read.draft.doubts, [])
+    if read.draft is not None and "sheet" in flags:
+        check_sheet(flags, files)
+    if options.get("note") is not None:
+        for line in read.receipt:
+            options["note"](line)
+    assert read.data is not None
+    return read.data
 
 
-def load_result(path: Path, instance: Instance, **options: Any) -> Json:
-    """`{"allocation": ...}`, or `{"lottery": ...}` from a file of weighted assignments."""
-    name, files, flags = os.fspath(path), Files(), keywords.tidy(options)
-    files.limit, flags = (
-        limits.CERTIFICATE_BYTES,
-        flags | {k: options[k] for k in ("note",) if options.get(k)},
-    )
-    with in_file(name):
-        is_json = file_format(name, files.content(name)) == "json"
-    result = {} if is_json else result_from_table(name, files, instance, flags)
-    with in_file(name):
-        data = read_json(files.content(name), flags.get("encoding")) if is_json else result
-        if (entries := lottery_entries(data)) is not None:
-            from checkers.audits.ex_post import submitted_lottery
-
-            # Here a fault in an outcome can still be put down to its file.
-            if lottery := load_lottery(entries):
-                submitted_lottery(instance, lottery.outcomes)
-            return {"lottery": entries}
-        if is_json:
-            result = {"allocation": bare_allocation(shapes.mapping(data, "allocation"), instance)}
-            read_allocation(instance, result)
-        return result
-
-
-@keywords.naming_keywords
 @keywords.passing_over(load_instance)
 def load_allocation(
-    source: Path | Mapping[str, Any],
+    source: TableSource | Mapping[str, Any],
     instance: Instance,
     *,
     result_column: Texts = None,
+    spelling: Texts = None,
     sheet: str | None = None,
     encoding: str | None = None,
     other_files: Sequence[Path] | None = None,
@@ -428,9 +317,9 @@ def load_allocation(
     """Read an allocation of an instance.
 
     Args:
-        source: A path to JSON or to a table, or a mapping in the JSON form.
+        source: A path to JSON or to a table, a DataFrame, or a mapping in the JSON form.
         instance: The instance, whose names the allocation must use.
-        result_column, sheet, encoding, other_files, note: As for `load_instance`.
+        result_column, spelling, sheet, encoding, other_files, note: As for `load_instance`.
 
     Returns:
         `{agent: {object: number}}`, with each number as it was written.
@@ -440,10 +329,12 @@ def load_allocation(
     {'Ann': {'a': 1}}
     """
     options: Json = {"result_column": result_column, "sheet": sheet, "encoding": encoding}
-    options |= {"other_files": other_files, "note": note}
-    if not isinstance(source, str | os.PathLike):
-        return bare_allocation(source, instance)
-    if "lottery" in (result := load_result(source, instance, **options)):
-        with in_file(source):
-            raise InputError("this is a lottery, where an allocation is expected; audit reads it")
+    options |= {"spelling": spelling, "other_files": other_files, "note": note}
+    if not isinstance(source, str | os.PathLike) and not is_frame(source):
+        return bare_allocation(cast(Mapping[str, Any], source), instance)
+    result = load_result(cast(TableSource, source), instance, **options)
+    if "lottery" in result:
+        fault = texts.IS_LOTTERY()
+        is_path = isinstance(source, str | os.PathLike)
+        raise InputError(fault.in_file(os.fspath(cast(Path, source))) if is_path else fault)
     return shapes.mapping(result["allocation"], "allocation")

@@ -14,6 +14,8 @@ from checkers.core import limits, shapes
 from checkers.core.errors import quote
 from checkers.core.rationals import Number, number_json
 from csr_exact.certificates import Json
+from csr_exact.messages import reading_tables as texts
+from csr_exact.options.changes import use as option
 from csr_exact.rankings import entry, ties_of
 from csr_exact.wording import listing
 
@@ -39,7 +41,7 @@ def _real_objects(instance: Instance) -> list[str]:
 
 
 def _with_seats_listed(ranking: list[Any], seats: list[str], outside: str | None) -> list[Any]:
-    """A seat that she has but did not list goes after her list, and before the outside option."""
+    """A given seat that was not listed goes after the list, and before the outside option."""
     ties = ties_of(ranking)
     missing = [seat for seat in seats if seat != outside and not any(seat in tie for tie in ties)]
     end = next((n for n, tie in enumerate(ties) if outside in tie), len(ties))
@@ -54,11 +56,12 @@ def _links(instance: Instance, names: Sequence[str]) -> Iterator[Json]:
     objects = {name: possible_objects(instance, name) for name in names}
     rows = (len(names) - 1) * sum(map(len, objects.values())) // 2
     limits.enforce(rows, limits.ROWS, f"to keep {len(names):,} agents together, the count of rows")
-    by_demand = sorted(names, key=lambda name: instance.demands[instance.agent_index[name]])
+    demands = {name: instance.demands[instance.agent_index[name]] for name in names}
+    by_demand = sorted(names, key=demands.__getitem__)
     for first, second in combinations(by_demand, 2):
         for item in objects[first]:
             weight, most = 1, 0
-            small, large = (instance.demands[instance.agent_index[n]] for n in (first, second))
+            small, large = demands[first], demands[second]
             if instance.object_index[item] == instance.outside and small < large:
                 # Going without is no object to share: if the first has nothing, nor has the second.
                 weight, most = large, large * (small - 1)
@@ -68,14 +71,10 @@ def _links(instance: Instance, names: Sequence[str]) -> Iterator[Json]:
 
 def _household(instance: Instance, names: Sequence[str]) -> Json:
     if instance.outside is None:
-        raise InputError(
-            "with one seat for each household some go without; add an --outside option"
-        )
+        remedy = option("outside", "none", texts.TO_GO_WITHOUT())
+        raise InputError(texts.HOUSEHOLD_NEEDS_OUTSIDE().with_remedies(remedy))
     if instance.demand > 1:
-        raise InputError(
-            "one seat for each household needs a demand of 1; for one of a household at each "
-            "object, keep its members apart"
-        )
+        raise InputError(texts.HOUSEHOLD_DEMAND())
     name = f"one for the household of {listing(names, 3)}"
     return {"name": name, "agents": list(names), "objects": _real_objects(instance), "max": 1}
 
@@ -94,16 +93,16 @@ class CostLimit:
         shapes.lookup_all(instance.object_index, list(self.of_objects), self.name, "object")
         shapes.lookup_all(instance.agent_index, list(self.of_agents), self.name, "agent")
         if min([self.most, *self.of_objects.values(), *self.of_agents.values()]) < 0:
-            raise InputError(f"{self.name}: neither it nor a cost can be negative")
+            raise InputError(texts.NEGATIVE_BUDGET(name=self.name))
         real = set(_real_objects(instance))
-        terms = [
-            [agent, item, number_json(cost)]
-            for agent in instance.agents
-            for item in possible_objects(instance, agent)
-            if (
-                cost := self.of_objects.get(item, 0) + self.of_agents.get(agent, 0) * (item in real)
-            )
-        ]
+        terms = []
+        for agent in instance.agents:
+            for item in possible_objects(instance, agent):
+                cost = self.of_objects.get(item, 0)
+                if item in real:
+                    cost += self.of_agents.get(agent, 0)
+                if cost:
+                    terms.append([agent, item, number_json(cost)])
         form = {"name": self.name, "terms": terms, "max": number_json(self.most)}
         return form | {"on_average": True} if self.on_average else form
 
@@ -112,7 +111,8 @@ class CostLimit:
 class SpecialCases:
     """The special cases of one instance, in its own names."""
 
-    fixed: dict[str, list[str]] = field(default_factory=dict)  # by agent, the seats that she has
+    fixed: dict[str, list[str]] = field(default_factory=dict)  # by agent, the seats given already
+    least: dict[str, Number] = field(default_factory=dict)  # by agent, the fewest objects
     together: list[list[str]] = field(default_factory=list)
     apart: list[list[str]] = field(default_factory=list)
     households: list[list[str]] = field(default_factory=list)
@@ -135,9 +135,10 @@ class SpecialCases:
         if self.max_chance is None:
             return
         if not 0 < self.max_chance <= 1:
-            raise InputError("--max-chance: a chance is above 0 and at most 1, such as 0.5")
+            raise InputError(texts.BAD_CHANCE())
         cap = {"name": "the cap on each chance", "each": "cell", "on_average": True}
-        cap["max"], exempt = number_json(self.max_chance), dict[str, list[str]]()
+        cap["max"] = number_json(self.max_chance)
+        exempt: dict[str, list[str]] = {}
         for form in (*instance.source.get("constraints", ()), *self._floors()):
             agents, objects = form.get("agents", ()), form.get("objects", ())
             if len(agents) == 1 == len(objects) and form.get("min") == 1:
@@ -152,6 +153,12 @@ class SpecialCases:
             for seat in dict.fromkeys(seats):
                 name = f"{agent} is already placed at {seat}"
                 yield {"name": name, "agents": [agent], "objects": [seat], "min": 1}
+
+    def _least_demands(self, instance: Instance) -> Iterator[Json]:
+        real = _real_objects(instance)
+        for agent, count in self.least.items():
+            name = f"minimum for {agent}"
+            yield {"name": name, "agents": [agent], "objects": real, "min": number_json(count)}
 
     def _for_each_outcome(self, instance: Instance) -> list[Json]:
         """The constraints that chances can meet while an outcome breaks them."""
@@ -173,11 +180,13 @@ class SpecialCases:
             shapes.lookup_all(instance.object_index, seats, f"the seat of {quote(agent)}", "object")
             preferences[agent] = _with_seats_listed(ranking, seats, form.get("outside"))
         if preferences != form["preferences"]:
-            instance = read_instance(form := form | {"preferences": preferences})
+            form["preferences"] = preferences
+            instance = read_instance(dict(form))
         strict = self._for_each_outcome(instance)
         if not all(constraint.get("on_average") for constraint in strict):
             form["ex_post"] = True
         added = [*self._floors(), *self.restrictions, *strict, *self._chance_caps(instance)]
+        added += self._least_demands(instance)
         return read_instance(form | {"constraints": [*form.get("constraints", ()), *added]})
 
 

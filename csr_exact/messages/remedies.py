@@ -15,6 +15,7 @@ class Blank:
     name: str
 
 
+TOP = "top"  # in place of a kind of table: the top of a recipe
 Value = bool | int | str | Blank | tuple[int | str | Blank, ...]
 
 
@@ -26,12 +27,16 @@ class Setting:
         option: Its name as a keyword, such as "keep_row".
         value: True for a switch, a tuple for an option that is repeated, or None to name the
             option alone.
-        table: The kind of table under which a recipe has this key, if it is not at the top.
+        table: The kind of table under which a recipe has this key, or `TOP`.
+        recipe_only: No flag or keyword can say this.
+        index: Which table of that kind, from 0.
     """
 
     option: str
     value: Value | None = None
     table: str | None = None
+    recipe_only: bool = False
+    index: int = 0
 
     def as_json(self) -> dict[str, object]:
         return {"option": self.option, "value": plain_value(self.value), "table": self.table}
@@ -47,6 +52,7 @@ class ColumnRole:
         columns: The columns, as a recipe names them. With none, the person must pick one.
         setting: The option that gives the same role, or None if only a recipe can say it.
         settings: The further keys of the role in a recipe.
+        index: Which table of that kind, from 0.
     """
 
     table: str
@@ -54,6 +60,7 @@ class ColumnRole:
     columns: tuple[str, ...] = ()
     setting: Setting | None = None
     settings: Mapping[str, object] = field(default_factory=dict, hash=False)
+    index: int = 0
 
     def as_json(self) -> dict[str, object]:
         return {

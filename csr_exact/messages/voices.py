@@ -17,7 +17,7 @@ A text of the catalogue may hold these fields:
 """
 
 import json
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
@@ -26,7 +26,7 @@ from typing import TYPE_CHECKING
 
 from checkers.core.errors import printable, quote, quote_whole
 from checkers.core.rationals import brief, number_text
-from csr_exact.messages.remedies import Blank, Change, ColumnRole, Remedy, Setting
+from csr_exact.messages.remedies import TOP, Blank, Change, ColumnRole, Remedy, Setting
 from csr_exact.wording import listing
 
 if TYPE_CHECKING:
@@ -65,6 +65,10 @@ def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
+def _toml_key(key: str) -> str:
+    return key if key.isascii() and key.isidentifier() else quote_whole(key)
+
+
 def literal(value: object) -> str:
     """A value as both Python and TOML write it, unless it is true or false."""
     if isinstance(value, Blank):
@@ -72,7 +76,7 @@ def literal(value: object) -> str:
     if isinstance(value, tuple | list):
         return "[" + ", ".join(literal(part) for part in value) + "]"
     if isinstance(value, Mapping):
-        pairs = (f"{literal(key)} = {literal(part)}" for key, part in value.items())
+        pairs = (f"{_toml_key(key)} = {literal(part)}" for key, part in value.items())
         return "{ " + ", ".join(pairs) + " }"
     if isinstance(value, str):
         return quote_whole(value)
@@ -103,6 +107,10 @@ class Voice:
         if change.setting is None:
             return f"{RECIPE.column_role(change)} in a recipe"
         return self.setting(change.setting)
+
+    def recipe_key(self, setting: Setting) -> str:
+        """A key of a recipe that has no flag or keyword."""
+        return f"{RECIPE.setting(setting)} in a recipe"
 
     def for_recipes(self) -> "Voice":
         """The voice for a message about tables that were read by a recipe."""
@@ -161,13 +169,19 @@ class Voice:
         return ": ".join([*where, " ".join(parts)])
 
     def change(self, change: Change) -> str:
-        if isinstance(change, Setting):
-            return self.setting(change)
-        return self.column_role(change)
+        if isinstance(change, ColumnRole):
+            return self.column_role(change)
+        if change.recipe_only:
+            return self.recipe_key(change)
+        return self.setting(change)
+
+    def changes(self, changes: Sequence[Change]) -> str:
+        """Several changes that are made together."""
+        return " and ".join(self.change(change) for change in changes)
 
     def remedy(self, remedy: Remedy, *, is_first: bool = True) -> str:
         """One sentence that says what to do."""
-        action = "use " + " and ".join(self.change(change) for change in remedy.changes)
+        action = "use " + self.changes(remedy.changes)
         if remedy.purpose is not None:
             action = f"{self.say(remedy.purpose)}, {action}"
         elif not is_first:
@@ -290,6 +304,13 @@ def _shell_word(value: object) -> str:
 class FlagVoice(Voice):
     """The words for the command line."""
 
+    def changes(self, changes: Sequence[Change]) -> str:
+        """Flags stand side by side, so that they can be pasted at once."""
+        flags = [c.setting if isinstance(c, ColumnRole) else c for c in changes]
+        if all(flag is not None and not flag.recipe_only for flag in flags):
+            return " ".join(self.change(change) for change in changes)
+        return super().changes(changes)
+
     def setting(self, setting: Setting) -> str:
         flag = "--" + setting.option.replace("_", "-")
         if setting.value is None or setting.value is True:
@@ -322,18 +343,29 @@ class RecipeVoice(Voice):
         return self
 
     def setting(self, setting: Setting) -> str:
+        if setting.table == setting.option:
+            return f"a table [{setting.table}]"
         if setting.value is None:
-            line = f"`{setting.option}`"
-        else:
-            line = f"{setting.option} = {literal(setting.value)}"
-        return f"{line} under [{setting.table}]" if setting.table else line
+            return f"`{setting.option}`"
+        if setting.table is None:
+            return self.caller.setting(setting)
+        line = f"{setting.option} = {literal(setting.value)}"
+        if setting.table == TOP:
+            return f"{line} at the top of the recipe"
+        return f"{line} under [{setting.table}]"
+
+    def recipe_key(self, setting: Setting) -> str:
+        return self.setting(setting)
 
     def column_role(self, change: ColumnRole) -> str:
-        entry: object = change.role
-        if change.settings:
-            entry = {"role": change.role, **change.settings}
         titles = [quote_whole(title) for title in change.columns] or ["TITLE"]
-        lines = [f"{title} = {literal(entry)}" for title in titles]
+        lines = []
+        for order, title in enumerate(titles, 1):
+            settings = dict(change.settings)
+            if change.role == "choice" and change.columns:
+                settings.setdefault("order", order)
+            entry = {"role": change.role, **settings} if settings else change.role
+            lines.append(f"{title} = {literal(entry)}")
         return f"{listing(lines, len(lines))} under [{change.table}.columns]"
 
 

@@ -140,7 +140,7 @@ def _column_options() -> Iterator[ReadingOption]:
             continue
         # Only a recipe can pair several columns of ranks with choices.
         repeated = role.several and name != "rank"
-        in_supplies_too = name in ("fixed", "cost", "forbidden")
+        in_supplies_too = name in ("fixed", "cost")
         yield ReadingOption(
             roles.column_option(name),
             TEXTS if repeated else TEXT,
@@ -432,6 +432,13 @@ _LAYOUT = [
         "the days or periods that each have choice columns of their own, as in Early,Late",
         "Periods with their own choices",
         metavar="A,B",
+        ranks=True,
+    ),
+    ReadingOption(
+        "seats_in_titles",
+        SWITCH,
+        'the titles of a grid give the seats, as in "Felt (12)"',
+        "The titles give the seats",
         ranks=True,
     ),
     _recipe_key(

@@ -50,7 +50,7 @@ class Advice(NamedTuple):
     """When a role is suggested for a column that has none.
 
     Attributes:
-        purpose: The start of the sentence that suggests it.
+        purpose: The start of the sentence that suggests it, with a field for the `column`.
         usual_for: It is suggested for such cells under any title.
         possible_for: It is suggested for such cells under a title that has a `hint`.
         hint: A regular expression for words of the title, in lower case and without accents.
@@ -144,7 +144,7 @@ _ANY_TABLE = {
         several=True,
         flag="leave out the rows that say yes here",
         advice=Advice(
-            "To leave out the rows that say yes",
+            "To leave out the rows with a yes under {column}",
             usual_for=(Holds.YES_OR_NO,),
             hint="deleted|withdr\\w+|cancel\\w+|ineligible|inactive|absent|closed|left",
         ),
@@ -157,7 +157,7 @@ _ANY_TABLE = {
         several=True,
         flag="keep only the rows that say yes here",
         advice=Advice(
-            "To keep only the rows that say yes",
+            "To keep only the rows with a yes under {column}",
             usual_for=(Holds.YES_OR_NO,),
             hint="eligible|active|open|available|confirmed|paid|attend\\w*|runs?",
         ),
@@ -174,7 +174,7 @@ _QUEUES = {
         several=True,
         flag="an agent's priority; a further one breaks its ties",
         advice=Advice(
-            "To audit a list that was made by these priorities",
+            "To audit a list that was made by the priorities in {column}",
             possible_for=(Holds.NUMBERS, Holds.YES_OR_NO, Holds.CATEGORIES),
             hint="priorit\\w+|priorid\\w+|(supervisor|school)( s)? (rank\\w*|score)",
         ),
@@ -189,7 +189,7 @@ _QUEUES = {
         several=True,
         flag="an agent's lottery number, or one for each object",
         advice=Advice(
-            "To audit a list that was made by these lottery numbers",
+            "To audit a list that was made by the lottery numbers in {column}",
             possible_for=(Holds.NUMBERS, Holds.CATEGORIES),
             hint="lottery(?! weight)|tie ?break\\w*|random|loting\\w*|losnummer|sorteo",
         ),
@@ -213,7 +213,7 @@ _FIXED = Role(
     several=True,
     flag="the seat that an agent has already",
     advice=Advice(
-        "If these seats are given already",
+        "If the seats in {column} are given already",
         usual_for=(Holds.OBJECTS,),
         hint="already|placed|assigned|allocated|fixed|reserved",
     ),
@@ -227,7 +227,7 @@ _ABOUT_AGENTS = {
         "demands from",
         flag="how many objects each agent gets",
         advice=Advice(
-            "If it says how many {term.objects} each gets",
+            "If {column} says how many {term.objects} each gets",
             usual_for=(Holds.NUMBERS,),
             hint="max|maximum|load|workload|how many|number of|wanted|needed|quota|capacity",
         ),
@@ -239,7 +239,7 @@ _ABOUT_AGENTS = {
         "least demands from",
         flag="the fewest objects that each agent must get",
         advice=Advice(
-            "If it gives the fewest {term.objects} that each must get",
+            "If {column} gives the fewest {term.objects} that each must get",
             possible_for=(Holds.NUMBERS,),
             hint="min|minimum|at least",
         ),
@@ -252,7 +252,7 @@ _ABOUT_AGENTS = {
         _MARKS,
         flag="who is served first: lower numbers, unless you give another order",
         advice=Advice(
-            "If it says who is served first",
+            "If {column} says who is served first",
             usual_for=(Holds.NUMBERS, Holds.YES_OR_NO),
             possible_for=(Holds.CATEGORIES,),
             hint="priorit\\w+|priorid\\w+|seniority|merit|gpa|points|score|rank|tier",
@@ -265,7 +265,7 @@ _ABOUT_AGENTS = {
         "speeds from",
         flag="each agent's weight in the lottery",
         advice=Advice(
-            "If it gives each one's weight in the lottery",
+            "If {column} gives each one's weight in the lottery",
             possible_for=(Holds.NUMBERS,),
             hint="weight|tickets|entries",
         ),
@@ -279,7 +279,7 @@ _ABOUT_AGENTS = {
         several=True,
         flag="gives their groups",
         advice=Advice(
-            "If quotas or reports should go by it",
+            "If quotas or reports should go by {column}",
             usual_for=(Holds.CATEGORIES,),
             possible_for=(Holds.NUMBERS,),
             hint="year|grade|class|form|gender|sex|house|region",
@@ -294,7 +294,7 @@ _ABOUT_AGENTS = {
         several=True,
         flag="objects that the agent must not get",
         advice=Advice(
-            "If these must not be given",
+            "If what {column} names must not be given",
             usual_for=(Holds.OBJECTS,),
             hint="avoid|not|never|cannot|exclud\\w+|conflicts?|veto|unavailable|busy",
         ),
@@ -309,7 +309,7 @@ _ABOUT_AGENTS = {
         several=True,
         flag="those with equal values, or those named, get the same object",
         advice=Advice(
-            "If they must go together",
+            "If {column} says who must go together",
             usual_for=(Holds.AGENTS,),
             possible_for=(Holds.CATEGORIES, Holds.NUMBERS),
             hint="together|friends?|partners?|siblings?|twins?|family|buddy|with",
@@ -325,7 +325,7 @@ _ABOUT_AGENTS = {
         several=True,
         flag="those with equal values, or those named, get different objects",
         advice=Advice(
-            "If they must be kept apart",
+            "If {column} says who must be kept apart",
             usual_for=(Holds.AGENTS,),
             possible_for=(Holds.CATEGORIES, Holds.NUMBERS),
             hint="apart|separate\\w*|not with|avoid",
@@ -340,7 +340,7 @@ _ABOUT_AGENTS = {
         several=True,
         flag="a part of the address; a household gets one seat",
         advice=Advice(
-            "If each household gets one seat",
+            "If those with the same {column} get one seat between them",
             possible_for=(Holds.CATEGORIES, Holds.NUMBERS),
             hint="household|address",
         ),
@@ -353,7 +353,7 @@ _ABOUT_AGENTS = {
         several=True,
         flag="such as Year, if the supplies say which years may come",
         advice=Advice(
-            "If it decides who may come",
+            "If {column} decides who may come",
             possible_for=(Holds.NUMBERS, Holds.CATEGORIES),
             hint="years?|age|grade|level|gender|sex",
         ),
@@ -473,7 +473,9 @@ _SUPPLIES = {
         SEATS,
         "minima from",
         {"or_zero": SWITCH},
-        advice=Advice("If it gives the fewest that each must get", usual_for=(Holds.NUMBERS,)),
+        advice=Advice(
+            "If {column} gives the fewest that each must get", usual_for=(Holds.NUMBERS,)
+        ),
     ),
     "or-zero": Role(
         "yes if it may get nobody instead of its minimum",
@@ -481,7 +483,7 @@ _SUPPLIES = {
         SEATS,
         '"or zero" from',
         advice=Advice(
-            "If yes means that it may stay empty in place of its minimum",
+            "If a yes under {column} lets it stay empty",
             usual_for=(Holds.YES_OR_NO,),
             hint="optional",
         ),
@@ -508,7 +510,7 @@ _SUPPLIES = {
         _ORDER,
         several=True,
         advice=Advice(
-            "If nobody may get two {term.objects} with the same value here",
+            "If nobody may get two {term.objects} with the same {column}",
             usual_for=(Holds.CATEGORIES,),
             possible_for=(Holds.NUMBERS,),
             hint="time|slots?|period|block|session|day|when|start",
@@ -522,7 +524,7 @@ _SUPPLIES = {
         "periods from",
         {"letters": SWITCH},
         advice=Advice(
-            "If it lists the periods in which each runs",
+            "If {column} lists the periods in which each runs",
             possible_for=(Holds.CATEGORIES, Holds.NUMBERS),
             hint="sessions|periods|blocks|days",
         ),
@@ -576,7 +578,7 @@ _SUPPLIES = {
         "holders from",
         _NONE,
         several=True,
-        advice=Advice("If they are placed there already", usual_for=(Holds.AGENTS,)),
+        advice=Advice("If those in {column} are placed there already", usual_for=(Holds.AGENTS,)),
     ),
     "forbidden": Role(
         "the {term.agents} whom it refuses",
@@ -586,7 +588,7 @@ _SUPPLIES = {
         _NONE,
         several=True,
         advice=Advice(
-            "If they must not get it",
+            "If those in {column} must not get it",
             usual_for=(Holds.AGENTS,),
             hint="refus\\w+|reject\\w*|not|never|exclud\\w+|conflicts?|veto|bann\\w+|authors?",
         ),
@@ -600,7 +602,7 @@ _SUPPLIES = {
         SPECIAL_CASES,
         "activities from",
         advice=Advice(
-            "If nobody may get two sessions of one of these",
+            "If nobody may get two sessions of one {column}",
             possible_for=(Holds.CATEGORIES,),
             hint="activity|subject|course",
         ),
@@ -684,11 +686,11 @@ _RESULT = {
         several=True,
     ),
     "object": Role(
-        "what the row's {term.agent} gets, or what `agent` gets",
+        "what the row's {term.agent} gets, or what `agent` gets; the parts of one name are joined",
         "{term.Object}'s name",
         RESULT,
         "objects from",
-        {"agent": TEXT},
+        {"agent": TEXT, **_ORDER},
         several=True,
     ),
     "probability": Role(

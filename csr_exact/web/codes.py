@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 from checkers import Instance
 from csr_exact.certificates import Json
-from csr_exact.formats.files.faults import in_file
 from csr_exact.formats.files.store import Files
 from csr_exact.formats.write import pseudonyms
+from csr_exact.messages.message import in_file
 from csr_exact.reports.tables import table_bytes
 from csr_exact.web.call import PageCall
 from csr_exact.web.documents import Document

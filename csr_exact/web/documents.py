@@ -13,7 +13,7 @@ from checkers import InputError, Verdict
 from checkers.core import shapes
 from checkers.core.jsonfile import decode, parse_json
 from csr_exact.certificates import Json, require_valid
-from csr_exact.formats.files.faults import in_file
+from csr_exact.messages.message import in_file
 from csr_exact.output import json_lines
 
 KEPT_BYTES, KEPT_VERDICTS = 2**29, 3

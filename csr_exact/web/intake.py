@@ -16,25 +16,18 @@ from csr_exact.certificates import Json
 from csr_exact.formats import keywords
 from csr_exact.formats.files.cells import Names
 from csr_exact.formats.files.decoding import decode_text
-from csr_exact.formats.files.faults import in_file
 from csr_exact.formats.files.store import Files
 from csr_exact.formats.guess.draft import Draft
 from csr_exact.formats.guess.opening import open_draft
 from csr_exact.formats.guess.proposal import Proposal, file_format, guess_result
-from csr_exact.formats.read.tables import Sheet, cut_by_titles
-from csr_exact.formats.recipe import (
-    KEYS,
-    OPEN,
-    TABLES,
-    TEXT,
-    VERSION,
-    Doubt,
-    Key,
-    Recipe,
-    check_recipe,
-    tables_of,
-    uses_of,
-)
+from csr_exact.formats.read.sheets import Sheet, cut_by_titles
+from csr_exact.formats.recipe import Key, check_recipe, tables_of, uses_of
+from csr_exact.messages.doubts import Doubt
+from csr_exact.messages.message import in_file
+from csr_exact.options.reading import KEYS
+from csr_exact.options.recipe import OPEN, VERSION, Recipe
+from csr_exact.options.roles import TABLES
+from csr_exact.options.value_types import TEXT
 from csr_exact.web.call import PageCall
 from csr_exact.web.documents import Document
 from csr_exact.web.sources import is_part_of, recipe_in

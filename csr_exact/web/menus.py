@@ -5,7 +5,8 @@ from collections.abc import Iterable, Mapping
 from csr_exact.api.recipes import column_roles
 from csr_exact.certificates import Json
 from csr_exact.formats.files.cells import words as words_of
-from csr_exact.formats.recipe import KEYS, TABLE_KEYS, Key
+from csr_exact.formats.recipe import Key
+from csr_exact.options.reading import KEYS, TABLE_KEYS
 from csr_exact.web.intake import HINTS
 from csr_exact.web.labels import key_label, key_meaning, role_label, value_label
 from csr_exact.web.plain_words import PLAIN_NOUNS, PlainWords, sentence

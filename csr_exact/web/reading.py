@@ -9,15 +9,19 @@ from checkers import InputError, Instance
 from checkers.core.errors import plural, printable, quote
 from checkers.core.rationals import brief
 from csr_exact.certificates import Json
-from csr_exact.formats.files.faults import in_file
 from csr_exact.formats.files.store import Files
-from csr_exact.formats.loading import Reading, follow
+from csr_exact.formats.loading import follow
 from csr_exact.formats.read import receipt
 from csr_exact.formats.read.assembly import read_json, reporting
 from csr_exact.formats.read.results import read_result
 from csr_exact.formats.read.tables import Table
-from csr_exact.formats.recipe import OPEN, TABLES, Doubt, Recipe, check_recipe, tables_of, uses_of
+from csr_exact.formats.reader import Reading
+from csr_exact.formats.recipe import check_recipe, tables_of, uses_of
 from csr_exact.formats.write.recipe_text import recipe_text
+from csr_exact.messages.doubts import Doubt
+from csr_exact.messages.message import in_file
+from csr_exact.options.recipe import OPEN, Recipe
+from csr_exact.options.roles import TABLES
 from csr_exact.web.call import PageCall
 from csr_exact.web.intake import KINDS, Intake, PageTable
 from csr_exact.web.menus import menus, nouns_in

@@ -15,13 +15,14 @@ from csr_exact.certificates import Json
 from csr_exact.formats.files import decoding
 from csr_exact.formats.files.cells import is_numeric, words
 from csr_exact.formats.files.delimited import find_separator
-from csr_exact.formats.files.faults import in_file
 from csr_exact.formats.files.store import Files, is_workbook
 from csr_exact.formats.guess import titles
 from csr_exact.formats.guess.opening import table_sheets
 from csr_exact.formats.guess.proposal import file_format
 from csr_exact.formats.loading import parse_recipe
-from csr_exact.formats.recipe import Recipe, tables_of
+from csr_exact.formats.recipe import tables_of
+from csr_exact.messages.message import in_file
+from csr_exact.options.recipe import Recipe
 from csr_exact.web.call import PageCall
 from csr_exact.web.documents import Document
 

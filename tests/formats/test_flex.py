@@ -40,7 +40,7 @@ def test_the_advice_stays_within_the_limits(flex, moves, panel, cli):
     panel(TARGETS.format(*flex))
     run = cli("solve", "p.csv", "--panel", 3, "--quotas", "q.csv", "--json")
     assert (run.status, run.json["relaxation"]) == (1, moves)
-    opening = "A smallest relaxation" if moves else "No relaxation"
+    opening = "A smallest change" if moves else "No change"
     assert f"{opening} within min_flex and max_flex" in " ".join(run.json["explanation"])
 
 

@@ -110,7 +110,7 @@ def test_western_windows_text_is_read_with_a_note(name, save):
 def test_another_code_page_is_asked_for(encoding, names, save):
     for name in names.split():
         path = save("p.csv", f"name,1st\n{name},a\n".encode(encoding))
-        with pytest.raises(InputError, match=r'line 2: .*encoding=".*" gives '):
+        with pytest.raises(InputError, match=r'line 2: .*should read ".*", use encoding="'):
             load_instance(path)
         assert load_instance(path, encoding=encoding).agents == (name,)
 
@@ -150,7 +150,7 @@ def test_shapes(text, options, expected, save):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("name,1st\nx,a\ny,a\nx,b\n", 'line 4: a second row for agent "x", after line 2'),
+        ("name,1st\nx,a\ny,a\nx,b\n", 'line 4: This is a second row for "x", after line 2'),
         ("name,1st\nAnn,a\nann,b\n", "line 3.*only in letter case"),
         ("name,1st\nx,Hill\ny,hill\n", "line 3.*only in letter case"),
         ("name,1st,3rd\nx,a,b\n", "numbered 1, 3"),
@@ -161,7 +161,7 @@ def test_shapes(text, options, expected, save):
         ("name,1st\nx,n/a\n", "an object or a blank"),
         ("name,1st\nx,a\n,a\n", "name is blank"),
         ("x,a,b\ny,b,a\n", 'shape="choices"'),
-        ("name,1,2\nx,2,1\n", 'shape="choices" or shape="grid"'),
+        ("name,1,2\nx,2,1\n", 'shape="choices".*shape="grid"'),
         ("name,a,b\nx,5,3\ny,1,2\n", 'line 2.*values="ranks".*values="scores"'),
         ("name,a,b\nx,100,1\n", 'values="scores"'),
         ("name,a,b\nx,1,0\n", 'values="scores"'),
@@ -184,7 +184,7 @@ def test_shapes(text, options, expected, save):
     ],
 )
 def test_ambiguous_or_broken_tables(text, message, save):
-    with pytest.raises(InputError, match=rf"p\.csv: .*{message}"):
+    with pytest.raises(InputError, match=rf"(?i)p\.csv: .*{message}"):
         load_instance(save("p.csv", text))
 
 
@@ -192,7 +192,7 @@ def test_ambiguous_or_broken_tables(text, message, save):
     ("text", "shape"), [("x,1,2\ny,2,1\n", "grid"), ("x,a,b\ny,b,a\n", "choices")]
 )
 def test_a_first_agent_is_never_taken_for_the_header(text, shape, save):
-    with pytest.raises(InputError, match="add a header row"):
+    with pytest.raises(InputError, match="looks like a row of data"):
         load_instance(save("p.csv", text), shape=shape)
 
 
@@ -234,12 +234,12 @@ def test_workbooks(save):
     assert read(rows, change=dress)["groups"] == {"g": ["007", "8"]}
     assert read([["x"]], rows, sheet="S1")["preferences"] == {"7": ["a"], "8": ["b"]}
     for sheets, message in [
-        ([rows, rows], "with `sheet`"),
+        ([rows, rows], "Use sheet="),
         ([[*rows, [9, "g", datetime.date(2027, 1, 2)]]], "row 4.*made a date"),
         ([[*rows, [9, "g", "=C2"]]], "C4: its formula has no saved value"),
-        ([[*rows, [9, "g", "#REF!"]]], "C4: it holds the error"),
+        ([[*rows, [9, "g", "#REF!"]]], "C4: It holds a spreadsheet's error"),
     ]:
-        with pytest.raises(InputError, match=message):
+        with pytest.raises(InputError, match=f"(?i){message}"):
             read(*sheets)
     with pytest.raises(InputError, match="not a readable xlsx"):
         load_instance(save("p.xlsx", workbook(rows)[:300]))
@@ -279,8 +279,8 @@ def test_supplies_and_quotas(save):
         ("quotas", "objects,max\nHil,1\n", 'line 2.*did you mean "Hill"'),
         ("quotas", "objects,min,max\nHill,2,1\n", "line 2: min 2 is above max 1"),
         ("quotas", "objects,max\nHill,50%\n", "percentage"),
-        ("quotas", "name,objects,max\nAnn,Hill,0\n", 'on agent "Ann"'),
-        ("quotas", "name,max\nHill,1\n", 'on object "Hill"'),
+        ("quotas", "name,objects,max\nAnn,Hill,0\n", 'on the agent "Ann"'),
+        ("quotas", "name,max\nHill,1\n", 'on the object "Hill"'),
         ("quotas", "objects;max\nHill;1.000\n", "could be 1000"),
         ("quotas", 'objects,max\nHill,"1,000"\n', "could be 1000"),
         ("quotas", "objects,min,max\nHill,,\n", "neither"),
@@ -291,7 +291,7 @@ def test_supplies_and_quotas(save):
     ],
 )
 def test_broken_supplies_and_quotas(option, text, message, save):
-    with pytest.raises(InputError, match=message):
+    with pytest.raises(InputError, match=f"(?i){message}"):
         load_instance(EXAMPLES / "choices.csv", **{option: save("t.csv", text)})
 
 
@@ -326,7 +326,7 @@ def test_preflib_layouts(save):
         ("1: 2,1", "1: 2,,1", "line 9: expected an alternative"),
         ("1: 2,1", "2: 2,1", "line 3: the header counts 3 voters, but the orders add up to 4"),
         ("1: 2,1", "2,1", 'line 9: expected "count: order"'),
-        ("toi", "soi", "line 8: a tie"),
+        ("toi", "soi", "line 8: This has a tie"),
         ("toi", "toc", "line 9: alternative 3 is missing"),
         ("toi", "wmd", "line 1: data type"),
         ("Studio", "Library", "line 7: alternative 3 needs a name of its own"),
@@ -335,7 +335,7 @@ def test_preflib_layouts(save):
     ],
 )
 def test_broken_preflib_files(old, new, message, save):
-    with pytest.raises(InputError, match=message):
+    with pytest.raises(InputError, match=f"(?i){message}"):
         load_instance(save("p.toi", ROOMS.replace(old, new)))
 
 
@@ -386,15 +386,15 @@ def test_allocation_tables(text, save):
     ("text", "message"),
     [
         ("agent,a,c\n1,1,0\n", 'unknown object "c"'),
-        ("agent,a,b\n1,1,0\n1,0,1\n", "line 3: a second row"),
+        ("agent,a,b\n1,1,0\n1,0,1\n", "line 3: This is a second row"),
         ("agent,a,b\n1,2-Jan,0\n", "not a number"),
-        ("agent,object,p\n1,a,1\n1,a,1\n", "line 3: a second row"),
+        ("agent,object,p\n1,a,1\n1,a,1\n", "line 3: This is a second row"),
         (workbook([["agent", "a"], [1, datetime.date(2027, 1, 2)]]), "made a date"),
     ],
     ids=range(5),
 )
 def test_broken_allocation_tables(text, message, save):
-    with pytest.raises(InputError, match=message):
+    with pytest.raises(InputError, match=f"(?i){message}"):
         load_allocation(save("x.csv", text), load_instance(profile("a b", "a b")))
 
 

@@ -78,7 +78,9 @@ def test_what_is_read(folder, words, key, expected, case):
     ],
 )
 def test_the_first_advice_gives_the_right_reading(folder, words, key, expected, case):
-    advice = re.search(r"say (--[^,;]*)", case(folder, f"convert {words}").err)[1]
+    advice = re.search(r"[Uu]se (--.*?) \((?:reads|leaves)", case(folder, f"convert {words}").err)[
+        1
+    ]
     assert case(folder, f"convert {words} {advice}").json[key].items() >= expected.items()
 
 
@@ -93,9 +95,9 @@ def test_the_first_advice_gives_the_right_reading(folder, words, key, expected, 
         ("newest-first-keep-row", "p.csv --keep-row last --supply 2", "--keep-row latest"),
         ("preplaced-column-dropped", "p.csv --supplies s.csv", "its values are objects"),
         ("same-activity-twice", "p.csv --supply 1 --slots Early,Late", "same object twice"),
-        ("seats-in-titles", "p.csv --blank 0 --values ranks --outside none", "no supply is given"),
-        ("seats-in-titles", "p.csv --blank 0 --values ranks --outside none", "seats = 2"),
-        ("second-table-on-sheet", "b.xlsx --sheet Wahl --supplies b.xlsx", "row 6: a second table"),
+        ("seats-in-titles", "p.csv --blank 0 --values ranks --outside none", "No supply is given"),
+        ("seats-in-titles", "p.csv --blank 0 --values ranks --outside none", "--seats-in-titles"),
+        ("second-table-on-sheet", "b.xlsx --sheet Wahl --supplies b.xlsx", "row 6: A second table"),
     ],
 )
 def test_a_warning_comes_last_and_in_json_and_on_the_page(folder, words, said, case, tmp_path):
@@ -118,12 +120,12 @@ def test_previews_and_spam_are_no_agents_and_raise_no_doubt(case):
 def test_a_short_period_is_named(case):
     result = case("short-period-message", f"solve {SLOTS}")
     assert result.status == 1 and "forbidden" not in result.out
-    assert "Early has 2 seats for a demand of 3; add seats, or say --outside" in result.out
+    assert "Early has 2 seats for a demand of 3. Add seats. To let some go without" in result.out
 
 
 def test_a_wrong_encoding_shows_the_line_in_likely_ones(case):
     message = case("east-asian-encoding", "convert p.csv --encoding cp1252").err
-    assert "not valid CP1252" in message and '--encoding cp932 gives "番号' in message
+    assert "not valid CP1252" in message and 'should read "番号' in message
 
 
 def test_cells_are_the_text_that_is_shown():

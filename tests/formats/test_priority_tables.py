@@ -50,7 +50,7 @@ def test_a_long_table_with_priorities_and_one_lottery(read):
     found = read(rows, priority_column="Priority", lottery_column="Lottery number")
     priorities = {"Hill": ["Cal", ["Ann", "Ben"]], "Lake": ["Cal"]}
     assert found == (priorities, ["Ben", "Cal", "Ann"], [])
-    assert "lottery_column=5" in read(rows, priority_column="4")[2][0].replace('"', "")
+    assert "lottery_column=Lottery" in read(rows, priority_column="4")[2][0].replace('"', "")
     with pytest.raises(InputError, match="priority_column="):
         read(rows)
     builder = Builder(["Hill", "Lake"], {name: [] for name in ("Ann", "Ben", "Cal")})
@@ -79,7 +79,7 @@ def test_priorities_beside_choices_in_words_and_in_levels(read):
     options = {"priority_column": ["Sibling", "Points"], "lottery_column": "Code", "roster": roster}
     priorities, order, _ = read(priority_order="highest", **options)
     assert (priorities["Hill"], order) == (["Ben", "Cal", "Ann"], ["Cal", "Ann", "Ben"])
-    with pytest.raises(InputError, match='which priority in "Points" goes first'):
+    with pytest.raises(InputError, match='Which priority in "Points" goes first'):
         read(**options)
 
 
@@ -113,12 +113,12 @@ def test_an_audit_from_tables_and_under_codes(cli, save):
 
 def test_numbers_in_a_table_of_priorities_are_never_dropped_in_silence(read):
     table = "School,Pupil,Rank,Distance\n" + "".join(f"{o},{a},{n},{9 - n}\n" for o, a, n in LONG)
-    assert '"Distance" is ignored' in read(priorities=table)[2][0]
+    assert '"Distance" (numbers)' in read(priorities=table)[2][0]
     assert (
         "breaks the ties"
         in read(priorities=table.replace("Distance", "Order"), priority_order="lowest")[2][0]
     )
-    with pytest.raises(InputError, match='are the priorities in "Platz"'):
+    with pytest.raises(InputError, match='Are the priorities in "Platz"'):
         read(priorities=table.replace("Rank", "Platz"))
     assert (
         read(priorities=table.replace("Rank", "Platz"), priorities_column="priority=Platz")[0]

@@ -95,23 +95,23 @@ def test_doubts_stay_in_the_recipe_until_they_are_settled(cli, save, tmp_path):
         ('"agent"', '"?"', 'in place of "\\?" to "Kind"'),
         ('"agent"', "3", "write a role"),
         ("order = 1", 'order = "1"', "order must be a whole number"),
-        ("header = [2]", "header = [9]", "where the header should be"),
+        ("header = [2]", "header = [9]", "titles are on line 2"),
         ('"2-6"', '"two"', "row_range"),
-        ('keep_row = "latest"', "", 'keep_row="last"'),
+        ('keep_row = "latest"', "", 'keep_row = "latest" under'),
         ('Nr = "ignore"', 'Nr = "supply"', "several columns have the role supply"),
         ('"offered", slot = "pm"', '"offered", slot = "pn"', 'unknown slot "pn"'),
         ('Nr = "ignore"', 'Nr = "keep-only"', "write yes or no"),
         ('"choice", order = 2, slot = "pm"', '"choice", slot = "pm"', "an order of its own"),
         ('order = 2, slot = "pm"', 'order = 1, slot = "pm"', "an order of its own"),
         ('"camp.csv"', '"gone.csv"', "gone.csv"),
-        ('"choice", order = 2, slot = "pm"', '"rating", slot = "pm"', "one of the roles"),
+        ('"choice", order = 2, slot = "pm"', '"object"', "every column of preferences"),
     ],
 )
 def test_faulty_recipes(old, new, message, tmp_path):
     shutil.copytree(STORED, tmp_path, dirs_exist_ok=True)
     path = tmp_path / "camp.toml"
     path.write_text(path.read_text("utf-8").replace(old, new, 1), "utf-8")
-    with pytest.raises(InputError, match=message):
+    with pytest.raises(InputError, match=f"(?i){message}"):
         load_instance(path)
 
 
@@ -299,7 +299,7 @@ def test_renaming_an_object_changes_no_reading_in_silence(layout, save):
         (before, known), (after, said) = (
             reading(case.text.replace(old, n), case.options) for n in (old, new)
         )
-        if before and after and len(said) <= len(known):
+        if before and after and set(said) <= {text.replace(old, new) for text in known}:
             expected = json.loads(before.replace(f'"{old}"', f'"{new}"'))
             keys, rankings = json.loads(after)
             assert keys == expected[0], case.text
@@ -330,16 +330,16 @@ def test_a_guessed_recipe_is_plain_data_that_reads_as_the_flags_do(layout, save)
     ("text", "seats", "said"),
     [
         (
-            "Name,Email,Year,Bus?,Comments,1st\nx,x@y,1,yes,hi,a\ny,y@y,2,no,,a\n",
+            "Name,Email,Agreed?,Comments,1st\nx,x@y,yes,hi,a\ny,y@y,yes,,a\n",
             "Club,Seats,Room\na,2,R1",
             None,
         ),
-        ("Name,1st\nx,a\ny,b\n", "Club,Seats,Closed\na,1,no\nb,1,yes\n", '"Closed" is ignored'),
+        ("Name,1st\nx,a\ny,b\n", "Club,Seats,Closed\na,1,no\nb,1,yes\n", '"Closed" (yes or no)'),
         ("Name,1st,With\nx,a,y\ny,b,\n", "Club,Seats\na,1\nb,1\n", "other agents"),
-        ("Name,1st,Keep apart\nx,a,k\ny,b,k\n", "Club,Seats\na,1\nb,1\n", "may link"),
+        ("Name,1st,Keep apart\nx,a,k\ny,b,k\n", "Club,Seats\na,1\nb,1\n", "apart_column"),
         ("Name,1st\nx,a\n", "Club,Seats,Kept for\na,1,x\nb,1,\n", "its values are agents"),
-        ("Name,1st,Withdrawn\nx,a,no\ny,a,yes\n", "Club,Seats\na,1\n", "takes no part"),
-        ("Name,1st\nx,a\ny,a\n", "Club\na\nb\n", "no supply is given"),
+        ("Name,1st,Withdrawn\nx,a,no\ny,a,yes\n", "Club,Seats\na,1\n", "leave_out_column"),
+        ("Name,1st\nx,a\ny,a\n", "Club\na\nb\n", "No supply is given"),
     ],
 )
 def test_which_columns_raise_a_doubt(text, seats, said, save):
@@ -351,13 +351,13 @@ def test_which_columns_raise_a_doubt(text, seats, said, save):
 def test_python_hears_of_doubts_unasked_and_in_its_own_words(save):
     with pytest.warns(csr_exact.ReadingWarning, match="supply=N"):
         load_instance(save("p.csv", "Name,1st\nx,a\ny,a\n"))
-    with pytest.raises(InputError, match=r'agent "a --x".*keep_row="last"'):
+    with pytest.raises(InputError, match=r'for "a --x".*keep_row="last"'):
         load_instance(save("p.csv", "Name,1st\na --x,a\na --x,b\n"))
 
 
 def test_times_that_could_be_read_two_ways_decide_nothing(save):
     path = save("p.csv", "Timestamp,Name,1st\n1/2/2026 9:00,x,a\n2/1/2026 9:00,x,b\n")
-    with pytest.raises(InputError, match="day_first"):
+    with pytest.raises(InputError, match="date_order"):
         load_instance(path, keep_row="latest")
     path = save("p.csv", "Timestamp,Name,1st\n1/13/2026 1:00 PM,x,a\n1/13/2026 11:00 AM,x,b\n")
     assert load_instance(path, keep_row="latest").objects == ("a",)
@@ -404,14 +404,14 @@ def test_a_clear_encoding_is_read(encoding, text, save):
 
 
 def test_damaged_unicode_is_not_taken_for_a_code_page(save):
-    with pytest.raises(InputError, match="line 3: the text is not valid UTF-8"):
+    with pytest.raises(InputError, match="line 3: The text is not valid UTF-8"):
         load_instance(save("p.csv", "Name,1st\nZoé,a\n".encode() + "Léa,b".encode("cp1252")))
 
 
 def test_a_count_beside_numbered_choices_is_not_offered_as_an_object(save):
     said, text = [], "Name,pref_1,pref_2,Siblings\nx,1,2,3\ny,2,3,1\n"
     load_instance(save("p.csv", text), supply=1, warn=said.append)
-    assert said == []
+    assert len(said) == 1 and "object_column" not in said[0]
 
 
 def test_what_word_processors_and_other_keyboards_type(save):

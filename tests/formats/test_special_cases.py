@@ -256,8 +256,8 @@ def test_the_smaller_demand_is_within_the_larger():
         ("Ann,Ann,Cal,Cal", ["Ann and Ben", "Cal and Dee"], None),
         ("1,2,1,2", ["Ann and Cal", "Ben and Dee"], None),
         ("No,no,red,Red", ["Cal and Dee"], None),
-        ("0,0,1,1", ["Ann and Ben", "Cal and Dee"], 'all who have "0"'),
-        ("yes,yes,no,no", ["Ann and Ben"], 'all who have "yes"'),
+        ("0,0,1,1", ["Ann and Ben", "Cal and Dee"], 'All who have "0"'),
+        ("yes,yes,no,no", ["Ann and Ben"], 'All who have "yes"'),
         (",Ann,Ann,", ["Ben and Cal"], "labels of sets or names"),
         ("red,blue,,", [], "keeps nobody together"),
     ],
@@ -384,7 +384,7 @@ def test_place_most_for_any_source(cli, save):
     ("cells", "options", "message"),
     [
         ("Arts,", {"fixed_column": "X"}, 'line 2, column "X": unknown object "Arts"'),
-        ("t,t", {"household_column": "X"}, "add an `outside` option"),
+        ("t,t", {"household_column": "X"}, "use outside="),
         ("t,t", {"household_column": "X", "outside": "n", "demand": 2}, "demand of 1"),
         ("7,8", {"eligible_column": "X"}, "says who may come"),
         ("7,old", {"eligible_column": "X", "seats": "Club,Seats,For\nArt,1,7-9\n"}, "one number"),
@@ -400,13 +400,13 @@ def test_place_most_for_any_source(cli, save):
         ("5,", {"cost_column": "X", "max_cost": 9}, 'line 3, column "X": a blank is not a cost'),
         ("5,-1", {"cost_column": "X", "max_cost": 9}, "cannot be negative"),
         ("5,5", {"cost_column": "X"}, "max_cost=N"),
-        ("5,5", {"max_cost": 9}, "needs a `cost_column`"),
+        ("5,5", {"max_cost": 9}, "needs costs.*cost_column="),
         (",", {"max_chance": 50}, "at most 1"),
         (",", {"no_repeats": True}, "what a repeat is"),
     ],
 )
 def test_special_cases_that_cannot_be_right(cells, options, message, read):
-    with pytest.raises(InputError, match=message):
+    with pytest.raises(InputError, match=f"(?i){message}"):
         read("Name,1st,X\nAnn,Art,{}\nBen,Art,{}\n".format(*cells.split(",")), **options)
 
 
@@ -438,11 +438,11 @@ def test_a_panel_with_households_and_a_member_who_stays(read):
 def test_a_fixed_seat_that_nobody_lists(read):
     rows = "Name,1st,Has\nAnn,Art,\nBen,Art,{}\n"
     instance, said = read(rows.format("Law"), None, supply=1, fixed_column="Has")
-    assert instance.objects == ("Art", "Law") and 'nobody lists "Law"' in said[0]
+    assert instance.objects == ("Art", "Law") and 'Nobody lists "Law"' in said[0]
     with pytest.raises(InputError, match='unknown object "yes"'):
         read(rows.format("yes"), None, supply=1, fixed_column="Has")
     seats = "Club,Seats,Cancelled\nArt,2,no\nLaw,2,yes\n"
     with pytest.raises(InputError, match="not on offer"):
         read(rows.format("Law"), seats, fixed_column="Has")
-    with pytest.raises(InputError, match="in which slot"):
+    with pytest.raises(InputError, match="In which slot"):
         read("Name,Am 1,Pm 1,Has\nAnn,Art,Art,Law\n", slots="Am,Pm", fixed_column="Has")

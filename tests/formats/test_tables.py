@@ -77,14 +77,18 @@ def test_one_profile_in_many_forms(text, flags, convert):
         ("name,Kids,a,b\nx,2,1,2\ny,1,2,1\nz,1,1,2\n", "", 'is "Kids" an object'),
         ("name,Locker,a,b\nx,201,5,2\ny,202,3,3\n", "--values scores", 'is "Locker" an object'),
         ("name,Rate [a],Rate [b]\nx,1,5\n", "", "may be scores"),
-        ("name,R [a],R [b],Sure [c],Sure [d]\nx,1,2,1,1\n", "", "--question"),
+        (
+            "name,R [a],R [b],Sure [c],Sure [d]\nx,1,2,1,1\n",
+            "",
+            "the questions.*--object-column 2-3",
+        ),
         ("name,a,b\nx,,-1\n", "--values scores", "--blank-score 0"),
         ("name,a,b\nx,1st,2nd\n", "--values scores", "does not apply"),
         ("name,a,b,c\nx,1,2,never\n", "", "--forbidden-label"),
         ('name,Clubs\nx,"a, b"\ny,"a, c"\n', "", "Tick boxes"),
-        ("name,1st,2nd,3rd\nx,1,0,0\ny,2,1,0\n", "", '--blank "0"'),
-        ("name,Club 1,Club 2\nx,1,4\ny,3,1\n", "", "--shape choices or --shape grid"),
-        ("name,Rank of project 1,Rank of project 2\nx,2,1\n", "", "--shape choices or"),
+        ("name,1st,2nd,3rd\nx,1,0,0\ny,2,1,0\n", "", "--blank 0"),
+        ("name,Club 1,Club 2\nx,1,4\ny,3,1\n", "", "--shape choices.*--shape grid"),
+        ("name,Rank of project 1,Rank of project 2\nx,2,1\n", "", "--shape choices.*--shape grid"),
         ("Project,x,y\na,1,2\nb,2,1\n", "", "--shape transposed"),
         ("x,a,b,7\ny,b,a,9\n", "--no-header", "column 4: none of its values"),
         ("name,Class name,u,v\nx,7a,a,b\ny,7a,b,a\n", "--shape choices", "none of its values"),
@@ -116,7 +120,7 @@ def test_one_profile_in_many_forms(text, flags, convert):
 def test_doubts_are_asked(text, flags, message, convert):
     result = convert(text, flags)
     assert result.status == 2
-    assert re.search(message, result.err)
+    assert re.search(message, result.err, re.IGNORECASE)
 
 
 def test_all_faults_come_in_one_run_and_each_cause_once(convert):
@@ -288,7 +292,7 @@ def test_constraints_from_the_table_of_objects(flags, tables, expected, convert)
 def test_second_tables_that_do_not_fit(text, flags, tables, message, convert):
     result = convert(text, flags, **tables)
     assert result.status == 2
-    assert re.search(message, result.err)
+    assert re.search(message, result.err, re.IGNORECASE)
 
 
 def test_each_day_has_supplies_of_its_own(convert):
@@ -340,7 +344,7 @@ def test_final_lists(result, flags, convert):
     ],
 )
 def test_doubtful_results(result, message, convert):
-    assert message in convert(CLUBS, "", result).err
+    assert message.lower() in convert(CLUBS, "", result).err.lower()
 
 
 @pytest.mark.parametrize("name", ["t.csv", "t.xlsx"])

@@ -112,13 +112,13 @@ def test_the_first_flag_that_is_advised_gives_the_profile(header, row, save):
             "Name,a,b,c,d,e",
             RANKS + ",0,0",
             {"values": "ranks", "object_column": "2-6"},
-            r'say blank=\["0"\]',
+            r'use blank=\["0"\]',
         ),
         ("Name,a,b,c\nMax students,2,2,1", RANKS, {}, "looks like a footer"),
         ("Name,Club 1,Rank 1,Club 2,Rank 2", "{name},{1},2,{0},1", {}, "rank the objects in"),
         ("Name,Ranking", "{name},a:{a};b:{b};c:{c}", {}, "no whole name"),
         ("Name,Ranking", '{name},"{0} club\n{1} club\n{2} club"', {}, "where does each name end"),
-        ("Kind,Gold,Silver,Bronze", CHOICES, {"no_header": True}, "leave out no_header"),
+        ("Kind,Gold,Silver,Bronze", CHOICES, {"no_header": True}, "leave out `no_header`"),
         ("", "{name},{odd},{0},{1},{2}", {"no_header": True}, 'choice_column="3-5"'),
         ("", "1/{n}/2026," + CHOICES, {"no_header": True}, "holds dates"),
         ("Name,u,v", "{name},{odd},{odd}", {"shape": "choices"}, "look like ratings"),
@@ -128,7 +128,7 @@ def test_the_first_flag_that_is_advised_gives_the_profile(header, row, save):
     ],
 )
 def test_what_would_be_misread_is_refused(header, row, options, message, save):
-    with pytest.raises(InputError, match=message):
+    with pytest.raises(InputError, match=f"(?i){message}"):
         load_instance(save("p.csv", table(header, row)), **options)
 
 
@@ -260,7 +260,7 @@ def test_a_roster_gives_facts_about_the_agents(save):
         found["tiers"],
     )
     assert '  left out, as they have no preferences: "z"' in notes
-    with pytest.raises(InputError, match='line 3, in the roster: unknown agent "y"'):
+    with pytest.raises(InputError, match=r'line 3: unknown agent "y"\. The roster'):
         load_instance(path, roster=save("r.csv", "Pupil,House\nx,red\n"))
     with pytest.raises(InputError, match="blank or repeated"):
         load_instance(path, roster=save("r.csv", "Pupil,House\nx,red\ny,red\nx,blue\n"))
@@ -287,7 +287,7 @@ def test_a_bound_on_something_else_is_no_quota(title, save):
     ],
 )
 def test_a_result_among_rival_columns_is_asked_about(text, message, save):
-    with pytest.raises(InputError, match=message):
+    with pytest.raises(InputError, match=f"(?i){message}"):
         load_allocation(save("r.csv", text), load_instance(save("p.csv", PAIR)))
 
 
@@ -316,7 +316,7 @@ def test_a_long_alphabetical_list_needs_no_title(save):
     names = ["Aachen", "Aalen", *(f"{letter}berg" for letter in "BCDEFGHIJKLMNOPQ")]
     path = save("p.csv", "name,1st\nx,Bberg\n")
     assert load_instance(path, supplies=save("s.csv", "\n".join(names))).objects == tuple(names)
-    with pytest.raises(InputError, match='is "Town" a title'):
+    with pytest.raises(InputError, match='Is "Town" a title'):
         load_instance(path, supplies=save("s.csv", "\n".join(["Town", *names])))
 
 
@@ -331,14 +331,14 @@ def test_a_long_alphabetical_list_needs_no_title(save):
 )
 def test_what_may_be_a_score_or_an_object_is_asked_about(text, message, cli, save):
     result = cli("convert", save("p.csv", text))
-    assert result.status == 2 and message in result.err
+    assert result.status == 2 and message.lower() in result.err.lower()
 
 
 @pytest.mark.parametrize("title", ["Max hours", "Teaching load", "capacity", "Average rating"])
 def test_a_quantity_beside_scores_is_no_object(title, cli, save):
     text = f"TA,CS1,CS2,CS3,{title}\nAnn,5,3,1,4\nBo,2,5,4,2\nCy,4,4,5,3\n"
     result = cli("convert", save("p.csv", text), "--values", "scores")
-    assert result.status == 2 and f'is "{title}" an object?' in result.err
+    assert result.status == 2 and f'Is "{title}" an object?' in result.err
 
 
 def test_values_that_skip_a_rank_after_a_tie_are_ranks(save):

@@ -181,7 +181,7 @@ def test_a_final_list_can_be_judged(case):
 @pytest.mark.parametrize(
     ("folder", "words", "said"),
     [
-        ("numbered-columns-as-choices", "people.csv", ["cannot find preferences"]),
+        ("numbered-columns-as-choices", "people.csv", ["Cannot find preferences"]),
         ("grid-with-word-ranks", "form.csv", ["3 faults\n", "--labels", "lead", "--forbidden-col"]),
         ("no-header-rows", "students.txt --shape choices", ["--no-header"]),
         ("no-header-rows", "students.csv --shape choices", ["--no-header"]),
@@ -208,7 +208,7 @@ def test_the_receipt(case, tmp_path):
     ]
     assert "tutor" in (tmp_path / "page.html").read_text("utf-8")
     assert (
-        "say --supplies instead"
+        "whatever the quotas allow"
         in case("capacity-table-titles", "convert prefs.csv --quotas c.csv").err
     )
     assert (

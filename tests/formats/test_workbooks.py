@@ -75,7 +75,7 @@ def test_numbers_are_what_the_sheet_shows(save):
     [("formula-name.xlsx", {}), ("plain.xlsx", {"supplies": CASES / "supplies-formula.xlsx"})],
 )
 def test_a_placeholder_is_not_a_formulas_value(name, options):
-    with pytest.raises(InputError, match="its formula has no saved value"):
+    with pytest.raises(InputError, match="Its formula has no saved value"):
         load_instance(CASES / name, **options)
 
 
@@ -89,10 +89,10 @@ def test_cells_of_ods(save):
     found = load_instance(save("p.ods", ods_row(seven, ("", "Hill<text:s/>top")))).source
     assert found["preferences"]["007"] == ["Hill top"]
     for cell, message in [
-        (('calcext:value-type="error"', "#REF!"), "holds the error"),
+        (('calcext:value-type="error"', "#REF!"), "holds a spreadsheet's error"),
         (('office:value-type="date" office:date-value="2027-01-02"', "1/2"), "made a date"),
     ]:
-        with pytest.raises(InputError, match=message):
+        with pytest.raises(InputError, match=f"(?i){message}"):
             load_instance(save("p.ods", ods_row(seven, cell)))
 
 
@@ -110,9 +110,9 @@ def test_cells_of_xls(save):
     for write, message in [
         (lambda sheet: sheet.write(1, 1, 0.5, xlwt.easyxf(num_format_str="0%")), "percentage"),
         (lambda sheet: sheet.write(1, 1, 46000, xlwt.easyxf(num_format_str="d-mmm")), "a date"),
-        (lambda sheet: sheet.row(1).set_cell_error(1, 0x17), "B2: it holds the error"),
+        (lambda sheet: sheet.row(1).set_cell_error(1, 0x17), "B2: it holds a spreadsheet's error"),
     ]:
-        with pytest.raises(InputError, match=message):
+        with pytest.raises(InputError, match=f"(?i){message}"):
             read(write)
 
 

@@ -7,7 +7,7 @@ import re
 import pytest
 
 import csr_exact
-from csr_exact.formats.recipe import KEYS
+from csr_exact.options.reading import KEYS
 from csr_exact.web.assets import PAGE, page_files
 from csr_exact.web.interface import Interface
 from csr_exact.web.plain_words import PlainWords

@@ -1,5 +1,6 @@
 """Text, names and numbers as people and spreadsheets write them."""
 
+import difflib
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -8,8 +9,13 @@ from fractions import Fraction
 from functools import lru_cache
 
 from checkers import InputError
-from checkers.core.errors import fold, quote, unknown
-from checkers.core.rationals import number_text, read_number
+from checkers.core import limits
+from checkers.core.errors import LimitError, fold
+from checkers.core.rationals import Number, number_text, read_number
+from csr_exact.messages import reading_files as texts
+from csr_exact.messages.message import Message, Place, Text
+from csr_exact.messages.names import unknown_name
+from csr_exact.options.changes import use
 
 Line = tuple[int, list[str]]  # a row's number in its file, and its cells
 TABLE_CELLS = 20_000_000
@@ -71,11 +77,42 @@ def words(title: str) -> str:
     return " ".join(fold(word) for word in re.findall(r"[^\W_]+", spaced))
 
 
+def line_place(number: int, unit: str = "line") -> Place:
+    return Place(f"{unit} {number}", f"{unit} {number}")
+
+
+def number_at(value: object, place: str) -> Number:
+    """The exact number in a cell or a setting."""
+    try:
+        return read_number(value, place)
+    except LimitError:
+        raise
+    except InputError:
+        raise InputError(texts.NOT_A_NUMBER(cell=str(value)).at(place)) from None
+
+
+def count_at(value: object, place: str) -> int:
+    """A whole number from 1."""
+    count = number_at(value, place)
+    if not isinstance(count, int) or not 1 <= count <= limits.ROWS:
+        raise InputError(texts.NOT_A_COUNT(most=limits.ROWS).at(place))
+    return count
+
+
+def spelling_entry(wrong: str, right: str) -> str:
+    """An entry of the key `spelling`. An arrow is needed only if the typo holds an equals sign."""
+    return f"{wrong}=>{right}" if "=" in wrong or right.startswith(">") else f"{wrong}={right}"
+
+
+def spellings_of(entries: Iterable[str]) -> dict[str, str]:
+    """The right spelling of each wrong one, from the key `spelling`."""
+    pairs = (entry.partition("=>" if "=>" in entry else "=") for entry in entries)
+    return {clean(wrong): clean(right) for wrong, _, right in pairs}
+
+
 def cell_name(cell: str, place: str) -> str:
     if isinstance(cell, Date):
-        raise InputError(
-            f"{place}: the spreadsheet made a date of this ({cell}); format it as text"
-        )
+        raise InputError(texts.DATE_FOR_TEXT(cell=cell).at(place))
     return str(cell)
 
 
@@ -88,18 +125,16 @@ def cell_number(cell: str, place: str, *, probability: bool = False, point: bool
         text = unicodedata.normalize("NFKC", text).replace("\u2044", "/")
     percent = text.endswith("%")
     if percent and not probability:
-        raise InputError(f"{place}: {quote(cell)} is a percentage, but of what? Write the number")
+        raise InputError(texts.PERCENT_OF_WHAT(cell=cell).at(place))
     text = text.removesuffix("%").strip()
     if not probability and (match := _THOUSANDS.fullmatch(text)) and (match[1] == "," or not point):
         whole = text.replace(match[1], "")
-        raise InputError(
-            f"{place}: {quote(cell)} could be {whole} or a decimal; write {whole} or {whole}/1000"
-        )
+        raise InputError(texts.THOUSANDS_OR_DECIMAL(cell=cell, whole=whole).at(place))
     if match := _MIXED.fullmatch(text):
-        text = number_text(read_number(match[1], place) + read_number(match[2], place))
+        text = number_text(number_at(match[1], place) + number_at(match[2], place))
     if re.fullmatch(r"[+-]?[0-9]*,[0-9]+([eE][+-]?[0-9]+)?", text):
         text = text.replace(",", ".")
-    value = read_number(text, place)
+    value = number_at(text, place)
     if percent and "/" in text:
         return f"{number_text(value.numerator)}/{number_text(value.denominator * 100)}"
     if percent:
@@ -114,6 +149,18 @@ def likeness(name: str) -> str:
     return re.sub(r"(?<=[0-9])\.0+$|(?<=\w)[.,;]$", "", fold(name))
 
 
+def is_typo_of(text: str, name: str) -> bool:
+    """Whether one name may be the other, mistyped. "Lab 2" is not "Lab 3"."""
+    first, second = fold(text), fold(name)
+    if min(len(first), len(second)) < 4 or re.findall(r"\d+", first) != re.findall(r"\d+", second):
+        return False
+    # Nor is "Choir A" a typo for "Choir B".
+    differing = set(words(text).split()) ^ set(words(name).split())
+    if differing and all(len(word) <= 2 for word in differing):
+        return False
+    return difflib.SequenceMatcher(None, first[:80], second[:80]).ratio() >= 0.8
+
+
 def numbered_names(names: Iterable[str]) -> dict[str, str]:
     """Each name by its number, if all are like "Project 1" and "Project 2"."""
     parts = {name: re.fullmatch(r"(\D+)0*([0-9]+)", name) for name in names}
@@ -122,13 +169,20 @@ def numbered_names(names: Iterable[str]) -> dict[str, str]:
     return found if alike and len(found) == len(parts) else {}
 
 
+def _term(what: str) -> Message:
+    """The reader's own word for an agent or an object, or else the word itself."""
+    if what in ("agent", "object"):
+        return Text(what, f"{{term.{what}}}")()
+    return Text("noun", "{noun}")(noun=what)
+
+
 class Names:
     """Declared names, found again whatever their spacing, letter case or accents."""
 
     def __init__(self, declared: Iterable[str], what: str) -> None:
         self.what, self.declared = what, dict.fromkeys(declared)
         self._folded: dict[str, list[str]] = {}
-        self._faults: dict[str, str] = {}
+        self._faults: dict[str, Message] = {}
         for name in self.declared:
             self._folded.setdefault(likeness(name), []).append(name)
 
@@ -145,9 +199,20 @@ class Names:
         if (name := self.find(cell_name(cell, place))) is None:
             # Looking for the nearest name is slow, and one typo may fill a column.
             if cell not in self._faults:
-                self._faults[cell] = str(unknown("", self.what, cell, self.declared))
-            raise InputError(place + self._faults[cell])
+                self._faults[cell] = self._unknown(cell)
+            raise InputError(self._faults[cell].at(place))
         return name
+
+    def _unknown(self, cell: str) -> Message:
+        fault = unknown_name(self.what, cell, self.declared)
+        nearest = fault.parameters.get("nearest")
+        if nearest is None or self.what not in ("agent", "object", "group"):
+            return fault
+        # A spelling is mended in every column, where a number or a letter may mean anything.
+        if len(cell) < 3 or is_numeric(cell):
+            return fault
+        entry = spelling_entry(cell, str(nearest))
+        return fault.with_remedies(use("spelling", entry, texts.IF_TYPO()))
 
     def several(self, cell: str, place: str) -> list[str]:
         """One name, or a list with bars, semicolons, commas or spaces between its names."""
@@ -159,7 +224,7 @@ class Names:
             parts = [cell]
         names = [self.require(part, place) for part in parts]
         if not names or len(set(names)) < len(names):
-            raise InputError(f"{place}: {quote(cell)} should name each {self.what} once")
+            raise InputError(texts.NAME_TWICE(cell=cell, what=_term(self.what)).at(place))
         return names
 
 
@@ -173,18 +238,20 @@ class Spellings:
 
     def add(self, cell: str, place: str) -> str:
         if not cell:
-            raise InputError(f"{place}: the {self.what}'s name is blank")
-        if (cell := cell_name(cell, place)) not in self.places:
-            if any(unicodedata.category(letter) == "Cc" for letter in cell):
-                raise InputError(f"{place}: {quote(cell)} holds a control character")
-            if _ERROR.fullmatch(cell):
-                raise InputError(f"{place}: it holds a spreadsheet's error, {quote(cell)}")
-            first = self._first.setdefault(likeness(cell), cell)
-            if first != cell:
-                raise InputError(
-                    f"{place}: {self.what} {quote(cell)} differs from {quote(first)} "
-                    f"({self.places[first]}) only in letter case, spaces, accents or a point; "
-                    "spell them alike, or tell them apart"
-                )
-            self.places[cell] = place
+            raise InputError(texts.BLANK_NAME(what=_term(self.what)).at(place))
+        cell = cell_name(cell, place)
+        if cell in self.places:
+            return cell
+        if any(unicodedata.category(letter) == "Cc" for letter in cell):
+            raise InputError(texts.CONTROL_CHARACTER(cell=cell).at(place))
+        if _ERROR.fullmatch(cell):
+            raise InputError(texts.CELL_ERROR(cell=cell).at(place))
+        first = self._first.setdefault(likeness(cell), cell)
+        if first != cell:
+            fault = texts.TWO_SPELLINGS(
+                what=_term(self.what), cell=cell, first=first, first_place=self.places[first]
+            )
+            remedy = use("spelling", spelling_entry(cell, first), texts.IF_SAME())
+            raise InputError(fault.at(place).with_remedies(remedy))
+        self.places[cell] = place
         return cell

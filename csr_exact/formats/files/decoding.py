@@ -6,14 +6,23 @@ import re
 from contextlib import suppress
 
 from checkers import InputError
-from checkers.core.errors import quote
+from csr_exact.formats.files.cells import line_place
+from csr_exact.messages import reading_files as texts
+from csr_exact.options.changes import use
 
 # What spreadsheets save as plain CSV around the world.
 _CODE_PAGES = (
-    *(f"cp{n}" for n in (*range(1250, 1259), 874, 932, 949, 850)),
-    *("gb18030", "big5", "euc-jp", "mac-roman"),
+    *(f"cp{n}" for n in (*range(1250, 1259), 874, 932, 949, 950, 850)),
+    *("gb18030", "euc-jp", "mac-roman"),
 )
-_ALIASES = {"shift_jis": "cp932", "euc_kr": "cp949", "euc_jis_2004": "euc_jp", "big5hkscs": "big5"}
+# Windows' own code pages extend these, and its spreadsheets use the extensions.
+_ALIASES = {
+    "shift_jis": "cp932",
+    "euc_kr": "cp949",
+    "euc_jis_2004": "euc_jp",
+    "big5": "cp950",
+    "big5hkscs": "cp950",
+}
 # One or two accented names are too little for a detector. They pass as Western if each accent is
 # where a Western language puts it; Polish "Kamiński", which would come out as "Kamiñski", fails.
 _WESTERN = re.compile(
@@ -41,6 +50,26 @@ def is_unicode(content: bytes) -> bool:
     return True
 
 
+def _is_common_chinese(sample: bytes, encoding: str) -> bool:
+    """Whether the bytes read as several names in the encoding's most used Chinese characters.
+
+    A few names are too little for a detector to tell Taiwan's code page from the mainland's.
+    """
+    try:
+        letters = [letter for letter in sample.decode(encoding) if not letter.isascii()]
+    except UnicodeDecodeError:
+        return False
+    pairs = [letter.encode(encoding) for letter in letters]
+    if encoding == "cp950":
+        common = [pair for pair in pairs if 0xA1 <= pair[0] <= 0xC6]
+        # Other Asian code pages have few such low second bytes, and European ones little else.
+        low = sum(pair[1] < 0x7F for pair in common)
+        is_mixed = 0.15 * len(common) <= low <= 0.7 * len(common)
+        return len(pairs) >= 8 and is_mixed and len(common) >= 0.85 * len(pairs)
+    common = [pair for pair in pairs if pair[0] <= 0xD7 and min(pair) >= 0xA1]
+    return len(common) >= 0.85 * len(pairs)
+
+
 def _readings(content: bytes) -> list[tuple[str, float]]:
     """The code pages that give different texts, likeliest first, each with its likelihood."""
     import chardet
@@ -52,11 +81,13 @@ def _readings(content: bytes) -> list[tuple[str, float]]:
             name = codecs.lookup(found["encoding"] or "").name
             if (name := _ALIASES.get(name, name)) in scores:
                 scores[name] = max(scores[name], found["confidence"])
-    texts: dict[str, str] = {}
+    if _is_common_chinese(sample, "cp950") and not _is_common_chinese(sample, "gb18030"):
+        scores["cp950"] = 2 * max(scores.values()) + 1
+    readings: dict[str, str] = {}
     for name in sorted(scores, key=lambda name: -scores[name]):
         with suppress(UnicodeDecodeError):
-            texts.setdefault(sample.decode(name), name)
-    return [(name, scores[name]) for name in texts.values()]
+            readings.setdefault(sample.decode(name), name)
+    return [(name, scores[name]) for name in readings.values()]
 
 
 def accented_words(text: str) -> list[str]:
@@ -94,11 +125,9 @@ def line_in_each_encoding(content: bytes, number: int | None = None) -> dict[str
 def _not_decoded(content: bytes, error: UnicodeDecodeError, encoding: str) -> InputError:
     number = content.count(b"\n", 0, error.start) + 1
     shown = line_in_each_encoding(content, number)
-    samples = (f"--encoding {name} gives {quote(line)}" for name, line in shown.items())
-    return InputError(
-        f"line {number}: the text is not valid {encoding.upper()}; save it as UTF-8, or name the "
-        f"encoding in which this line looks right: {'; '.join(samples)}"
-    )
+    remedies = [use("encoding", name, texts.IF_IT_READS(line=line)) for name, line in shown.items()]
+    fault = texts.NOT_DECODED(encoding=encoding.upper()).at(line_place(number))
+    return InputError(fault.with_remedies(*remedies))
 
 
 def decode_text(content: bytes, encoding: str | None) -> str:
@@ -111,7 +140,8 @@ def decode_text(content: bytes, encoding: str | None) -> str:
     except UnicodeDecodeError as error:
         raise _not_decoded(content, error, named) from None
     except (LookupError, ValueError):
-        raise InputError(f"--encoding: unknown encoding {quote(encoding or '')}") from None
+        raise InputError(texts.UNKNOWN_ENCODING(name=encoding or "")) from None
     if "\0" in text:
-        raise InputError(f"line {text.count(chr(10), 0, text.index(chr(0))) + 1}: this is not text")
+        number = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(texts.NOT_TEXT().at(line_place(number)))
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")

@@ -9,9 +9,9 @@ from itertools import islice
 
 from checkers import InputError
 from checkers.core import limits
-from csr_exact.formats.files.cells import TABLE_CELLS, Line, clean
+from csr_exact.formats.files.cells import TABLE_CELLS, Line, clean, line_place
+from csr_exact.messages import reading_files as texts
 
-SEPARATORS = (",", ";", "\t", "|", " ", ": ")
 _DECLARED = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
 _NAME_AND_LIST = re.compile(r'[^:,;|"\t]+: [^"\t]*')  # as in "Ann: a, b, c"
 
@@ -28,8 +28,10 @@ def _split(text: str, delimiter: str, first: int, *, strict: bool) -> Iterator[L
             yield line, cells
             line = first + reader.line_num
     except csv.Error as error:
-        cause = "a cell is too long" if "limit" in str(error) else "quotes do not pair up"
-        raise InputError(f"line {line}: {cause} ({error})") from None
+        fault = texts.UNPAIRED_QUOTES(cause=str(error))
+        if "limit" in str(error):  # the csv module has one kind of error for both
+            fault = texts.CELL_TOO_LONG()
+        raise InputError(fault.at(line_place(line))) from None
 
 
 def _delimiter(text: str) -> str:
@@ -54,6 +56,11 @@ def _headless_delimiter(text: str) -> str:
         match[0] for line in lines if (match := re.search("\t", line) or re.search("[;,|]", line))
     )
     return max(firsts, key=firsts.__getitem__, default=" ")
+
+
+def declares_separator(text: str) -> bool:
+    """Whether the text starts with a line such as "sep=;", which Excel reads and hides."""
+    return bool(_DECLARED.match(text))
 
 
 def find_separator(text: str, *, headless: bool) -> str:

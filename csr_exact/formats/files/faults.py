@@ -1,7 +1,6 @@
 """Gather a file's faults, so that one run reports them all."""
 
 import os
-import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
@@ -13,7 +12,6 @@ from csr_exact.wording import listing
 Path = str | os.PathLike[str]
 MOST_FAULTS = 100
 MOST_LINES_SHOWN = 12
-_PLACE = re.compile(r'((?:line|row) [0-9]+)(?:, column (?:"(?:\\.|[^"\\])*"|[0-9]+))?: ')
 
 
 def faults_of(error: InputError) -> list[Message]:
@@ -38,8 +36,6 @@ def _cause_and_line(fault: Message) -> tuple[str, str | None]:
     place = fault.content.place
     if isinstance(place, Place):
         return fault.at(""), place.line
-    if found := _PLACE.match(fault):
-        return fault[found.end() :], found[1]
     return fault, None
 
 
@@ -87,13 +83,3 @@ class Faults:
         with self:
             yield
         self.settle()
-
-
-@contextmanager
-def in_file(path: Path) -> Iterator[None]:
-    """Put the file's name in front of any input error."""
-    try:
-        yield
-    except InputError as error:
-        error.args = (message_of(error).in_file(os.fspath(path)), *error.args[1:])
-        raise

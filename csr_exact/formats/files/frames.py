@@ -2,9 +2,11 @@
 
 import csv
 import io
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from checkers import InputError
+from csr_exact.messages import reading_files as texts
 
 
 def is_frame(source: object) -> bool:
@@ -18,13 +20,19 @@ def _text(value: object) -> str:
     return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
 
 
+def _csv(rows: Iterable[Iterable[object]]) -> bytes:
+    buffer = io.StringIO()
+    csv.writer(buffer, quoting=csv.QUOTE_ALL).writerows(map(_text, row) for row in rows)
+    return buffer.getvalue().encode()
+
+
 def frame_bytes(frame: Any) -> tuple[bytes, int]:
     """The CSV; and how many columns follow the names, if all of them hold numbers, or else 0.
 
     The agents and objects of an array, and the rows of an unlabelled frame, count from 1.
     """
     if frame.ndim != 2:
-        raise InputError("expected a row for each agent and a column for each object")
+        raise InputError(texts.NOT_A_TABLE())
     names: Any = range(1, len(frame) + 1)
     if not hasattr(frame, "columns"):
         titles, rows, grid = range(1, frame.shape[1] + 1), frame.tolist(), True
@@ -38,6 +46,25 @@ def frame_bytes(frame: Any) -> tuple[bytes, int]:
     table = [titles, *rows]
     if names is not None:
         table = [[name, *row] for name, row in zip(["agent", *names], table, strict=True)]
-    buffer = io.StringIO()
-    csv.writer(buffer, quoting=csv.QUOTE_ALL).writerows(map(_text, row) for row in table)
-    return buffer.getvalue().encode(), len(titles) if grid else 0
+    return _csv(table), len(titles) if grid else 0
+
+
+def further_table_bytes(table: Any, index_title: str) -> bytes:
+    """The CSV of a table beside the preferences: a DataFrame, a Series, or a dict of seats.
+
+    An index counts as a column only if it says something. With no name, it gets `index_title`.
+    """
+    if isinstance(table, Mapping):
+        return _csv([("object", "supply"), *table.items()])
+    if not hasattr(table, "index"):
+        return _csv(table.reshape(len(table), -1).tolist())
+    if table.ndim == 1:
+        table = table.to_frame("supply" if table.name is None else table.name)
+        has_names = True
+    else:
+        has_names = any(table.index.names) or table.index.dtype.kind not in "iu"
+    titles = list(table.columns)
+    if has_names:
+        titles = [*(name or index_title for name in table.index.names), *titles]
+        table = table.reset_index(allow_duplicates=True)
+    return _csv([titles, *table.itertuples(index=False, name=None)])

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from checkers import InputError
 from checkers.core import limits
-from checkers.core.errors import quote
-from csr_exact.formats.files.cells import clean
+from csr_exact.formats.files.cells import clean, line_place
+from csr_exact.messages import reading_files as texts
+from csr_exact.messages.message import Message
 from csr_exact.rankings import entry
 
 KINDS = ("soc", "soi", "toc", "toi", "cat")
@@ -40,9 +41,13 @@ class _Header(NamedTuple):
     separator: str  # between an order's multiplicity and the order
 
 
+def _fault(line: int, message: Message) -> InputError:
+    return InputError(message.at(line_place(line)))
+
+
 def _count(text: str, line: int, what: str) -> int:
     if not re.fullmatch("[0-9]{1,15}", text.strip()):
-        raise InputError(f"line {line}: expected {what}, found {quote(text.strip())}")
+        raise _fault(line, texts.PREFLIB_EXPECTED(what=what, found=text.strip()))
     return int(text)
 
 
@@ -50,11 +55,10 @@ def _declare(names: dict[int, str], taken: set[str], line: int, number: str, nam
     index = _count(number, line, "an alternative's number")
     # Spaces inside a name count only where nothing else tells two alternatives apart.
     name = name if clean(name) in taken else clean(name)
-    if index in names or name in taken or not name:
-        fault = (
-            "is declared twice" if index in names else f"needs a name of its own, not {quote(name)}"
-        )
-        raise InputError(f"line {line}: alternative {index} {fault}")
+    if index in names:
+        raise _fault(line, texts.PREFLIB_DECLARED_TWICE(index=str(index)))
+    if name in taken or not name:
+        raise _fault(line, texts.PREFLIB_NAME_TAKEN(index=str(index), name=name))
     names[index] = name
     taken.add(name)
 
@@ -70,28 +74,24 @@ def _current_header(lines: list[_Line], kind: str) -> _Header:
             _declare(names, taken, line, key.removeprefix("ALTERNATIVE NAME"), value)
         elif key in ("NUMBER ALTERNATIVES", "NUMBER VOTERS", "NUMBER CATEGORIES"):
             if key in counts:
-                raise InputError(f"line {line}: {key} is given twice")
+                raise _fault(line, texts.PREFLIB_KEY_TWICE(key=key))
             counts[key] = _Count(_count(value, line, "a count"), line)
         elif key == "DATA TYPE" and (kind := value.lower()) not in KINDS:
-            raise InputError(
-                f"line {line}: data type {quote(value)} is not one of {', '.join(KINDS)}"
-            )
+            raise _fault(line, texts.PREFLIB_DATA_TYPE(kind=value, kinds=KINDS))
     for key in ("NUMBER ALTERNATIVES", "NUMBER VOTERS"):
         if key not in counts:
-            raise InputError(f'line {lines[-1][0]}: the header lacks its "# {key}:" line')
+            raise _fault(lines[-1][0], texts.PREFLIB_LACKS_KEY(key=key))
     declared = counts["NUMBER ALTERNATIVES"]
     if declared.value != len(names):
-        raise InputError(
-            f"line {declared.line}: the header counts {declared.value} alternatives, "
-            f"but names {len(names)}"
-        )
+        fault = texts.PREFLIB_COUNT_OF_NAMES(declared=declared.value, named=len(names))
+        raise _fault(declared.line, fault)
     return _Header(kind, names, counts["NUMBER VOTERS"], counts.get("NUMBER CATEGORIES"), ":")
 
 
 def _old_header(lines: list[_Line], kind: str) -> tuple[_Header, list[_Line]]:
     size = _count(lines[0][1], lines[0][0], 'a "# ..." header or the number of alternatives')
     if len(lines) < size + 2:
-        raise InputError(f"line {lines[-1][0]}: the file ends before its {size} alternatives do")
+        raise _fault(lines[-1][0], texts.PREFLIB_ENDS_EARLY(size=size))
     names: dict[int, str] = {}
     taken: set[str] = set()
     for line, text in lines[1 : size + 1]:
@@ -99,9 +99,7 @@ def _old_header(lines: list[_Line], kind: str) -> tuple[_Header, list[_Line]]:
         _declare(names, taken, line, number, name.strip())
     line, text = lines[size + 1]
     if len(totals := text.split(",")) != 3:
-        raise InputError(
-            f'line {line}: expected "voters, sum of counts, orders" after {size} names'
-        )
+        raise _fault(line, texts.PREFLIB_NO_TOTALS(size=size))
     _, total, _ = (_count(part, line, "a count") for part in totals)
     return _Header(kind, names, _Count(total, line), None, ","), lines[size + 2 :]
 
@@ -115,11 +113,11 @@ def _groups(text: str, line: int) -> Iterator[list[str]]:
         token = part.strip()
         if token.startswith("{"):
             if inside is not None:
-                raise InputError(f'line {line}: a "{{" is not closed before the next one opens')
+                raise _fault(line, texts.PREFLIB_NESTED_BRACE())
             inside, token = [], token[1:].strip()
         if token.endswith("}"):
             if inside is None:
-                raise InputError(f'line {line}: a "}}" closes nothing')
+                raise _fault(line, texts.PREFLIB_STRAY_BRACE())
             yield [*inside, token[:-1]] if inside or token[:-1].strip() else []
             inside = None
         elif inside is None:
@@ -127,32 +125,29 @@ def _groups(text: str, line: int) -> Iterator[list[str]]:
         else:
             inside.append(token)
     if inside is not None:
-        raise InputError(f'line {line}: a "{{" is never closed')
+        raise _fault(line, texts.PREFLIB_OPEN_BRACE())
 
 
 def _order(text: str, line: int, header: _Header) -> Ranking:
     groups, ranking, seen = list(_groups(text, line)), [], set()
     if header.categories and len(groups) != header.categories.value:
-        raise InputError(
-            f"line {line}: {len(groups)} categories, but the header says {header.categories.value}"
-        )
+        fault = texts.PREFLIB_CATEGORIES(found=len(groups), declared=header.categories.value)
+        raise _fault(line, fault)
     for group in groups:
         tie = [_count(token, line, "an alternative's number") for token in group]
         for index in tie:
-            if index in seen or index not in header.names:
-                fault = "is repeated" if index in seen else "is not declared in the header"
-                raise InputError(f"line {line}: alternative {index} {fault}")
+            if index in seen:
+                raise _fault(line, texts.PREFLIB_REPEATED(index=str(index)))
+            if index not in header.names:
+                raise _fault(line, texts.PREFLIB_UNDECLARED(index=str(index)))
             seen.add(index)
         if len(tie) > 1 and header.kind in ("soc", "soi"):
-            raise InputError(f"line {line}: a tie, which data type {header.kind} does not allow")
+            raise _fault(line, texts.PREFLIB_TIE(kind=header.kind))
         if tie:
             ranking.append(entry([header.names[index] for index in tie]))
     if header.kind in ("soc", "toc") and len(seen) < len(header.names):
         missing = min(header.names.keys() - seen)
-        raise InputError(
-            f"line {line}: alternative {missing} is missing, though {header.kind} orders "
-            "are complete"
-        )
+        raise _fault(line, texts.PREFLIB_INCOMPLETE(index=str(missing), kind=header.kind))
     return ranking
 
 
@@ -168,7 +163,7 @@ def read_preflib(text: str, kind: str) -> Profile:
     """`kind` is the file's ending, and counts only if the header gives no data type."""
     lines = [line for line in enumerate(map(_tidy, text.split("\n")), 1) if line[1]]
     if not lines:
-        raise InputError("the file is empty")
+        raise InputError(texts.EMPTY_FILE())
     if lines[0][1].startswith("#"):
         header = _current_header([line for line in lines if line[1].startswith("#")], kind)
         lines = [line for line in lines if not line[1].startswith("#")]
@@ -184,13 +179,11 @@ def read_preflib(text: str, kind: str) -> Profile:
     for line, content in lines:
         count, separator, order = content.partition(header.separator)
         if not separator and header.separator == ":":
-            raise InputError(f'line {line}: expected "count: order", found {quote(content)}')
+            raise _fault(line, texts.PREFLIB_EXPECTED(what='"count: order"', found=content))
         orders.append((_count(count, line, "a count of voters"), _order(order, line, header)))
     if (total := sum(count for count, _ in orders)) != voters.value:
-        raise InputError(
-            f"line {voters.line}: the header counts {voters.value} voters, but the orders "
-            f"add up to {total}"
-        )
+        fault = texts.PREFLIB_COUNT_OF_VOTERS(declared=voters.value, total=total)
+        raise _fault(voters.line, fault)
     work = sum(max(count - 1, 0) * (_VOTER_WORK + _length(ranking)) for count, ranking in orders)
     what = f"repeated voters x ({_VOTER_WORK} + the alternatives that each ranks)"
     limits.enforce(work, COPIED_WORK, f"line {voters.line}: {what}")

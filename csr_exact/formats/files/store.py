@@ -6,11 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 from checkers import InputError
 from checkers.core import limits
-from checkers.core.errors import fold, quote, unknown
+from checkers.core.errors import fold
 from checkers.core.jsonfile import read_bytes
 from csr_exact.formats.files.cells import Line
 from csr_exact.formats.files.decoding import decode_text
 from csr_exact.formats.files.delimited import text_lines
+from csr_exact.messages import reading_files as texts
+from csr_exact.messages.names import unknown_name
+from csr_exact.options.changes import use
 
 if TYPE_CHECKING:
     from csr_exact.formats.files.workbooks.tabs import Cells
@@ -29,6 +32,7 @@ class Files:
         self.form: Any = None  # an instance in the JSON form, if it came from Python
         self._tabs: dict[tuple[str, str | None], dict[str, Cells]] = {}
         self._lines: dict[tuple[str | None, ...], list[Line]] = {}
+        self.sheets: dict[str, Any] = {}  # what `cut_sheet` has made, by the keys that cut it
 
     def path(self, name: str) -> str:
         return os.path.join(self.folder, name)
@@ -36,7 +40,9 @@ class Files:
     def content(self, name: str) -> bytes:
         if name not in self.contents:
             if not self.on_disk:
-                raise InputError("this file was not given")
+                raise InputError(texts.NOT_GIVEN())
+            if "\0" in name:
+                raise InputError(texts.BAD_PATH())
             self.contents[name] = read_bytes(self.path(name), self.limit)
         return self.contents[name]
 
@@ -53,9 +59,10 @@ class Files:
     def _sheet(self, name: str, wanted: str | None) -> list[Line]:
         tabs = self.tabs(name, wanted)
         if wanted is not None and fold(wanted) not in map(fold, tabs):
-            raise unknown("--sheet", "sheet", wanted, tabs)
+            raise InputError(unknown_name("sheet", wanted, tabs))
         if len(filled := [tab for tab in tabs if tabs[tab].rows]) > 1:
-            raise InputError(f"it has the sheets {', '.join(map(quote, filled))}; name the --sheet")
+            remedies = [use("sheet", tab) for tab in filled]
+            raise InputError(texts.WHICH_SHEET(sheets=filled).with_remedies(*remedies))
         return tabs[filled[0]].lines() if filled else []
 
     def lines(self, table: Mapping[str, Any]) -> list[Line]:
@@ -72,5 +79,7 @@ class Files:
                     cells.pop()
             self._lines[key] = [line for line in lines if line[1]]
         if not self._lines[key]:
-            raise InputError("the file is empty" if sheet is None else f"{quote(sheet)} is empty")
+            raise InputError(
+                texts.EMPTY_FILE() if sheet is None else texts.EMPTY_SHEET(sheet=sheet)
+            )
         return self._lines[key]

@@ -4,16 +4,26 @@ import re
 from collections import Counter
 from itertools import pairwise
 
-from checkers.core.errors import quote
-from csr_exact.formats.files.cells import is_moment, is_numeric, words
+from csr_exact.formats.files.cells import is_moment, is_numeric, likeness, words
 from csr_exact.formats.guess import titles
-from csr_exact.formats.guess.draft import Column, Draft, named, rows_of, values_of
+from csr_exact.formats.guess.column import BY_TITLE, Column, joined_rows, named, rows_of, values_of
+from csr_exact.formats.guess.draft import Draft
 from csr_exact.formats.guess.exporters import holds_times
 from csr_exact.formats.guess.headers import is_header
 from csr_exact.formats.guess.survey import Survey
-from csr_exact.formats.read.responses import WISHES, by_time
+from csr_exact.formats.read.responses import (
+    PERSONAL_ROLES,
+    RESPONSE_CODE,
+    second_row,
+    telling_columns,
+)
 from csr_exact.formats.read.tables import Use
+from csr_exact.messages import reading_questions as texts
+from csr_exact.messages.remedies import Remedy
+from csr_exact.options.changes import use
+from csr_exact.options.roles import WISHES
 
+MOST_REPEATS_ASKED = 20
 _EXPLAINS = re.compile(r"\(.*\)|<.*>|(e\.g\.|example:|(enter|type|write) your ).*", re.IGNORECASE)
 _BOUNDS = re.compile(rf"(max|min)(imum)? ({titles.PEOPLE}|size|seat|place|number|capacity)s?")
 
@@ -78,15 +88,18 @@ def _first_column(survey: Survey, column: Column) -> Column:
     keys = [c for c in survey.free[1:2] if c.is_key and not c.any_number and c.ordinal is None]
     if keys and not column.is_key and keys[0].mentions(titles.NAMING):
         return keys[0]
-    others = "".join(f"; if {c} does, {draft.flag_for('agent', [c])}" for c in keys)
-    bare = (
-        "" if is_header(draft.sheet.header, draft.sheet.rows) else "; with no header, --no-header"
-    )
-    raise draft.stop(
-        f"does column {column} name the agents? If so, say {draft.flag_for('agent', [column])}"
-        f"{others}; if no column does, say --number-agents{bare}",
-        roles=("agent", "rating", "choice"),
-    )
+    labels = [c for c in draft.having("group") if c < column and c.reason == BY_TITLE and c.is_key]
+    if labels and column.ordinal is not None:  # groups that choose as one are the agents
+        labels[0].uses = []
+        survey.agent_is_guessed = False
+        return labels[0]
+    remedies = [draft.remedy("agent", [column], texts.IF_SO())]
+    remedies += [draft.remedy("agent", [c], texts.IF_IT_NAMES(column=str(c))) for c in keys]
+    remedies.append(use("number_agents", True, texts.IF_NONE_NAMES()))
+    if not is_header(draft.sheet.header, draft.sheet.rows):
+        remedies.append(use("no_header", True, texts.IF_NO_HEADER()))
+    question = texts.NAMES_THE_AGENTS(column=str(column)).with_remedies(*remedies)
+    raise draft.stop(question, roles=("agent", "rating", "choice"))
 
 
 def _titled(plain: list[Column]) -> list[Column]:
@@ -94,16 +107,37 @@ def _titled(plain: list[Column]) -> list[Column]:
     column = titled_agents(plain)[0]
     if column.said == "respondent id" and any(c.said == "collector id" for c in plain):
         # SurveyMonkey's own number means nothing to anyone, if the form asks for names.
-        return (
-            [c for c in titled_agents(plain)[1:] if c.is_key][:1] or name_parts(plain) or [column]
-        )
+        keys = [c for c in titled_agents(plain)[1:] if c.is_key]
+        return keys[:1] or name_parts(plain) or [column]
     surnames = [c for c in plain if c.titled(titles.LAST_NAME)][:1]
     tells_apart = len(set(rows_of([column, *surnames]))) > len(set(column.cells))
-    return (
-        [column, *surnames]
-        if column.said == "name" and tells_apart and not name_parts(plain)
-        else [column]
-    )
+    if column.said == "name" and tells_apart and not name_parts(plain):
+        return [column, *surnames]
+    return [column]
+
+
+def own_names(columns: list[Column]) -> list[Column]:
+    """The columns that hold each person's own name, whole or in two parts."""
+    whole = [c for c in _filled(columns) if c.titled(titles.OWN_NAME) and all(c.cells)]
+    return name_parts(columns) or whole[:1]
+
+
+def _prefer_name(survey: Survey, chosen: list[Column], plain: list[Column]) -> list[Column]:
+    """A name beats a response code, which hides a second answer, or an address, which is shared.
+
+    Where both tell the same rows apart, the choice changes nothing but how the agents are called.
+    """
+    names = own_names([column for column in plain if column not in chosen])
+    if len(chosen) != 1 or not names:
+        return chosen
+    column, people = chosen[0], len(set(map(likeness, joined_rows(names))))
+    is_code = column.titled(RESPONSE_CODE) and (column in survey.serial or not column.all_numbers)
+    hides_answers = is_code and column.is_key and people < survey.draft.size
+    is_shared = column.mentions(titles.E_MAIL) and people > len(set(column.cells))
+    if hides_answers or is_shared:
+        survey.agent_is_guessed = False
+        return names
+    return chosen
 
 
 def find_agents(survey: Survey, plain: list[Column]) -> list[Column]:
@@ -114,8 +148,8 @@ def find_agents(survey: Survey, plain: list[Column]) -> list[Column]:
         first = [c for c in plain if c.index == 0 and c.is_key and draft.size > 10]
         return ids[:1] or parts or titled_agents(plain)[:1] or first
     if titled_agents(plain):
-        return _titled(plain)
-    return _untitled(survey, plain, parts, serial)
+        return _prefer_name(survey, _titled(plain), plain)
+    return _prefer_name(survey, _untitled(survey, plain, parts, serial), plain)
 
 
 def _untitled(
@@ -155,10 +189,8 @@ def _is_note(draft: Draft, row: int, name: str) -> bool:
 
 def _is_summary(survey: Survey, row: int, said: str) -> bool:
     """Max and Min are people too, unless theirs is an outer row of numbers unlike the rest."""
-    if (
-        said in (*titles.TOTAL, *titles.SUPPLY, "average", "mean", "minimum", "maximum")
-        and said != "max"
-    ):
+    summaries = (*titles.TOTAL, *titles.SUPPLY, "average", "mean", "minimum", "maximum")
+    if said in summaries and said != "max":
         return True
     if said != "min" and not titles.MAXIMUM.fullmatch(said):
         return bool(_BOUNDS.fullmatch(said))
@@ -177,16 +209,17 @@ def _is_summary(survey: Survey, row: int, said: str) -> bool:
 def doubt_rows(survey: Survey) -> None:
     """Ask about rows that look like remarks, totals or a part of the header."""
     draft = survey.draft
-    for row, parts in enumerate(rows_of(survey.agent)):
-        name, line, like = " ".join(filter(None, parts)), draft.sheet.rows[row][0], ""
+    for row, name in enumerate(joined_rows(survey.agent)):
         if name and (_is_summary(survey, row, words(name)) or _is_note(draft, row, name)):
-            like = "a footer, not an agent"
+            text = texts.FOOTER
         elif not row and (_EXPLAINS.fullmatch(name) or (titles.names_agents(name) and " " in name)):
-            like = "a part of the header"
-        if like:
-            place = draft.sheet.place(line, survey.agent[0].index)
-            advice = f"remove it, or say --skip-line {line}"
-            draft.ask(f"{place}: {quote(name)} looks like {like}; {advice}", key="skip_line")
+            text = texts.PART_OF_HEADER
+        else:
+            continue
+        line = draft.sheet.rows[row][0]
+        question = text(name=name).with_remedies(use("skip_line", line, texts.TO_LEAVE_OUT()))
+        question = question.at(draft.sheet.place(line, survey.agent[0].index))
+        draft.ask_unless_accepted(question, name, texts.IF_AGENT(), key="skip_line")
 
 
 def _slot_column(survey: Survey) -> list[Column]:
@@ -196,20 +229,16 @@ def _slot_column(survey: Survey) -> list[Column]:
     return [c for c in found if survey.distinct_rows(*key, c) > survey.distinct_rows(*key)][:1]
 
 
-def _which_is_newer(draft: Draft, rows: list[int], time: Column | None) -> str:
-    lines = [draft.sheet.rows[row] for row in rows]
-    if time and (ordered := by_time(lines, Use(time.index, "time", {}), draft.sheet.rows)):
-        return f"--keep-row latest, as {draft.sheet.place(ordered[-1][0])} is newer by {time}"
-    return "--keep-row last or first"
-
-
 def _resolve_time(draft: Draft) -> Column | None:
+    if picked := draft.having("time"):
+        return picked[0]
     times = [
         c for c in draft.columns if (not c.uses or c.has("ignore", "metadata")) and holds_times(c)
     ]
     times = [c for c in times if c.mentions(titles.SUBMITTED) or ":" in c.values[0]]
+    times = [column for column in times if not draft.stated_uses(column)]
     if time := max(times, key=lambda c: c.mentions(titles.SUBMITTED), default=None):
-        time.uses = [use for use in time.uses if use["role"] == "metadata"]
+        time.uses = [own for own in time.uses if own["role"] == "metadata"]
         draft.give([time], "time", "it holds the times of the answers")
     return time
 
@@ -217,11 +246,13 @@ def _resolve_time(draft: Draft) -> Column | None:
 def resolve_repeats(survey: Survey) -> None:
     """Find the slots or times that explain why names recur, or ask."""
     draft = survey.draft
-    slotted = any("slot" in use for column in draft.columns for use in column.uses)
+    slotted = any("slot" in own for column in draft.columns for own in column.uses)
     if survey.agent and not slotted and not draft.having("slot"):
         draft.give(_slot_column(survey), "slot", "it tells one person's rankings apart")
     names = rows_of([*survey.agent, *draft.having("slot")]) if survey.agent else []
     repeated = [name for name, count in Counter(names).items() if count > 1 and name[0]]
+    namesakes = set(map(likeness, draft.part.get("namesakes", ())))
+    repeated = [n for n in repeated if likeness(" ".join(n[: len(survey.agent)])) not in namesakes]
     if "keep_row" in draft.part:
         _resolve_time(draft)
     elif repeated and not draft.having("object"):
@@ -235,22 +266,28 @@ def _ask_about_repeats(
     time: Column | None,
 ) -> None:
     draft, people = survey.draft, survey.distinct_rows()
+    # A response code would hide the second answers, and an address may be a parent's.
     keys = [c for c in draft.undecided if c.is_key and c.mentions(titles.NAMING)]
-    other = draft.flag_for("agent", keys[:1]) if keys else "--agent-column"
+    keys = [c for c in keys if not c.titled(RESPONSE_CODE) and not c.mentions(titles.E_MAIL)]
     if draft.size >= max(2 * people, people + 3):
-        raise draft.stop(
-            f"most names in {named(survey.agent)} recur. If another column names the agents, say "
-            f"{other}; with a row for each agent and object, say --object-column and "
-            "--rank-column; for a ranking each day, --slot-column; for new answers, --keep-row",
-            key="keep_row",
+        as_long = (draft.change("object", []), draft.change("rank", []))
+        question = texts.NAMES_RECUR(columns=named(survey.agent)).with_remedies(
+            draft.remedy("agent", keys[:1], texts.IF_OTHER_NAMES()),
+            Remedy(as_long, texts.IF_LONG()),
+            draft.remedy("slot", [], texts.IF_DAILY()),
+            use("keep_row", "latest" if time else "last", texts.IF_NEW_ANSWERS()),
         )
-    for name in repeated[:20]:
-        rows = [row for row, own in enumerate(names) if own == name]
-        first, second = (draft.sheet.place(draft.sheet.rows[row][0]) for row in rows[:2])
-        draft.ask(
-            f"{second}: a second row for agent {quote(' '.join(name))}, after {first}; for one "
-            f"person, say {_which_is_newer(draft, rows, time)}; for two, {other}; for a ranking "
-            "each day, --slot-column",
-            key="keep_row",
-        )
+        raise draft.stop(question, key="keep_row")
+
+    personal = [c.index for c in draft.columns if not c.uses or c.has(*PERSONAL_ROLES)]
+    time_use = Use(time.index, "time", time.use("time")) if time else None
+    for name in repeated[:MOST_REPEATS_ASKED]:
+        lines = [line for line, own in zip(draft.sheet.rows, names, strict=True) if own == name]
+        person = " ".join(filter(None, name[: len(survey.agent)]))
+        telling = telling_columns(draft.sheet, personal, lines)
+        question = second_row(draft.sheet, person, lines, telling, time_use, draft.part)
+        if keys:
+            other = draft.remedy("agent", keys[:1], texts.IF_IT_NAMES(column=str(keys[0])))
+            question = question.with_remedies(other)
+        draft.ask(question, key="keep_row", subject=" ".join(name))
     draft.part["keep_row"] = "first"  # so that the other faults can be found

@@ -4,19 +4,21 @@ import re
 from collections import Counter
 
 from checkers import InputError
-from checkers.core.errors import quote
 from csr_exact.formats.files.cells import BLANKS, is_numeric, words
 from csr_exact.formats.guess import titles
-from csr_exact.formats.guess.draft import Column, named, rows_of, values_of
+from csr_exact.formats.guess.column import Column, named, rows_of, values_of
 from csr_exact.formats.guess.grids import holds_rankings
 from csr_exact.formats.guess.lists import reorders
 from csr_exact.formats.guess.survey import Survey, is_tick
+from csr_exact.messages import reading_questions as texts
+from csr_exact.messages import reading_recipes, reading_tables
+from csr_exact.messages.remedies import Blank, Remedy
+from csr_exact.options.changes import setting, use
 
 _DEGREE = re.compile(
     r"([0-9] )?((very|not|somewhat|quite|strongly|most|least|highly)( \w+){1,3}|high|medium|low|"
     "neutral|keen|interested|willing|ok|good|bad|love|like|dislike|hate|prefer(red)?|acceptable)"
 )
-_NAME_THEM = "name the choice columns in order with --choice-column"
 
 
 def recurrence(columns: list[Column]) -> dict[Column, float]:
@@ -45,7 +47,7 @@ def _are_labels(columns: list[Column]) -> bool:
 
 
 def are_choices(columns: list[Column]) -> bool:
-    """One person seldom chooses an object twice, whereas she often gives one rating twice."""
+    """One person seldom chooses an object twice, but often gives one rating twice."""
     return not _all_ticks(columns) and not _are_labels(columns)
 
 
@@ -150,12 +152,17 @@ def _doubt_paired_ranks(survey: Survey, chosen: list[Column]) -> None:
     for own in _series([c for c in _numbered(survey) if c not in chosen]).values():
         pairs = {pair for both in zip(chosen, own, strict=False) for pair in rows_of(both)}
         if len(own) == len(chosen) and len(pairs) > len({rank for rank, _ in pairs}):
-            raise survey.draft.stop(
-                f"do {named(chosen)} rank the objects in {named(own)}? A recipe can say so, with "
-                "the roles rank and choice in pairs of one order; if the numbers are the objects, "
-                f"say {survey.draft.flag_for('choice', chosen)}",
-                roles=("choice", "rank"),
+            draft = survey.draft
+            pairs_of_roles = [
+                draft.change(role, [column], order=order)
+                for order, pair in enumerate(zip(own, chosen, strict=True), 1)
+                for role, column in zip(("choice", "rank"), pair, strict=True)
+            ]
+            question = texts.PAIRED_RANKS(ranks=named(chosen), columns=named(own)).with_remedies(
+                Remedy((*pairs_of_roles, setting("values", "ranks")), texts.IF_SO()),
+                draft.remedy("choice", chosen, texts.IF_NUMBERS_ARE_OBJECTS()),
             )
+            raise draft.stop(question, roles=("choice", "rank"))
 
 
 def _doubt_strays(survey: Survey, chosen: list[Column]) -> None:
@@ -168,38 +175,56 @@ def _doubt_strays(survey: Survey, chosen: list[Column]) -> None:
         untitled = not column.title and chosen[0] < column and column.values
         known = 2 * sum(value in objects for value in values) > len(values)
         if untitled or known or (values and titles.is_unnumbered_choice(column.title)):
-            numbered = any(map(str.isdigit, column.title)) or column.ordinal is not None
-            periods = "; if it is for another period, name the --slots" if numbered else ""
-            draft.ask(
-                f"{draft.where(column)}: it seems to hold choices, but which? If it is the last "
-                f"choice, say {draft.flag_for('choice', [*chosen, column])}; if she must not get "
-                f"these, {draft.flag_for('forbidden', [column])}; if it does not matter, "
-                f"{draft.flag_for('ignore', [column])}; if she is placed there already, "
-                f"{draft.flag_for('fixed', [column])}{periods}",
-                [column],
-                ("choice", "forbidden", "fixed", "ignore"),
-            )
+            remedies = [
+                draft.remedy("choice", [*chosen, column], texts.IF_LAST_CHOICE()),
+                draft.remedy("forbidden", [column], texts.IF_FORBIDDEN()),
+                draft.remedy("fixed", [column], texts.IF_PLACED()),
+                draft.remedy("ignore", [column], reading_recipes.IF_NO_MATTER()),
+            ]
+            if any(map(str.isdigit, column.title)) or column.ordinal is not None:
+                remedies.append(use("slots", Blank("A,B"), texts.IF_OTHER_PERIOD()))
+            question = texts.STRAY_CHOICE().at(draft.where(column)).with_remedies(*remedies)
+            draft.ask(question, [column], ("choice", "forbidden", "fixed", "ignore"))
+
+
+def repeated_runs(columns: list[Column]) -> list[list[Column]]:
+    """The runs of columns whose titles start afresh, as for a second term; none if none does."""
+    runs: list[list[Column]] = []
+    for column in sorted(columns):
+        if not runs or column.said == runs[0][0].said:
+            runs.append([])
+        runs[-1].append(column)
+    have_titles = all(column.said for column in columns)
+    same = all(a.said == b.said for run in runs for a, b in zip(runs[0], run, strict=False))
+    return runs if len(runs) > 1 and len(runs[0]) > 1 and have_titles and same else []
+
+
+def as_periods(runs: list[list[Column]]) -> Remedy:
+    """The remedy that makes each of these runs the choices for one period."""
+    slots = ",".join(str(count) for count in range(1, len(runs) + 1))
+    return use("slots", slots, texts.IF_PERIODS())
 
 
 def _in_order(survey: Survey, chosen: list[Column]) -> list[Column]:
-    draft, order = survey.draft, sorted(column.ordinal or 0 for column in chosen)
-    if order[0] > 1 or order != list(range(order[0], order[0] + len(order))):
-        cause = (
-            f"the choice columns are numbered {', '.join(map(str, order[:12]))}, not 1, 2, 3, ..."
-        )
-        series = [own for own in _series(chosen).values() if len(own) > 1]
-        if len(set(order)) == len(order):
-            draft.ask(f"{cause}; if none is missing, {_NAME_THEM}", chosen, ["choice"])
-        elif len(series) < 2:
-            raise draft.stop(f"{cause}; {_NAME_THEM}", roles=["choice"])
-        else:
-            flags = (f"{draft.flag_for('choice', own)} for {own[0]} and on" for own in series[:3])
-            raise draft.stop(
-                f"{cause}; if one series is the ranking, say {', or '.join(flags)}; if each is for "
-                "a period of its own, name the --slots",
-                roles=["choice"],
-            )
-    return sorted(chosen, key=lambda column: column.ordinal or 0)
+    draft = survey.draft
+    ordered = sorted(chosen, key=lambda column: column.ordinal or 0)
+    order = [column.ordinal or 0 for column in ordered]
+    if order[0] <= 1 and order == list(range(order[0], order[0] + len(order))):
+        return ordered
+    question = texts.CHOICES_MISNUMBERED(numbers=", ".join(map(str, order[:12])))
+    if len(set(order)) == len(order):
+        remedy = draft.remedy("choice", ordered, texts.IF_NONE_MISSING())
+        draft.ask(question.with_remedies(remedy), chosen, ["choice"])
+        return ordered
+    runs = repeated_runs(chosen)
+    series = runs or [own for own in _series(chosen).values() if len(own) > 1]
+    if len(series) < 2:
+        raise draft.stop(question.with_remedies(draft.remedy("choice", [])), roles=["choice"])
+    remedies = [as_periods(runs) if runs else use("slots", Blank("A,B"), texts.IF_PERIODS())]
+    for own in series[:3]:
+        start = f"column {own[0].position}" if runs else str(own[0])
+        remedies.append(draft.remedy("choice", own, texts.IF_SERIES(column=start)))
+    raise draft.stop(question.with_remedies(*remedies), roles=["choice"])
 
 
 def _is_odd(survey: Survey, column: Column, columns: list[Column], shared: list[Column]) -> bool:
@@ -216,41 +241,49 @@ def _left_to_right(survey: Survey) -> list[Column]:
     draft, shares = survey.draft, recurrence(survey.free)
     columns = [c for c in survey.free if shares[c] or not c.titled(titles.METADATA)]
     if not survey.flags.get("no_header") and len(columns) > 1 and not are_choices(columns):
-        advice = (
-            f"give the order of their words with --labels, or if they are choices, {_NAME_THEM}"
+        question = texts.LOOK_LIKE_RATINGS(columns=named(columns)).with_remedies(
+            use("labels", Blank('"best > next"'), reading_tables.TO_ORDER_WORDS()),
+            draft.remedy("choice", columns, texts.IF_NUMBERED_CHOICES()),
         )
-        draft.ask(
-            f"{named(columns)} look like ratings of objects; {advice}",
-            columns,
-            ("rating", "choice"),
-        )
+        draft.ask(question, columns, ("rating", "choice"))
     shared = [column for column in columns if shares[column] > 0.5]
     lone = [c for c in columns if not shares[c] and not c.share(survey.declared)]
-    for column in (odd := [c for c in lone if _is_odd(survey, c, columns, shared)]):
-        example = f", as in {draft.flag_for('choice', shared)}" if len(shared) > 1 else ""
-        names = "; if it names the agents, say --agent-column" if column.is_key else ""
-        draft.ask(
-            f"{draft.where(column)}: none of its values is in another choice column; drop it with "
-            f"--ignore-column, or {_NAME_THEM}{example}{names}",
-            [column],
-            ("ignore", "choice", "agent"),
-        )
-    return [column for column in columns if column not in odd]
+    odd = [column for column in lone if _is_odd(survey, column, columns, shared)]
+    others = [column for column in columns if column not in odd]
+    for column in odd:
+        remedies = [
+            draft.remedy("ignore", [column], reading_recipes.IF_NO_MATTER()),
+            draft.remedy("choice", others, texts.IF_CHOICES(columns=named(others))),
+            draft.remedy("choice", sorted([*others, column]), texts.IF_CHOICE_TOO()),
+        ]
+        if column.is_key:
+            remedies.append(draft.remedy("agent", [column], texts.IF_IT_NAMES(column=str(column))))
+        question = texts.NO_SHARED_VALUE().at(draft.where(column)).with_remedies(*remedies)
+        draft.ask(question, [column], ("ignore", "choice", "agent"))
+    return others
+
+
+def named_slots(survey: Survey) -> list[str]:
+    return [slot.strip() for slot in survey.flags["slots"].split(",")]
 
 
 def slot_choices(survey: Survey) -> dict[str, list[Column]]:
-    """Each slot's choice columns, if --slots or titles such as "Monday choice 1" name several."""
+    """Each slot's choice columns, if the user or titles such as "Monday 1st" name several."""
+    if "slots" not in survey.flags:
+        return _weekdays(survey)
+    numbered = [column for column in survey.free if column.ordinal is not None]
+    names = named_slots(survey)
+    runs = repeated_runs([column for column in numbered if column.is_choice] or numbered)
+    if len(runs) == len(set(names)) == len(names):
+        return {slot: _in_order(survey, run) for slot, run in zip(names, runs, strict=True)}
     slots: dict[str, list[Column]] = {}
-    if "slots" in survey.flags:
-        numbered = [column for column in survey.free if column.ordinal is not None]
-        for slot in map(str.strip, survey.flags["slots"].split(",")):
-            own = [column for column in numbered if f" {words(slot)} " in f" {column.said} "]
-            own = [column for column in own if column.said.startswith(words(slot))] or own
-            if not own or any(set(own) & set(taken) for taken in slots.values()):
-                raise InputError(f"--slots: {quote(slot)} has no choice columns of its own")
-            slots[slot] = own
-        return {slot: _in_order(survey, own) for slot, own in slots.items()}
-    return _weekdays(survey)
+    for slot in names:
+        own = [column for column in numbered if f" {words(slot)} " in f" {column.said} "]
+        own = [column for column in own if column.said.startswith(words(slot))] or own
+        if not own or any(set(own) & set(taken) for taken in slots.values()):
+            raise InputError(reading_recipes.SLOT_WITHOUT_COLUMNS(slot=slot))
+        slots[slot] = own
+    return {slot: _in_order(survey, own) for slot, own in slots.items()}
 
 
 def _weekdays(survey: Survey) -> dict[str, list[Column]]:
@@ -276,11 +309,13 @@ def _titled_choices(survey: Survey) -> list[Column]:
 
 
 def doubt_numbers(survey: Survey) -> Exception:
-    return survey.draft.stop(
-        "these numbers could be choices of numbered objects, or ranks of them; say --shape choices "
-        "or --shape grid, or --values scores if higher is better",
-        roles=("choice", "rating"),
+    as_scores = (setting("shape", "grid"), setting("values", "scores"))
+    question = texts.CHOICES_OR_RANKS().with_remedies(
+        use("shape", "choices", texts.IF_NUMBERED_CHOICES()),
+        use("shape", "grid", texts.IF_RANKS()),
+        Remedy(as_scores, texts.IF_SCORES()),
     )
+    return survey.draft.stop(question, roles=("choice", "rating"))
 
 
 def _only_seem_choices(survey: Survey, chosen: list[Column], *, titled: bool) -> bool:
@@ -296,10 +331,12 @@ def _only_seem_choices(survey: Survey, chosen: list[Column], *, titled: bool) ->
 def choice_columns(survey: Survey) -> list[Column]:
     """Best first; empty if the table has another shape."""
     titled = _titled_choices(survey)
-    if (run := _unnumbered(survey)) and not _has_rival(survey, run):
+    run = _unnumbered(survey)
+    if run and not _has_rival(survey, run):
         _doubt_strays(survey, run)
         return run
-    if not (chosen := titled or _numbered(survey)):
+    chosen = titled or _numbered(survey)
+    if not chosen:
         return _left_to_right(survey) if survey.shape else []
     if not survey.shape and _only_seem_choices(survey, chosen, titled=bool(titled)):
         return []

@@ -8,8 +8,12 @@ from itertools import takewhile
 
 from checkers import InputError
 from csr_exact.formats.files.cells import is_moment, words
-from csr_exact.formats.guess.draft import KNOWN, Column, Draft
+from csr_exact.formats.guess.column import KNOWN, Column
+from csr_exact.formats.guess.draft import Draft
 from csr_exact.formats.guess.survey import Survey, rough
+from csr_exact.messages import reading_questions as texts
+from csr_exact.messages import reading_recipes
+from csr_exact.messages.remedies import Setting
 
 _QUALTRICS = re.compile(
     "(start|end|recorded) date|status|response (type|id|set)|ip ?address|progress|finished|"
@@ -70,13 +74,15 @@ def _qualtrics_header(draft: Draft) -> bool:
     header = draft.part["header"]
     if not header[1:] and (is_header(rows[0][1]) or rows[0][0] < min(imports, default=0)):
         header = [*header, rows[0][0]]
-    skipped = {"skip_line": sorted([*draft.part.get("skip_line", ()), *imports])} if imports else {}
-    draft.recut(header=header, missing=["-99"], **skipped)
+    skipped = {"skip_line": sorted({*draft.part.get("skip_line", ()), *imports})} if imports else {}
+    missing = list(dict.fromkeys([*draft.part.get("missing", ()), "-99"]))
+    draft.recut(header=header, missing=missing, **skipped)
     return True
 
 
 def _qualtrics(survey: Survey) -> bool:
-    if not _qualtrics_header(draft := survey.draft):
+    draft = survey.draft
+    if not _qualtrics_header(draft):
         return False
     codes = draft.sheet.head[0]
     texts = [text or code for text, code in zip(draft.sheet.head[-1], codes, strict=True)]
@@ -174,7 +180,9 @@ def _hotcrp(survey: Survey) -> bool:
         return False
     survey.agent = [at["email"]]
     draft.give([at["paper"]], "object", KNOWN)
-    draft.give([at["preference"]], "rank", KNOWN, suffix=["X", "Y", "Z"])  # her expertise
+    draft.give(
+        [at["preference"]], "rank", KNOWN, suffix=["X", "Y", "Z"]
+    )  # the reviewer's expertise
     draft.give([at[t] for t in ("conflict",) if t in at], "forbidden", KNOWN)
     draft.give([at[t] for t in ("notes",) if t in at], "forbidden", KNOWN, when=["conflict"])
     bids = {bid.rstrip("XYZ") for bid in at["preference"].distinct}
@@ -216,6 +224,8 @@ _EXPORTERS = {
     "EasyChair": _easychair,
     "Google Forms": _google_forms,
 }
+# These write every column of preferences themselves, so no other column can be an object.
+WHOLLY_KNOWN = ("Moodle Fair Allocation", "HotCRP", "EasyChair")
 
 
 def recognise(survey: Survey) -> None:
@@ -224,7 +234,8 @@ def recognise(survey: Survey) -> None:
     if program := next((name for name, fill in _EXPORTERS.items() if fill(survey)), None):
         draft.part["program"] = program
         if draft.part.get("values") == "scores" and survey.flags.get("values") == "ranks":
-            raise InputError(f"--values ranks does not apply: in {program}, higher is better")
+            option = Setting("values", "ranks")
+            raise InputError(reading_recipes.PROGRAM_SAYS_ORDER(option=option, program=program))
         draft.drop_unwanted_rows()
         if not draft.size:
-            raise InputError(f"{draft.where()}: under this header are only trials and empty rows")
+            raise InputError(texts.ONLY_TRIALS().at(draft.where()))

@@ -4,13 +4,14 @@ import re
 from collections.abc import Callable, Iterable
 from statistics import median_low
 
-from checkers.core.errors import quote
-from csr_exact.formats.files.cells import is_numeric
+from csr_exact.formats.files.cells import is_moment, is_numeric
 from csr_exact.formats.guess import titles
 from csr_exact.formats.guess.agents import counts_up
-from csr_exact.formats.guess.draft import Column, named
+from csr_exact.formats.guess.column import Column, named
+from csr_exact.formats.guess.draft import MOST_OFFERED
 from csr_exact.formats.guess.survey import Row, Survey, is_ranking, is_strict, is_tick, strict_rows
-from csr_exact.wording import listing
+from csr_exact.messages import reading_questions as texts
+from csr_exact.messages.remedies import Remedy
 
 _EDGE = 6  # how far in from each side facts about the agent are looked for
 _VERDICT = re.compile(
@@ -30,8 +31,15 @@ def _spoilers(rows: list[Row], columns: list[Column]) -> list[Column]:
         for rest in subsets:
             ranked = sum(sum(c in row for c in rest) >= 2 for row in rows)
             if ranked >= 3 and 10 * _passing(rows, rest, test) >= 9 * len(rows):
-                return [column for column in columns if column not in rest]
+                dropped = [column for column in columns if column not in rest]
+                return [] if _are_tied_objects(rows, dropped, rest) else dropped
     return []
+
+
+def _are_tied_objects(rows: list[Row], dropped: list[Column], rest: list[Column]) -> bool:
+    """A column that always ties with one object is no more a fact than that object is."""
+    twins = (any(all(r.get(c) == r.get(other) for r in rows) for other in rest) for c in dropped)
+    return all(twins) and _passing(rows, [*dropped, *rest], is_ranking) == len(rows)
 
 
 def _passing(
@@ -42,7 +50,8 @@ def _passing(
 
 def holds_rankings(survey: Survey, columns: list[Column]) -> bool:
     """Whether some of the columns give nearly every row the ranks 1, 2, ..., in varying order."""
-    rows = survey.sample(numeric := list(filter(survey.holds_values, columns)))
+    numeric = list(filter(survey.holds_values, columns))
+    rows = survey.sample(numeric)
     kept = sorted(set(numeric) - set(_spoilers(rows, numeric)))
     orders = {tuple(row.get(c) for c in kept) for row in rows if sum(c in row for c in kept) > 1}
     return len(orders) > 1 and 10 * strict_rows(rows, kept) >= 9 * len(rows)
@@ -98,7 +107,8 @@ def _surely_facts(survey: Survey, columns: list[Column], titled: list[Column]) -
 
 def _without_facts(survey: Survey, columns: list[Column]) -> list[Column]:
     """Drop a column if its title and its values both speak against it. Ask if only one does."""
-    rows = survey.sample(columns := _without_undeclared(survey, columns))
+    columns = _without_undeclared(survey, columns)
+    rows = survey.sample(columns)
     unsure = [c for c in columns if not survey.is_declared(c) and not c.question]
     titled, far = _titled_facts(rows, columns, unsure), _off_scale(rows, columns)
     kept = sorted(set(columns) - set(_surely_facts(survey, columns, titled)))
@@ -108,24 +118,34 @@ def _without_facts(survey: Survey, columns: list[Column]) -> list[Column]:
         # With --supply, an object need not be among the supplies.
         doubted = [c for c in doubted if c not in far and "supply" in survey.flags]
     for column in doubted:
-        _ask_if_object(survey, column, sure)
+        _ask_if_object(survey, column, sure, doubted)
     return sure
 
 
-def _ask_if_object(survey: Survey, column: Column, others: list[Column]) -> None:
-    draft, sure = survey.draft, list(filter(survey.is_declared, others)) or others or [column]
-    draft.ask(
-        f"is {column} an object? It looks like a fact about the agent. If the objects are "
-        f"{named(sure)}, say {draft.flag_for('object', sure)}; if it is one too, "
-        f"{draft.flag_for('object', sorted({*sure, column}))}; --supplies also declares them",
-        [column],
-        ("ignore", "rating", "group", "tier", "demand"),
+def _ask_if_object(
+    survey: Survey, column: Column, others: list[Column], doubted: list[Column]
+) -> None:
+    draft = survey.draft
+    sure = list(filter(survey.is_declared, others)) or others or [column]
+    without = (draft.change("rating", sure), draft.change("ignore", doubted))
+    question = texts.IS_IT_AN_OBJECT(column=str(column)).with_remedies(
+        Remedy(without, texts.IF_ONLY_OBJECTS(columns=named(sure))),
+        draft.remedy("rating", sorted({*sure, column}), texts.IF_OBJECT_TOO()),
     )
+    draft.ask(question, [column], ("ignore", "rating", "group", "tier", "demand"))
+
+
+def _is_poll(survey: Survey, columns: list[Column]) -> bool:
+    """Whether two rows of titles give days, and times under them."""
+    days = (is_moment(c.question) or titles.WEEKDAY.search(c.question.lower()) for c in columns)
+    times = (any(map(str.isdigit, column.inner)) for column in columns)
+    return len(survey.draft.sheet.head) > 1 and all(days) and all(times)
 
 
 def _one_question(survey: Survey, columns: list[Column]) -> list[Column]:
     """A form may have other grid questions than the one that ranks the objects."""
-    if len(questions := dict.fromkeys(column.question for column in columns)) < 2:
+    questions = dict.fromkeys(column.question for column in columns)
+    if len(questions) < 2 or _is_poll(survey, columns):
         return columns
     if declared := {column.question for column in columns if survey.is_declared(column)}:
         columns = [column for column in columns if column.question in declared]
@@ -134,11 +154,15 @@ def _one_question(survey: Survey, columns: list[Column]) -> list[Column]:
     one = strict_rows(rows, columns) == len(rows) or declared or len(questions) == len(columns)
     if one and len({column.inner for column in columns}) == len(columns):
         return columns
-    raise survey.draft.stop(
-        f"it has the questions {listing(list(map(quote, questions)))}; say which ranks the objects "
-        "with --question and some of its words, or name the objects with --object-column",
-        roles=["rating"],
-    )
+    draft = survey.draft
+    remedies = []
+    for question in list(questions)[:MOST_OFFERED]:
+        own = [column for column in columns if column.question == question]
+        remedies.append(draft.remedy("rating", own, texts.IF_QUESTION(question=question)))
+    if len(draft.sheet.head) > 1:
+        remedies.append(draft.remedy("rating", columns, texts.IF_ALL_OBJECTS()))
+    several = texts.SEVERAL_QUESTIONS(questions=list(questions))
+    raise draft.stop(several.with_remedies(*remedies), roles=["rating"])
 
 
 def _ticked(survey: Survey, columns: list[Column], *, asked: bool) -> list[Column]:
@@ -187,8 +211,12 @@ def _doubt_two_scales(survey: Survey, columns: list[Column]) -> None:
         map(survey.is_declared, worded)
     )
     if 1 < len(coded) <= len(worded) and survey.draft.size > 1 and not clear:
-        text = f"{named(coded)} hold numbers, but {named(worded)} hold words"
-        raise survey.draft.stop(f"{text}; name the objects with --object-column", roles=["rating"])
+        draft = survey.draft
+        question = texts.TWO_SCALES(coded=named(coded), worded=named(worded)).with_remedies(
+            draft.remedy("rating", worded, texts.IF_OBJECTS(columns=named(worded))),
+            draft.remedy("rating", coded, texts.IF_OBJECTS(columns=named(coded))),
+        )
+        raise draft.stop(question, roles=["rating"])
 
 
 def _ranked_columns(survey: Survey, columns: list[Column], *, asked: bool) -> list[Column]:
@@ -204,14 +232,15 @@ def _ranked_columns(survey: Survey, columns: list[Column], *, asked: bool) -> li
     ranks = set(map(str, range(1, len(found) + 2)))
     for column in survey.extra:
         if column.titled(titles.MAYBE_OBJECT) and column.values and column.distinct <= ranks:
-            _ask_if_object(survey, column, found)
+            _ask_if_object(survey, column, found, [column])
     return _without_facts(survey, found)
 
 
 def grid_columns(survey: Survey) -> list[Column]:
     """Empty if the table has another shape. A column of text is no object, unless declared so."""
     columns = [column for column in survey.free if column.question]
-    if not (asked := len(columns) > 1):
+    asked = len(columns) > 1
+    if not asked:
         columns = [c for c in survey.free if survey.is_declared(c) or not _is_aside(survey, c)]
     ticked = _ticked(survey, columns, asked=asked)
     others = (c for c in columns if c not in ticked and not titles.suggests_metadata(c.title))
@@ -225,9 +254,10 @@ def bracket_objects(survey: Survey) -> None:
     found: dict[str, dict[Column, str]] = {}
     declared = survey.declared
     for column in (c for c in survey.draft.columns if not survey.is_declared(c)):
-        for rest, name in titles.halves(column.title) if declared.declared else ():
-            if declared.find(name) and not is_numeric(name):
-                found.setdefault(rest, {})[column] = name
+        if declared.declared:
+            for rest, name in titles.halves(column.title):
+                if declared.find(name) and not is_numeric(name):
+                    found.setdefault(rest, {})[column] = name
         match = re.fullmatch(r"(.+ .+?) ?\((.+)\)", column.title)
         if (
             match

@@ -5,6 +5,7 @@ from itertools import groupby
 
 from csr_exact.formats.files.cells import Line, is_numeric, words
 from csr_exact.formats.guess import titles
+from csr_exact.formats.read.sheets import joined_titles
 
 
 def _is_title(line: Line, following: Line, margin: int) -> bool:
@@ -115,6 +116,25 @@ def joined_header(top: list[str], rows: list[Line]) -> list[str] | None:
     ):
         return second
     return _over_plain_titles(top, second, rows[1:200])
+
+
+def poll_rows(top: list[str], rows: list[Line]) -> int:
+    """How many further rows of titles there are, where a poll puts its times under its days."""
+    count = next((n for n, (_, cells) in enumerate(rows) if cells[0]), 0)
+    below = {cell for _, cells in rows[count:200] for cell in cells}
+    width = max((len(cells) for _, cells in rows), default=0)
+    titles_repeat = len(set(top[1:]) - {""}) < width - 1
+    if top[0] or not 1 <= count <= 2 or not titles_repeat:
+        return 0
+    lowest = rows[count - 1][1][1:]
+    return count if all(lowest) and below.isdisjoint(lowest) else 0
+
+
+def stacked_titles(rows: list[list[str]]) -> list[str]:
+    """Titles such as "Mon 9h". Above the last row, a title also stands for blanks to its right."""
+    width = max(map(len, rows))
+    filled = [[*cells, *[""] * (width - len(cells))] for cells in rows]
+    return joined_titles(filled)
 
 
 def number_columns(rows: list[Line]) -> set[int]:

@@ -5,12 +5,14 @@ from collections import Counter
 from collections.abc import Iterable
 from itertools import chain, pairwise
 
-from checkers.core.errors import quote
 from csr_exact.formats.files.cells import Names
 from csr_exact.formats.guess import titles
-from csr_exact.formats.guess.draft import Column, named
+from csr_exact.formats.guess.column import Column, named
 from csr_exact.formats.guess.survey import Survey, is_tick
 from csr_exact.formats.read.rankings import split_list, unbracketed
+from csr_exact.messages import reading_questions as texts
+from csr_exact.messages.remedies import Blank
+from csr_exact.options.changes import use
 
 NO_NAMES = Names((), "object")
 
@@ -82,28 +84,25 @@ def _doubt_split_names(survey: Survey, column: Column, lists: list[list[str]]) -
     if survey.declared.declared or mark not in (",", " ", "_", "-"):
         return
     if mark != "," and 2 * sum(len(set(names)) < len(names) for names in lists) > len(lists):
-        text = 'where does each name end? Put ";" between the objects'
-        raise draft.stop(f"{draft.where(column)}: {text}", [column], ["list"])
+        raise draft.stop(texts.NAME_ENDS().at(draft.where(column)), [column], ["list"])
     counts = Counter(name for names in lists for name in names)
     several = len(counts) > 2 and len(set(map(tuple, lists))) > 2
     for (a, b), count in Counter(chain.from_iterable(map(pairwise, lists))).items():
         often = several and count >= 3 and (" " in a + b or (mark != "," and a.isalpha()))
         if count == counts[a] == counts[b] and (often or (b[0].islower() and not a[0].islower())):
-            text = f"is {quote(a + mark.replace(',', ', ') + b)} one object or two?"
-            advice = "Declare the objects with --supplies"
-            raise draft.stop(f"{draft.where(column)}: {text} {advice}", [column], ["list"])
+            question = texts.ONE_OR_TWO(name=a + mark.replace(",", ", ") + b)
+            question = question.with_remedies(use("supplies", Blank("FILE"), texts.TO_DECLARE()))
+            raise draft.stop(question.at(draft.where(column)), [column], ["list"])
 
 
 def _doubt_order(survey: Survey, column: Column, lists: list[list[str]]) -> None:
     # A bar may mark a tie, unless everyone lists the same names.
     barred = separator(column, survey.declared) == "|" and len(set(map(frozenset, lists))) > 1
     if not survey.shape and (barred or not _is_ordered(column, lists)):
-        survey.draft.ask(
-            f"{survey.draft.where(column)}: is each list in order, best first? If so, say --shape "
-            "list. Tick boxes look alike; if all that is listed is equally good, say --shape ticks",
-            [column],
-            ("list", "ticks"),
+        question = texts.LIST_OR_TICKS().with_remedies(
+            use("shape", "list", texts.IF_SO()), use("shape", "ticks", texts.IF_EQUALLY_GOOD())
         )
+        survey.draft.ask(question.at(survey.draft.where(column)), [column], ("list", "ticks"))
 
 
 def list_column(survey: Survey) -> list[Column]:
@@ -117,8 +116,9 @@ def list_column(survey: Survey) -> list[Column]:
     if not columns:
         return free if survey.shape and len(free) == 1 else []
     if len(columns) > 1:
-        text = f"columns {named(columns)} all hold lists; name the ranking with --choice-column"
-        raise survey.draft.stop(text, columns, ("list", "ticks"))
+        question = texts.SEVERAL_LISTS(columns=named(columns))
+        question = question.with_remedies(*survey.draft.each_as("choice", columns))
+        raise survey.draft.stop(question, columns, ("list", "ticks"))
     _doubt_order(survey, columns[0], lists[columns[0]])
     _doubt_split_names(survey, columns[0], lists[columns[0]])
     return columns

@@ -4,9 +4,11 @@ import re
 
 from csr_exact.formats.files.cells import likeness
 from csr_exact.formats.guess import titles
-from csr_exact.formats.guess.draft import Column, Words, rows_of
+from csr_exact.formats.guess.column import Column, Words, rows_of
 from csr_exact.formats.guess.lists import reorders
 from csr_exact.formats.guess.survey import Survey
+from csr_exact.messages import reading_questions as texts
+from csr_exact.messages.remedies import Remedy
 
 
 def _ranks_within(rank: Column, owner: Column) -> bool:
@@ -43,15 +45,16 @@ def _follow_the_ranks(survey: Survey) -> None:
     if agent and not (serial or survey.agent_is_guessed):
         return
     ranks = [c for c in _rank_columns(survey) if not (agent and _ranks_within(c, agent))]
-    if not (owners := [owner for rank in ranks for owner in _rankers(survey, rank)][:1]):
+    owners = [owner for rank in ranks for owner in _rankers(survey, rank)]
+    if not owners:
         return
     if agent and not (serial or agent.mentions(titles.THING) or survey.holds_objects(agent)):
-        raise draft.stop(
-            f"who ranks whom? The ranks count 1, 2, ... for each {owners[0]}. Say "
-            f"{draft.flag_for('agent', owners)} if those are the agents, or "
-            f"{draft.flag_for('agent', [agent])}",
-            roles=("agent", "object", "rank"),
-        )
+        remedies = [
+            draft.remedy("agent", [column], texts.IF_IT_NAMES(column=str(column)))
+            for column in (owners[0], agent)
+        ]
+        question = texts.WHO_RANKS_WHOM(column=str(owners[0])).with_remedies(*remedies)
+        raise draft.stop(question, roles=("agent", "object", "rank"))
     survey.agent = [] if serial else survey.agent
     survey.rename_agents(owners[0])
 
@@ -83,7 +86,7 @@ def _by_values(survey: Survey, objects: list[Column], ranks: list[Column]) -> li
     draft, people = survey.draft, survey.distinct_rows()
     if 3 * people > 2 * draft.size or any(column.is_choice for column in draft.columns):
         return []
-    # Facts about the agent do not vary over her rows, and the rows' own IDs never recur.
+    # Facts about the agent do not vary over the rows of one, and the rows' own IDs never recur.
     varying = [c for c in survey.free if survey.distinct_rows(c) > people and not c.is_key]
     numbers = [c for c in varying if c not in objects[:1] and survey.mostly_values(c)]
     ranks = ranks or [c for c in numbers if c.mentions(titles.RANKING)] or numbers
@@ -101,11 +104,10 @@ def _telling_apart(survey: Survey, columns: list[Column], rank: Column) -> list[
         return names
     daily = "keep_row" in survey.flags or any(c.titled(titles.DAY, titles.SLOT) for c in names)
     if names and not daily and _ranks_within(rank, survey.agent[0]):
-        flags = (
-            f"--shape long {draft.flag_for('object', names[:1])} {draft.flag_for('rank', [rank])}"
-        )
-        text = f"each agent has several rows, and {rank} counts them. If it ranks {names[0]}, say"
-        raise draft.stop(f"{text} {flags}", roles=("object", "rank", "slot"))
+        changes = (draft.change("object", names[:1]), draft.change("rank", [rank]))
+        remedy = Remedy(changes, texts.IF_IT_RANKS(column=str(names[0])))
+        question = texts.COUNTED_ROWS(column=str(rank)).with_remedies(remedy)
+        raise draft.stop(question, roles=("object", "rank", "slot"))
     return []
 
 
@@ -118,7 +120,7 @@ def _object_columns(survey: Survey, titled: list[Column], others: list[Column]) 
         or titled
         or (things if not things[1:] else [])
     )
-    # A fact about the agent, such as her school, is the same on all her rows.
+    # A fact about the agent, such as a school, is the same on all of that agent's rows.
     return sorted(found, key=lambda column: -survey.distinct_rows(column))
 
 
@@ -156,7 +158,8 @@ def _of_two(
 def long_columns(survey: Survey) -> list[Column]:
     """The columns of objects, then that of ranks. With none of ranks, the rows are in order."""
     _follow_the_ranks(survey)
-    if not (told := survey.named["object"]) and (halves := _halves(survey)):
+    told = survey.named["object"]
+    if not told and (halves := _halves(survey)):
         return [*halves, *_rank_columns(survey)]
     free = [column for column in survey.free if not column.titled(titles.CONFLICT)]
     repeats = bool(survey.agent) and survey.distinct_rows() < survey.draft.size
@@ -173,10 +176,8 @@ def long_columns(survey: Survey) -> list[Column]:
 
 def _as_told(survey: Survey, free: list[Column], objects: list[Column]) -> list[Column]:
     if survey.shape and len(free) + bool(objects) not in (1, 2):
-        raise survey.draft.stop(
-            'a long table needs columns "agent", "object" and "rank"; name them with '
-            "--agent-column, --object-column and --rank-column",
-            roles=("object", "rank"),
-        )
+        draft = survey.draft
+        remedy = Remedy(tuple(draft.change(role, []) for role in ("agent", "object", "rank")))
+        raise draft.stop(texts.LONG_NEEDS_COLUMNS().with_remedies(remedy), roles=("object", "rank"))
     survey.unranked = len(free) + bool(objects) == 1
     return [*objects, *free] if survey.shape else []

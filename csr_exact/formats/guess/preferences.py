@@ -3,9 +3,8 @@
 import re
 
 from checkers import InputError
-from checkers.core.errors import fold, quote
-from checkers.core.shapes import choice
-from csr_exact.formats.files.cells import Names, is_numeric, likeness, words
+from checkers.core.errors import fold
+from csr_exact.formats.files.cells import Names, is_numeric
 from csr_exact.formats.guess import (
     agents,
     cases,
@@ -18,78 +17,30 @@ from csr_exact.formats.guess import (
     titles,
     unusual,
 )
-from csr_exact.formats.guess.draft import (
+from csr_exact.formats.guess.column import (
     BY_FLAG,
     BY_TITLE,
+    NAMES_AGENTS,
     Column,
-    Draft,
-    each,
     named,
     rows_of,
     values_of,
 )
+from csr_exact.formats.guess.draft import Draft, each
 from csr_exact.formats.guess.headers import is_header
 from csr_exact.formats.guess.long import long_columns
+from csr_exact.formats.guess.named import give_groups, obey_named, obey_over_base
+from csr_exact.formats.guess.rosters import match_roster
 from csr_exact.formats.guess.scales import resolve_scale
 from csr_exact.formats.guess.survey import Survey, is_tick
-from csr_exact.formats.read.responses import WISHES
+from csr_exact.messages import reading_questions as texts
+from csr_exact.messages import reading_recipes
+from csr_exact.messages.message import Message
+from csr_exact.messages.remedies import Blank, Remedy, Setting
+from csr_exact.options.changes import setting, use
+from csr_exact.options.roles import WISHES
 
-SHAPES = ("choices", "grid", "long", "list", "ticks", "pairs", "transposed")
-FACTS = (
-    "group",
-    "forbidden",
-    "demand",
-    "tier",
-    "speed",
-    *cases.ROLES,
-    "priority",
-    "lottery",
-    "ignore",
-)
-_SHARED = ("group", "eligible", "household")  # a year may well give groups and tiers too
-_ROLES = ("agent", "choice", "object", "rank", "slot", *FACTS)
-
-
-def _find_named(survey: Survey, roster: Draft | None, role: str) -> list[tuple[Draft, Column]]:
-    flag, found = f"--{role}-column", []
-    for text in map(str, each(survey.flags.get(f"{role}_column"))):
-        draft = survey.draft
-        if roster and role in FACTS and any(c.said == words(text) for c in roster.undecided):
-            draft = roster
-        elif (role, text) in survey.elsewhere and not draft.has_column(text):
-            continue
-        found += [(draft, column) for column in draft.find_several(text, flag)]
-    if len(found) > 1 and role in ("rank", "demand", "tier", "speed", "slot"):
-        raise InputError(f"{flag} takes one column")
-    return found
-
-
-def _obey_flags(survey: Survey, roster: Draft | None) -> None:
-    """Give the roles that flags name. They replace an exporter's."""
-    found, taken = {role: _find_named(survey, roster, role) for role in _ROLES}, dict[Column, str]()
-    for role, column in ((r, c) for r in _ROLES if r not in _SHARED for _, c in found[r]):
-        if column in taken and (taken[column], role) != ("ignore", "ignore"):
-            raise InputError(f"{column}: --{taken[column]}-column and --{role}-column both name it")
-        taken[column], column.uses = role, [u for u in column.uses if u["role"] == "metadata"]
-    survey.named = {role: list(dict.fromkeys(c for _, c in own)) for role, own in found.items()}
-    if any(found[role] for role in ("choice", "object", "rank")):
-        for column in survey.draft.having(*WISHES, "rank"):
-            column.uses = [{"role": "ignore"}]
-    for role in ("slot", *FACTS):
-        for order, (draft, column) in enumerate(dict.fromkeys(found[role]), 1):
-            if role == "group":
-                give_groups(draft, column, BY_FLAG, order)
-            else:
-                column.uses = [use for use in column.uses if use["role"] != "ignore"]
-                draft.give([column], role, BY_FLAG)
-
-
-def give_groups(draft: Draft, column: Column, reason: str, order: int) -> None:
-    """Make groups of a column's values. They are listed in this `order` among other columns'."""
-    if not column.has("group"):
-        column.uses = [use for use in column.uses if use["role"] != "ignore"]
-        name = column.title if column.title != draft.sheet.header[column.index] else None
-        draft.give([column], "group", reason, name=name, order=order if order > 1 else None)
+_COPIED_KEYS = ("keep_row", "namesakes", "date_order", "blank_score")  # from flags, as they are
 
 
 def _is_extra(column: Column) -> bool:
@@ -105,12 +56,21 @@ def _with_roster(
     return [(draft, c) for c in own] + ([(roster, c) for c in roster.undecided] if roster else [])
 
 
+def _has_groups(roster: Draft | None) -> bool:
+    return roster is not None and bool(roster.having("group"))
+
+
 def _sort_columns(survey: Survey, roster: Draft | None) -> None:
     """Set aside the columns of names, groups and remarks. The rest are `free`."""
     draft, told = survey.draft, {c for columns in survey.named.values() for c in columns}
     plain = [c for c in draft.undecided if c not in told and not survey.is_declared(c)]
     groups = [pair for pair in _with_roster(draft, plain, roster) if pair[1].titled(titles.GROUP)]
-    if groups and not survey.named["group"] and not draft.having("group"):
+    if (
+        groups
+        and not survey.named["group"]
+        and not draft.having("group")
+        and not _has_groups(roster)
+    ):
         give_groups(*groups[0], BY_TITLE, 1)
     parts = agents.name_parts(plain)
     survey.extra = [c for c in plain if not c.uses and (c in parts or _is_extra(c))]
@@ -120,7 +80,8 @@ def _sort_columns(survey: Survey, roster: Draft | None) -> None:
 
 def _choose_agents(survey: Survey, plain: list[Column]) -> None:
     if "number_agents" in survey.flags and survey.named["agent"]:
-        raise InputError("--number-agents contradicts --agent-column")
+        option, other = Setting("number_agents"), Setting("agent_column")
+        raise InputError(reading_recipes.CONTRADICTS(option=option, other=other))
     if "number_agents" in survey.flags or survey.named["agent"]:
         survey.agent = survey.named["agent"]
     elif not survey.agent or survey.agent[0] in survey.named["ignore"]:
@@ -131,20 +92,25 @@ def _choose_agents(survey: Survey, plain: list[Column]) -> None:
     if question := survey.flags.get("question"):
         survey.free = [column for column in survey.free if fold(question) in fold(column.title)]
         if not survey.free:
-            raise InputError(f"--question: no title has the words {quote(question)}")
+            raise InputError(reading_recipes.NO_SUCH_QUESTION(words=question))
 
 
 def _are_long(survey: Survey) -> bool:
     """Whether the named columns of objects hold words, beside a column of ranks."""
     worded = not all(map(survey.mostly_values, survey.named["object"]))
-    return worded and not survey.shape and any(c.titled(titles.RANK) for c in survey.free)
+    if not worded or survey.shape:
+        return False
+    has_repeats = bool(survey.agent) and survey.distinct_rows() < survey.draft.size
+    numbers = [column for column in survey.free if column.values and column.all_numbers]
+    is_only = has_repeats and len(numbers) == 1 == len(survey.named["object"]) and not survey.labels
+    return is_only or any(column.titled(titles.RANK) for column in survey.free)
 
 
 def _named_shape(survey: Survey) -> tuple[str, list[Column]] | None:
     """What the flags say, if that leaves no shape to find."""
     chosen, shape = survey.named["choice"], survey.shape
     if chosen and shape in ("ticks", "pairs") and chosen[1:]:
-        raise InputError(f"--shape {shape} takes one --choice-column")
+        raise InputError(reading_recipes.ONE_COLUMN(option=Setting("shape", shape)))
     if len(chosen) == 1 and shape in ("list", "ticks", "pairs"):
         return shape, chosen
     if (
@@ -162,63 +128,63 @@ def _named_shape(survey: Survey) -> tuple[str, list[Column]] | None:
     return ("grid", told) if told else None
 
 
-def _advice(survey: Survey) -> str:
-    """What the columns could be, as far as their values bear it out; a flag is believed."""
-    draft, run, stock = survey.draft, choices.shared_run(survey), values_of(survey.free)
-    shared = [column for column, share in choices.recurrence(survey.free).items() if share > 0.5]
-    if 2 * sum(column.title in stock for column in survey.free) > len(survey.free):
-        return (
-            "Its first line looks like data. If it has no header row, say --no-header; if that is "
-            "one, say --shape choices and name the --agent-column"
-        )
-    if shared and all(map(is_tick, values_of(shared))):
-        return f"If {named(shared)} are objects, and yes means acceptable, say --shape grid"
-    labels = 'are objects, give the order of the words in them with --labels "best > next"'
-    if run:
-        return (
-            f"{_run_advice(draft, run)} they {labels}"
-            if choices.are_choices(run)
-            else f"If {named(run)} {labels}"
-        )
-    bare = (
-        ""
-        if is_header(draft.sheet.header, draft.sheet.rows)
-        else ". With no header, say --no-header"
-    )
-    return (
-        "Name the columns of choices with --choice-column, those of a grid with --object-column, "
-        f"or those of a long table with --object-column and --rank-column{bare}"
-    )
-
-
-def _run_advice(draft: Draft, run: list[Column]) -> str:
+def _run_remedy(draft: Draft, run: list[Column]) -> Remedy:
     """A column that breaks the series of titles may hold vetoes, and must not become a choice."""
     odd = [c for c in run[1:] if c.mentions(titles.AVOID, titles.DISLIKED)]
     if not odd and run[2:] and len({c.stem for c in run[:-1]}) == 1 and run[-1].stem != run[0].stem:
         odd = run[-1:]
     chosen = [column for column in run if column not in odd]
-    text, flag = f"If {named(chosen)} hold choices, best first", draft.flag_for("choice", chosen)
-    if odd:
-        flag += f" {draft.flag_for('forbidden', odd)}"
-        return f"{text}, and {named(odd)} what she must not get, say {flag}; if"
-    return f"{text}, say {flag} (one that holds what she must not get is a --forbidden-column); if"
+    if not odd:
+        return draft.remedy("choice", chosen, texts.IF_CHOICES(columns=named(chosen)))
+    changes = (draft.change("choice", chosen), draft.change("forbidden", odd))
+    return Remedy(changes, texts.IF_CHOICES_AND_VETOES(columns=named(chosen), vetoes=named(odd)))
+
+
+def _naming_remedies(draft: Draft) -> list[Remedy]:
+    as_long = (draft.change("object", []), draft.change("rank", []))
+    return [
+        draft.remedy("choice", [], texts.FOR_CHOICES()),
+        draft.remedy("rating", [], texts.FOR_GRID()),
+        Remedy(as_long, texts.IF_LONG()),
+    ]
+
+
+def _shape_question(survey: Survey) -> Message:
+    """What the columns could be, as far as their values bear it out; a flag is believed."""
+    draft = survey.draft
+    stock = values_of(survey.free)
+    no_header = use("no_header", True, texts.IF_NO_HEADER())
+    if 2 * sum(column.title in stock for column in survey.free) > len(survey.free):
+        as_header = (setting("shape", "choices"), draft.change("agent", []))
+        return texts.FIRST_LINE_IS_DATA().with_remedies(
+            no_header, Remedy(as_header, texts.IF_HEADER())
+        )
+    shared = [column for column, share in choices.recurrence(survey.free).items() if share > 0.5]
+    if shared and all(map(is_tick, values_of(shared))):
+        remedies = [use("shape", "grid", texts.IF_TICKED(columns=named(shared)))]
+    elif run := choices.shared_run(survey):
+        remedies = [use("labels", Blank('"best > next"'), texts.IF_RATED(columns=named(run)))]
+        if choices.are_choices(run):
+            remedies.insert(0, _run_remedy(draft, run))
+    else:
+        remedies = _naming_remedies(draft)
+        if not is_header(draft.sheet.header, draft.sheet.rows):
+            remedies.append(no_header)
+    return texts.NO_SHAPE().with_remedies(*remedies)
 
 
 def _no_shape(survey: Survey) -> Exception:
-    text = f"cannot find preferences in this table. {_advice(survey)}. A pool needs --panel"
     if survey.shape:
-        text = f"no column fits --shape {survey.shape}; name the columns with --choice-column, "
-        text += "--object-column or --rank-column"
-    return survey.draft.stop(text, roles=(*WISHES, "rank", "forbidden"))
+        question = texts.NO_COLUMN_FITS(shape=Setting("shape", survey.shape))
+        question = question.with_remedies(*_naming_remedies(survey.draft))
+    else:
+        question = _shape_question(survey).with_remedies(use("panel", Blank("N"), texts.IF_POOL()))
+    return survey.draft.stop(question, roles=(*WISHES, "rank", "forbidden"))
 
 
 def _is_list(survey: Survey, column: Column) -> bool:
-    return not column.is_choice and lists.separator(column, survey.declared) in (
-        ";",
-        "->",
-        ">",
-        ",",
-    )
+    separator = lists.separator(column, survey.declared)
+    return not column.is_choice and separator in (";", "->", ">", ",")
 
 
 def _find_shape(survey: Survey) -> tuple[str, list[Column]]:
@@ -251,9 +217,11 @@ def _doubt_grid(survey: Survey, data: list[Column]) -> None:
         ranking = data[0].titled(titles.RANK, titles.SCORE, titles.RANK_OR_SCORE)
         if ranking or not (values or data[0].distinct == {"1"}):
             raise _no_shape(survey)
-    if grids.ranks_run_down(survey, data):
-        text = "are the rows objects, and the columns agents? If so, say --shape transposed"
-        raise draft.stop(f"{text}; if not, say --shape grid", key="transposed")
+    if "transposed" not in survey.flags and grids.ranks_run_down(survey, data):
+        question = texts.ROWS_ARE_OBJECTS().with_remedies(
+            use("shape", "transposed", texts.IF_SO()), use("shape", "grid", texts.IF_NOT())
+        )
+        raise draft.stop(question, key="transposed")
 
 
 def _doubt_numbered(survey: Survey, data: list[Column]) -> None:
@@ -267,20 +235,48 @@ def _doubt_numbered(survey: Survey, data: list[Column]) -> None:
         and not (data[1:] and all("1" in row for row in rows_of(data)))
         and choices.are_choices(run)
     ):
-        flag = draft.flag_for("object", data)
-        text = f"{_run_advice(draft, run)} {named(data)} rank the objects, say {flag}"
-        raise draft.stop(text, roles=("choice", "rating", "forbidden"))
+        as_grid = draft.remedy("rating", data, texts.IF_OBJECTS(columns=named(data)))
+        question = texts.CHOICES_OR_GRID().with_remedies(_run_remedy(draft, run), as_grid)
+        raise draft.stop(question, roles=("choice", "rating", "forbidden"))
 
 
 def _doubt_header(survey: Survey, data: list[Column]) -> None:
     agent, values = survey.agent[0], values_of(data)
     heads_numbers = agent.all_numbers and not is_numeric(agent.title)
-    if not heads_numbers and all(c.title in values or is_numeric(c.title) for c in data):
-        raise survey.draft.stop(
-            "this looks like a row of data; say --no-header or add a header row, or if it is one, "
-            f"say {survey.draft.flag_for('agent', survey.agent)}",
-            key="header",
+    if heads_numbers or "header" in survey.flags:
+        return
+    if all(column.title in values or is_numeric(column.title) for column in data):
+        question = texts.ROW_OF_DATA().with_remedies(
+            use("no_header", True, texts.IF_NO_HEADER()),
+            survey.draft.remedy("agent", survey.agent, texts.IF_HEADER()),
         )
+        raise survey.draft.stop(question, key="header")
+
+
+def _give_grid(draft: Draft, data: list[Column], reason: str) -> None:
+    names = [column.inner for column in data]
+    if not draft.sheet.head:
+        names = [str(count) for count in range(1, len(data) + 1)]
+    elif len(draft.sheet.head) > 1 and len(set(names)) < len(names):
+        names = [draft.sheet.joined_titles[column.index] for column in data]
+    for column, name in zip(data, names, strict=True):
+        is_title = name == draft.sheet.header[column.index]
+        draft.give([column], "rating", reason, object=None if is_title else str(name))
+
+
+def _give_choices(survey: Survey, data: list[Column], reason: str) -> None:
+    """Named choices may still be for several periods, or be followed by a named grid."""
+    draft = survey.draft
+    runs = choices.repeated_runs(data) if "slots" in survey.flags else []
+    if runs and len(runs) == len(choices.named_slots(survey)):
+        for slot, run in zip(choices.named_slots(survey), runs, strict=True):
+            draft.give(run, "choice", reason, slot=slot)
+    else:
+        draft.give(data, "choice", reason)
+    if survey.named["choice"] and not survey.named["rank"]:
+        for column in survey.named["object"]:
+            column.uses = []
+        _give_grid(draft, survey.named["object"], reason)
 
 
 def _give_shape(survey: Survey, shape: str, data: list[Column]) -> None:
@@ -288,12 +284,9 @@ def _give_shape(survey: Survey, shape: str, data: list[Column]) -> None:
     for column in data:
         column.uses = []
     if shape == "choices":
-        draft.give(data, "choice", reason)
+        _give_choices(survey, data, reason)
     elif shape == "grid":
-        for count, column in enumerate(data, 1):
-            name = column.inner if draft.sheet.head else str(count)
-            own = name != draft.sheet.header[column.index]
-            draft.give([column], "rating", reason, object=str(name) if own else None)
+        _give_grid(draft, data, reason)
     elif shape == "long":
         draft.give(data if survey.unranked else data[:-1], "object", reason)
         draft.give([] if survey.unranked else data[-1:], "rank", reason)
@@ -323,78 +316,83 @@ def _resolve_shape(survey: Survey) -> None:
         _doubt_grid(survey, data)
     _give_shape(survey, shape, data)
     if shape == "long" and not survey.agent:
-        raise draft.stop(
-            "no column names the agents; say which with --agent-column", roles=["agent"]
-        )
+        question = texts.NO_AGENT_COLUMN().with_remedies(draft.remedy("agent", []))
+        raise draft.stop(question, roles=["agent"])
+
+
+def _recognise_layout(survey: Survey) -> None:
+    """Deal with a table that is turned, has no header, or was written by a known program."""
+    if survey.shape == "transposed":
+        unusual.transpose(survey)
+    elif "no_header" in survey.flags or not survey.draft.sheet.head:
+        unusual.doubt_turned(survey)
+        unusual.without_header(survey)
+    else:
+        unusual.doubt_turned(survey)
+        exporters.recognise(survey)
+    if not survey.draft.having(*WISHES):
+        grids.bracket_objects(survey)
+
+
+def _carry_settings(draft: Draft) -> None:
+    """Keep the slots and objects that an earlier guess found for columns with the same role."""
+    for column in draft.having(*WISHES):
+        own = draft.flags.get("carried", {}).get(draft.key(column))
+        if own and column.has(own["role"]):
+            column.use(own["role"]).update(own)
 
 
 def guess_shape(survey: Survey, roster: Draft | None) -> None:
     """Give their roles to the columns of agents and of preferences."""
     draft = survey.draft
-    if survey.shape and choice(survey.shape, "--shape", SHAPES) == "transposed":
-        unusual.transpose(survey)
-    else:
-        unusual.doubt_turned(survey)
-        (unusual.without_header if "no_header" in survey.flags else exporters.recognise)(survey)
-    if not draft.having(*WISHES):
-        grids.bracket_objects(survey)
-    draft.part |= {
-        key: survey.flags[key] for key in ("keep_row", "blank_score") if key in survey.flags
-    }
+    if not draft.has_base:
+        _recognise_layout(survey)
+    for key in _COPIED_KEYS:
+        if key in survey.flags:
+            is_list = key == "namesakes"
+            draft.part[key] = each(survey.flags[key]) if is_list else survey.flags[key]
     survey.take_words()
-    own = {column.said for column in draft.columns}
     if roster:
-        roster.give(
-            [c for c in roster.columns if c.said in own], "ignore", "the preferences have it"
-        )
-    _obey_flags(survey, roster)
+        own = {column.said for column in draft.columns}
+        shared = [c for c in roster.undecided if c.said in own and not roster.stated_uses(c)]
+        roster.give(shared, "ignore", "the preferences have it")
+    obey_named(survey, roster)
+    if draft.has_base:
+        obey_over_base(survey)
+        return
     try:
         _sort_columns(survey, roster)
         if "panel" not in survey.flags:
             _resolve_shape(survey)
     finally:
         for column in survey.agent:
-            column.uses = [use for use in column.uses if use["role"] != "ignore"]
-        draft.give(
-            survey.agent,
-            "agent",
-            BY_FLAG if survey.named.get("agent") else "it names them",
-        )
-
-
-def _match_roster(survey: Survey, roster: Draft) -> None:
-    """Find the roster's columns that hold the agents' names."""
-    names = {likeness(" ".join(filter(None, row))) for row in rows_of(survey.agent)}
-    options = [[column] for column in roster.columns] + [agents.name_parts(roster.columns)]
-
-    def merit(columns: list[Column]) -> tuple[int, bool]:
-        # Numbers match by chance, so among equals the same title goes first.
-        hits = len(names & {likeness(" ".join(row)) for row in rows_of(columns)})
-        return hits, [c.said for c in columns] == [c.said for c in survey.agent]
-
-    if not merit(best := max(options, key=merit))[0]:
-        text = "no column has the names of the preferences; see --agent-column for other names"
-        raise roster.stop(text, roles=["agent"])
-    for column in best:
-        column.uses = []
-    roster.give(best, "agent", "it has the names of the preferences")
+            column.drop("ignore")
+        draft.give(survey.agent, "agent", BY_FLAG if survey.named["agent"] else NAMES_AGENTS)
+    facts.resolve_seats_in_titles(draft)
+    _carry_settings(draft)
+    draft.take_stated_settings()
 
 
 def guess_rest(survey: Survey, roster: Draft | None) -> None:
     """After `guess_shape`: check the rows and cells, and find the other roles."""
-    draft, names = survey.draft, facts.object_names(survey)
+    draft = survey.draft
+    names = facts.object_names(survey)
     objects = Names([*survey.declared.declared, *names], "object")
     if roster:
-        _match_roster(survey, roster)
-    agents.doubt_rows(survey)
-    agents.resolve_repeats(survey)
-    resolve_scale(survey, len(survey.declared.declared or names))
-    facts.doubt_names(survey, names)
+        match_roster(survey, roster)
+    if not draft.has_base:
+        agents.doubt_rows(survey)
+        agents.resolve_repeats(survey)
+        resolve_scale(survey, len(survey.declared.declared or names))
+        facts.doubt_names(survey, names)
     spare = _with_roster(draft, survey.free, roster)
-    for table, column in (pair for pair in spare if not pair[1].uses):
-        facts.resolve_forbidden(table, column, objects)
+    spare = [(table, column) for table, column in spare if not table.has_base]
+    for table, column in spare:
+        if not column.uses:
+            facts.resolve_forbidden(table, column, objects)
     drafts = [draft, roster] if roster else [draft]
-    facts.name_blanks(survey, [c for table in drafts for c in table.having("forbidden")], objects)
+    forbidden = [column for table in drafts for column in table.to_complete("forbidden")]
+    facts.name_blanks(survey, forbidden, objects)
     facts.resolve_priorities(drafts, spare)
     for table in drafts:
         cases.resolve_cases(survey, table, objects)

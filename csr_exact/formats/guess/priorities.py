@@ -5,9 +5,11 @@ import re
 from csr_exact.formats.files.cells import Names, is_numeric
 from csr_exact.formats.guess import lists, titles
 from csr_exact.formats.guess.agents import name_parts
-from csr_exact.formats.guess.draft import AGREED, Column, Draft, named, rows_of
+from csr_exact.formats.guess.column import AGREED, Column, named, rows_of
+from csr_exact.formats.guess.draft import Draft
 from csr_exact.formats.guess.queues import resolve_marks
 from csr_exact.formats.read.supplies import owners_in
+from csr_exact.messages import reading_questions as texts
 
 _MARKS = (titles.RANKING, titles.PRIORITY, titles.LOTTERY, titles.MERIT)
 
@@ -36,7 +38,8 @@ def _rankers(draft: Draft, objects: Names, supplies: Draft | None) -> Names:
         return objects
     best = max(hits, key=hits.__getitem__)
     draft.part["owner"] = supplies.sheet.keys[best.index]
-    supplies.give([] if best.has("owner") else [best], "owner", "the priorities name its values")
+    if not best.has("owner"):
+        supplies.give([best], "owner", "the priorities name its values")
     return options[best]
 
 
@@ -73,6 +76,10 @@ def _give_rankings(draft: Draft, agents: Names) -> bool:
     return bool(found)
 
 
+def _is_told(draft: Draft) -> bool:
+    return "priorities_column" in draft.flags or bool(draft.plan.columns)
+
+
 def _give_marks(draft: Draft, agents: Names) -> None:
     """Each row is about one agent. With no column of marks, the rows are in order."""
     free, told = draft.undecided, draft.having("priority", "lottery")
@@ -81,34 +88,31 @@ def _give_marks(draft: Draft, agents: Names) -> None:
     if not any(agents.find(" ".join(row)) for row in rows_of(parts)):
         parts = _best([c for c in free if c not in marks], agents, re.compile(titles.PEOPLE))
     draft.give([] if draft.having("agent") else parts, "agent", AGREED)
-    for column in [] if "priorities_column" in draft.flags and told else marks:
-        draft.give([column], "lottery" if column.mentions(titles.LOTTERY) else "priority", AGREED)
+    if not (told and _is_told(draft)):
+        for column in marks:
+            role = "lottery" if column.mentions(titles.LOTTERY) else "priority"
+            draft.give([column], role, AGREED)
     if not marks and not told:
         _give_rows_in_order(draft)
 
 
 def _give_rows_in_order(draft: Draft) -> None:
     if numbers := [column for column in draft.undecided if column.mostly_numbers]:
-        advice = "Say --priorities-column priority=TITLE; or ignore=TITLE, if the rows are in order"
-        text = f"are the priorities in {named(numbers)}? {advice}"
-        raise draft.stop(text, numbers, ("priority", "lottery", "ignore"))
-    if len(own := draft.having("agent")) == 1:
+        remedies = draft.each_as("priority", numbers)
+        remedies.append(draft.remedy("ignore", numbers, texts.IF_ROWS_IN_ORDER()))
+        question = texts.PRIORITIES_IN(columns=named(numbers)).with_remedies(*remedies)
+        raise draft.stop(question, numbers, ("priority", "lottery", "ignore"))
+    own = draft.having("agent")
+    if len(own) == 1:
         own[0].uses = [{"role": "ranking"}]
 
 
-def _doubt_the_rest(draft: Draft, agents: Names, supplies: Draft | None) -> None:
-    marks = draft.having("priority")
-    if any("level" in c.use("priority") for c in marks) and "priorities_column" not in draft.flags:
-        text = f"{named(marks)} are read as priorities, of which each breaks the ties of the last"
-        advice = "if not, name them in order with --priorities-column priority=TITLE"
-        draft.warn(f"{text}; {advice}", marks, ("priority", "ignore"))
-    taken = {c.title for c in supplies.columns if c.uses} if supplies else ()
-    for column in (c for c in draft.undecided if len(c.distinct) > 1 and c.title not in taken):
-        counts = column.mostly_numbers and not column.titled(titles.SERIAL)
-        if counts or (column.share(agents) and not column.any_number):
-            text = f"{column} is ignored, but may bear on the order; give it a role, if only"
-            roles = ("priority", "lottery", "ranking", "ignore")
-            draft.warn(f"{text} {draft.flag_for('ignore', [column])}", [column], roles)
+def _mark_levels(draft: Draft) -> None:
+    """That one priority breaks the ties of another is only a guess, unless the user names them."""
+    marks = draft.to_complete("priority")
+    if any("level" in column.use("priority") for column in marks) and not _is_told(draft):
+        for column in marks:
+            column.is_unsure = True
 
 
 def _doubt_one_order(draft: Draft) -> None:
@@ -116,20 +120,23 @@ def _doubt_one_order(draft: Draft) -> None:
     scoped = draft.having("object") or any("object" in use for c in draft.columns for use in c.uses)
     worded = [c for c in draft.undecided if not c.all_numbers and not titles.is_extra(c.title)]
     if worded and not scoped:
-        draft.ask(
-            f"no column has the names of the objects; if {worded[0]} does, say "
-            f"{draft.flag_for('object', worded)}; if one order holds at all of them, "
-            f"{draft.flag_for('ignore', worded)}",
-            worded[:1],
-            ("object", "ignore"),
+        question = texts.NO_OBJECT_NAMES().with_remedies(
+            draft.remedy("object", worded[:1], texts.IF_IT_HAS(column=str(worded[0]))),
+            draft.remedy("ignore", worded, texts.IF_ONE_ORDER()),
         )
+        draft.ask(question, worded[:1], ("object", "ignore"))
 
 
 def guess_priorities(draft: Draft, agents: Names, objects: Names, supplies: Draft | None) -> None:
+    if draft.has_base:
+        resolve_marks(draft, objects, draft.obey_roles().get("priority", []))
+        return
     rankers = _rankers(draft, objects, supplies)
-    _turn_upright(draft, agents, rankers)
+    if not draft.flags.keys() & {"header", "transposed"}:
+        _turn_upright(draft, agents, rankers)
     told = draft.obey_roles().get("priority", [])
-    for column in (across := [column for column in draft.undecided if rankers.find(column.inner)]):
+    across = [column for column in draft.undecided if rankers.find(column.inner)]
+    for column in across:
         draft.give(
             [column], "priority", "its title is an object", object=rankers.find(column.inner)
         )
@@ -141,11 +148,8 @@ def guess_priorities(draft: Draft, agents: Names, objects: Names, supplies: Draf
     if not draft.having("ranking") and not (
         draft.having("agent") and draft.having("priority", "lottery")
     ):
-        raise draft.stop(
-            "cannot find whom each object serves first; give the roles object, agent and priority, "
-            "or object and ranking, as in --priorities-column object=TITLE",
-            roles=("object", "agent", "priority", "lottery", "ranking"),
-        )
+        question = texts.NO_ORDER().with_remedies(draft.remedy("object", []))
+        raise draft.stop(question, roles=("object", "agent", "priority", "lottery", "ranking"))
     resolve_marks(draft, rankers, told)
     _doubt_one_order(draft)
-    _doubt_the_rest(draft, agents, supplies)
+    _mark_levels(draft)

@@ -1,15 +1,18 @@
 """What each column of a table of quotas is. None may be left unexplained: it could be a bound."""
 
+import os
 import re
 
-from checkers.core.errors import quote, unknown
 from csr_exact.formats.files.cells import Names, is_numeric, likeness, words
 from csr_exact.formats.guess import titles
-from csr_exact.formats.guess.draft import KNOWN, Column, Draft, named, rows_of, values_of
-from csr_exact.formats.guess.preferences import give_groups
+from csr_exact.formats.guess.column import AGREED, KNOWN, Column, named, rows_of, values_of
+from csr_exact.formats.guess.draft import Draft
+from csr_exact.formats.guess.named import give_groups
 from csr_exact.formats.read.quotas import EACH
-from csr_exact.formats.read.responses import WISHES
 from csr_exact.formats.read.supplies import owners_in
+from csr_exact.messages import reading_questions as texts
+from csr_exact.messages.names import unknown_name
+from csr_exact.options.roles import WISHES
 
 _BOUNDS = titles.QUOTA["min"] + titles.QUOTA["max"]
 
@@ -29,7 +32,7 @@ class QuotaGuess:
             for table in others
             for column in table.columns
             if table.kind != "supplies" and not column.has(*WISHES, "rank")
-            if not column.has("ignore") or column.reason == KNOWN
+            if not column.has("ignore") or column.reason == KNOWN or column.is_unsure
         }
 
     def _fact(self, title: str) -> Column | None:
@@ -109,12 +112,12 @@ class QuotaGuess:
         draft = self.draft
         own = draft.having("owner") or [c for c in draft.columns if not c.uses or c.has("name")]
         theirs = [c for c in supplies.columns if not c.uses or c.has("owner", "slot", "day")]
+        theirs += [c for c in supplies.having("ignore") if c.is_unsure]
         merits = {(c, o): merit for c in own for o in theirs if (merit := self._owner_merit(c, o))}
         best = [pair for pair, merit in merits.items() if merit == max(merits.values())]
         if best[1:] and best[0][0] is best[1][0]:
-            text = f"it fits {named(other for _, other in best)} of the supplies alike"
-            advice = "give it the title of the one that is meant"
-            raise draft.stop(f"{draft.where(best[0][0])}: {text}; {advice}", best[0][:1], ["owner"])
+            question = texts.FITS_SEVERAL(columns=named(other for _, other in best))
+            raise draft.stop(question.at(draft.where(best[0][0])), best[0][:1], ["owner"])
         for column, other in best[:1]:
             column.uses = []
             draft.give(
@@ -123,7 +126,10 @@ class QuotaGuess:
                 "the supplies have its values",
                 owner=supplies.sheet.keys[other.index],
             )
-            supplies.give([] if other.has("owner") else [other], "owner", "quotas name its values")
+            if not other.has("owner"):
+                other.uses = [own for own in other.uses if own["role"] != "ignore"]
+                other.is_unsure = False
+                supplies.give([other], "owner", "quotas name its values")
 
     def _by_values(self) -> None:
         draft = self.draft
@@ -162,19 +168,48 @@ class QuotaGuess:
             counts = column.any_number and not column.titled(titles.SERIAL)
             if column.titled(titles.EXTRA) or (owned and not counts):
                 continue
-            advice = "--quotas-column ROLE=TITLE gives it a role, or ignores it"
-            if _is_proportion(column):
-                advice = f"a bound is a number of agents, not a proportion; {advice}"
-            fault = unknown(
-                draft.where(), "column", column.title, (*titles.QUOTA, "feature", "value")
-            )
-            draft.ask(f"{fault} ({advice})", [column], ("min", "max", "group", "objects", "ignore"))
-        if not draft.having("min", "max"):
+            unknown = unknown_name("column", column.title, (*titles.QUOTA, "feature", "value"))
+            question = texts.QUOTA_PROPORTION(unknown=unknown)
+            if not _is_proportion(column):
+                question = texts.QUOTA_COLUMN(unknown=unknown)
+            if column.mostly_numbers and not _is_proportion(column):
+                question = question.with_remedies(
+                    draft.remedy("max", [column], texts.IF_MAXIMUM()),
+                    draft.remedy("min", [column], texts.IF_MINIMUM()),
+                )
+            question = question.with_remedies(draft.remedy("ignore", [column], texts.TO_IGNORE()))
+            draft.ask(question, [column], ("min", "max", "group", "objects", "ignore"))
+        if not draft.having("min", "max", "max-at"):
             draft.stopped = True
             if not draft.doubts:
-                raise draft.stop(
-                    'a table of quotas needs a column "min" or "max"', roles=("min", "max")
-                )
+                raise draft.stop(texts.NO_BOUNDS(), roles=("min", "max"))
+
+    def _by_objects(self) -> None:
+        """In a matrix, each column is titled by an object and holds its maxima."""
+        draft = self.draft
+        for column in draft.undecided:
+            if column.all_numbers and self.names["object"].find(column.inner):
+                draft.give([column], "max-at", AGREED)
+        for column in draft.to_complete("max-at"):
+            if column.inner != draft.sheet.header[column.index]:
+                column.use("max-at").setdefault("object", str(column.inner))
+
+    def _is_one_object(self) -> bool:
+        """With one object beside the outside option, as in a panel, every quota is for that."""
+        has_outside = bool(self.draft.flags.keys() & {"outside", "panel"})
+        return len(self.names["object"].declared) - has_outside < 2
+
+    def _by_file_name(self) -> None:
+        """A table that names no objects, in a file or sheet that is named after one, is for it."""
+        draft = self.draft
+        if draft.having("objects", "owner", "max-at", "each") or "object" in draft.plan.keys:
+            return
+        stem = os.path.splitext(os.path.basename(draft.part["file"]))[0]
+        name = draft.part.get("sheet", stem).replace("_", " ").replace("-", " ")
+        item = self.names["object"].find(name) or self.names["object"].find(stem)
+        is_group = any(likeness(name) in map(likeness, fact.distinct) for fact in self.facts)
+        if item and not is_group and not self._is_one_object():
+            draft.part["object"] = item
 
     def _doubt_names(self, column: Column) -> None:
         """Under "name", an agent or object is more likely what the quota is on than its label."""
@@ -182,30 +217,29 @@ class QuotaGuess:
         who, what = draft.having("agents", "group", "who", "value"), draft.having("objects")
         kinds = ([] if who else ["agent", "group"]) + ([] if what else ["object"])
         for row, name in enumerate(column.cells):
-            place = draft.sheet.place(draft.sheet.rows[row][0])
+            line = draft.sheet.rows[row][0]
+            place = draft.sheet.place(line)
             if words(name) in titles.TOTAL and not any(c.cells[row] for c in who + what):
-                draft.ask(
-                    f"{place}: {quote(name)} looks like a footer; remove or rename it",
-                    key="skip_line",
-                )
-            for kind in (k for k in kinds if column.said == "name" and self.names[k].find(name)):
-                text = (
-                    f'{place}: is the quota on {kind} {quote(name)}? Then title the column "{kind}"'
-                )
-                raise draft.stop(f'{text}; if that is only its label, title it "label"', [column])
+                remedy = draft.key_remedy("skip_line", line, texts.TO_LEAVE_OUT())
+                question = texts.OTHER_FOOTER(name=name).with_remedies(remedy)
+                draft.ask(question.at(place), key="skip_line", subject=name)
+            for kind in kinds:
+                if column.said == "name" and self.names[kind].find(name):
+                    question = texts.NAME_OR_SUBJECT(kind=kind, name=name)
+                    raise draft.stop(question.at(place), [column])
 
     def _supervisors(self) -> None:
         """PrefLib's project 142 is the alternative named "Project 142", whatever its index."""
         draft = self.draft
         if not draft.having("objects"):
-            raise draft.stop(
-                'nothing says which objects each supervisor has; add a column "objects" here, or '
-                'a column "supervisor" to the --supplies'
-            )
+            raise draft.stop(texts.NO_SUPERVISED())
         draft.having("objects")[0].uses[-1]["prefix"] = "Project "
 
     def guess(self) -> None:
         draft = self.draft
+        if draft.has_base:
+            draft.obey_roles()
+            return
         if (
             draft.flags.get("bare")
             and len(draft.columns) == 2
@@ -220,10 +254,14 @@ class QuotaGuess:
         self._loose_bounds()
         if self.supplies and not draft.having("objects"):
             self._owner(self.supplies)
+        self._by_objects()
         self._by_values()
+        self._by_file_name()
         self._make_groups()
         self._doubt_the_rest()
         if any(c.said == "supervisor" for c in draft.columns) and not draft.having("owner"):
             self._supervisors()
-        for column in [] if draft.having("owner") else draft.having("name"):
-            self._doubt_names(column)
+        if not draft.having("owner"):
+            for column in draft.having("name"):
+                if not draft.stated_uses(column):
+                    self._doubt_names(column)

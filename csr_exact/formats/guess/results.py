@@ -1,15 +1,19 @@
 """Which columns of someone's result hold the agents, the objects, the chances and the outcomes."""
 
 import re
+from itertools import pairwise
 
 from checkers import Instance
 from checkers.core.errors import fold
 from csr_exact.formats.files.cells import YES, Names, is_numeric, words
 from csr_exact.formats.guess import selections, titles
 from csr_exact.formats.guess.agents import name_parts, titled_agents
-from csr_exact.formats.guess.draft import AGREED, Column, Draft, named, rows_of, values_of
+from csr_exact.formats.guess.column import AGREED, Column, joined_rows, named, rows_of, values_of
+from csr_exact.formats.guess.draft import Draft
 from csr_exact.formats.guess.survey import is_tick, rough
 from csr_exact.formats.read.results import UNPLACED
+from csr_exact.messages import reading_questions
+from csr_exact.messages import results as texts
 
 _NOT_GOT = re.compile("(?i)no|false|wait.*|reject.*|declin.*|withdr.*|reserve")
 
@@ -40,6 +44,16 @@ def _like_chances(column: Column, *, several: bool) -> bool:
     return within or (several and (parts or any(value % 1 for value in values)))
 
 
+def _pair_naming(columns: list[Column], names: Names) -> list[Column]:
+    """Two neighbouring columns that together give these names, as a day and an hour may."""
+    for pair in pairwise(columns):
+        for ordered in (list(pair), list(pair[::-1])):
+            joined = set(joined_rows(ordered)) - {""}
+            if 2 * sum(bool(names.find(name)) for name in joined) > len(joined):
+                return ordered
+    return []
+
+
 class ResultGuess:
     """Guesses the table of a result of the `instance`."""
 
@@ -57,6 +71,8 @@ class ResultGuess:
             return told
         if any(self.agents.find(" ".join(row)) for row in rows_of(parts)):
             return parts
+        if not any(shares.values()) and (pair := _pair_naming(free, self.agents)):
+            return pair
         titled = titled_agents([column for column in free if shares[column]])[:1]
         if titled and shares[titled[0]] >= 0.5:
             return titled
@@ -67,10 +83,9 @@ class ResultGuess:
             and not titled_agents(best)
             and not any(c.any_number for c in keys.values())
         ):
-            text = (
-                f"which of {named(keys.values())} names the agents? Say --result-column agent=TITLE"
-            )
-            raise self.draft.stop(text)
+            columns = list(keys.values())
+            question = texts.WHICH_AGENTS(columns=named(columns))
+            raise self.draft.stop(question.with_remedies(*self.draft.each_as("agent", columns)))
         return titled_agents(best)[:1] or best[:1]
 
     def _has_objects_down(self) -> bool:
@@ -85,8 +100,7 @@ class ResultGuess:
         # Agents and objects have the same names, so only the corner can tell.
         if corner.titled(titles.OBJECT, *titles.AGENT):
             return corner.titled(titles.OBJECT)
-        text = 'the rows could be agents or objects; write "agent" or "object" in the top left cell'
-        raise self.draft.stop(text)
+        raise self.draft.stop(texts.AGENTS_OR_OBJECTS())
 
     def _likeliest(
         self, free: list[Column], found: list[Column], titled: list[Column]
@@ -111,16 +125,21 @@ class ResultGuess:
         draft = self.draft
         free = [column for column in draft.undecided if not self.objects.find(column.title)]
         titled = [c for c in free if c.titled(titles.OBJECT, ("assignment", "assigned"))]
-        found = [
-            c for c in free if _share(c, self.objects) > 0.5 and not titles.names_agents(c.title)
-        ]
-        if len(free) < len(draft.undecided):  # some titles are objects, so this may be a matrix
+        # Values beat titles: in a table of papers and reviewers, either may be the agents.
+        titled = [c for c in titled if _share(c, self.agents) < 1 or _share(c, self.objects)]
+        holding = [column for column in free if _share(column, self.objects) > 0.5]
+        found = [c for c in holding if not titles.names_agents(c.title)]
+        found = found or [column for column in holding if not _share(column, self.agents)]
+        is_list = len(free) == len(draft.undecided)
+        if is_list and not found and (pair := _pair_naming(free, self.objects)):
+            return pair
+        if not is_list:  # some titles are objects, so this may be a matrix
             titled = [column for column in titled if column.index or free[1:]]
             return [column for column in titled if column in found][:1] or titled[:1]
         return self._one_result(self._likeliest(free, found, titled))
 
     def _one_result(self, found: list[Column]) -> list[Column]:
-        advice = "--result-column object=TITLE"
+        draft = self.draft
         if (
             len({c.stem for c in found}) == 1
             and self.instance.demand > 1
@@ -128,10 +147,11 @@ class ResultGuess:
         ):
             return found
         if len({tuple(column.cells) for column in found}) > 1:
-            raise self.draft.stop(f"which of {named(found)} is the result? Say {advice}")
+            question = texts.WHICH_RESULT(columns=named(found))
+            raise draft.stop(question.with_remedies(*draft.each_as("object", found)))
         if found and found[0].is_choice:
-            text = f"{found[0]} looks like a wish, and no other column names objects"
-            raise self.draft.stop(f"{text}; if it is the result, say {advice}")
+            remedy = draft.remedy("object", found[:1], texts.IF_RESULT())
+            raise draft.stop(texts.LIKE_A_WISH(column=str(found[0])).with_remedies(remedy))
         return found[:1]
 
     def _titled_chances(self, *, several: bool) -> tuple[list[Column], bool]:
@@ -166,8 +186,9 @@ class ResultGuess:
             sure = several and bool(found)
             found += [c for c in others if several and any(map(_NOT_GOT.fullmatch, c.distinct))]
         if found[1:] or (found and not sure):
-            flags = "--result-column probability=TITLE, or --result-column ignore=TITLE"
-            raise draft.stop(f"are the chances in {named(found)}? Say {flags}")
+            remedies = draft.each_as("probability", found)
+            remedies.append(draft.remedy("ignore", found, reading_questions.IF_NOT()))
+            raise draft.stop(texts.CHANCES_IN(columns=named(found)).with_remedies(*remedies))
         draft.give(found, "probability", AGREED)
 
     def _give_matrix(self, across: Names) -> None:
@@ -189,9 +210,7 @@ class ResultGuess:
             ):
                 column.uses.append({"role": "chance", across.what: column.title})
         if not draft.having("chance"):
-            raise draft.stop(
-                "no column holds the objects, or is titled by one; see --result-column"
-            )
+            raise draft.stop(texts.NO_OBJECTS().with_remedies(draft.remedy("object", [])))
 
     def _is_outcome(self, column: Column) -> bool:
         numbered = column.said.startswith("outcome") or column.all_numbers
@@ -273,7 +292,8 @@ class ResultGuess:
             if not draft.having("agent"):
                 draft.give(self._agent_columns(draft.undecided), "agent", AGREED)
             if not draft.having("agent"):
-                raise draft.stop("no column names the agents; say --result-column agent=TITLE")
+                question = reading_questions.NO_AGENT_COLUMN()
+                raise draft.stop(question.with_remedies(draft.remedy("agent", [])))
             if not draft.having("probability", "weight", "outcome"):
                 self._resolve_chances()
         else:

@@ -4,25 +4,30 @@ import re
 
 from checkers import InputError
 from checkers.core.errors import fold, quote
-from checkers.core.shapes import choice
 from csr_exact.formats.files.cells import words
 from csr_exact.formats.guess import titles
-from csr_exact.formats.guess.draft import Column, rows_of, values_of
+from csr_exact.formats.guess.column import Column, rows_of, values_of
+from csr_exact.formats.guess.draft import Draft
 from csr_exact.formats.guess.survey import (
     TICKS,
     Survey,
     is_ranking,
+    is_switch,
     is_tick,
     plain,
     rough,
     worded_rank,
 )
-from csr_exact.formats.read.rankings import marks_of, pairs_in
+from csr_exact.formats.read.rankings import direction_remedies, marks_of, pairs_in, word_remedies
+from csr_exact.messages import reading_questions as texts
+from csr_exact.messages import reading_recipes
+from csr_exact.messages.message import Message
+from csr_exact.messages.remedies import Blank, Remedy, Setting
+from csr_exact.options.changes import setting, use
 from csr_exact.wording import listing
 
 _PAIR = re.compile("[1-9][0-9]{0,3},[1-9][0-9]{0,3}")
-_DIRECTION = "say --values ranks (lower is better) or --values scores (higher is better)"
-Numbers = dict[int, list[float]]  # each agent's rough numbers, by her first line
+Numbers = dict[int, list[float]]  # each agent's rough numbers, by the first line of each
 
 
 def _are_pairs(survey: Survey, cells: set[str], most: int) -> bool:
@@ -48,6 +53,8 @@ def _name_words(survey: Survey, cells: set[str]) -> set[str]:
         part["labels"] = {str(c): TICKS[fold(c)] for c in sorted(given) if fold(c) in TICKS}
         part["blank"] = [*part.get("blank", ()), *sorted(given - part["labels"].keys())]
         part["values"] = "ranks"
+    elif set(map(fold, given)) == {"ok"}:  # a poll's only tick
+        part |= {"labels": dict.fromkeys(sorted(map(str, given)), 1), "values": "ranks"}
     elif any(worded_rank(cell) or plain(cell) != cell for cell in given):
         numbers = sorted((n, str(c)) for c in given if (n := rough(c)) is not None and not n % 1)
         part["labels"] = {cell: int(number) for number, cell in numbers}
@@ -56,12 +63,14 @@ def _name_words(survey: Survey, cells: set[str]) -> set[str]:
 
 
 def _cells(survey: Survey, data: list[Column]) -> dict[int, list[str]]:
-    """Each agent's cells of ranks, by her first line."""
-    draft, found, firsts = survey.draft, dict[int, list[str]](), dict[object, int]()
+    """Each agent's cells of ranks, under the number of the agent's first line."""
+    draft = survey.draft
+    found: dict[int, list[str]] = {}
+    firsts: dict[object, int] = {}
     names = rows_of([*survey.agent, *draft.having("slot")]) if draft.having("object") else []
     for count, ((line, _), cells) in enumerate(zip(draft.sheet.rows, rows_of(data), strict=True)):
         if data[0].has("pairs"):
-            cells = tuple(number for _, number in pairs_in(cells[0], data[0].uses[-1]))
+            cells = tuple(number for _, number in pairs_in(cells[0], data[0].use("pairs")))
         first = firsts.setdefault(names[count], line) if names else line
         found.setdefault(first, []).extend(filter(None, cells))
     return found
@@ -103,26 +112,42 @@ def _titles_doubt_ranks(survey: Survey, data: list[Column], numbers: Numbers) ->
     return _speaks_of_scores(wording, words(f"{wording} {remarks}"))
 
 
+def _ask_direction(survey: Survey, data: list[Column], question: Message) -> None:
+    """The numbers may as well be ages or years, beside one column that holds the only choice."""
+    question = question.with_remedies(*direction_remedies())
+    if data[0].has("rating"):
+        question = question.with_remedies(*single_choice_remedies(survey.draft, survey.free))
+    survey.draft.ask(question, key="values")
+
+
+def single_choice_remedies(draft: Draft, columns: list[Column]) -> list[Remedy]:
+    """A remedy for each unused column of words that recur, which takes it for the only choice."""
+    found = [c for c in columns if not c.uses or c.has("ignore")]
+    found = [c for c in found if not c.any_number and 1 < len(c.distinct) < len(c.values)]
+    found = [c for c in found if not c.titled(titles.METADATA) and not is_switch(c)]
+    return [
+        draft.remedy("choice", [column], texts.IF_ONLY_CHOICE(column=str(column)))
+        for column in found[-2:]
+    ]
+
+
 def _doubt_direction(survey: Survey, data: list[Column], numbers: Numbers, objects: int) -> None:
     """Ranks are whole numbers that start at 1. Anything else needs the user's word."""
     draft = survey.draft
     if data[0].has("rank") and data[0].titled(titles.RANK):
         return
     if _titles_doubt_ranks(survey, data, numbers):
-        draft.ask(f"these may be scores; {_DIRECTION}", key="values")
+        _ask_direction(survey, data, texts.MAYBE_SCORES())
         return
     for line, own in numbers.items():
         odd = [rank for rank in own if rank % 1 or not 1 <= rank <= max(9, 2 * objects)]
         if odd or min(own, default=1) != 1:
-            why, advice = (
-                f"{odd[0]:g} is an unlikely rank" if odd else "nothing is ranked 1",
-                _DIRECTION,
-            )
+            question = texts.UNLIKELY_RANK(rank=f"{odd[0]:g}") if odd else texts.NOTHING_FIRST()
             if odd and odd[0] <= 0:
-                unranked = f"if {odd[0]:g} means not ranked and 1 is best"
-                advice = f"{unranked}, say --blank {odd[0]:g} --values ranks; otherwise {advice}"
-            text = f"{draft.sheet.place(line)}: {why}, so these may be scores; {advice}"
-            draft.ask(text, key="values")
+                changes = (setting("blank", f"{odd[0]:g}"), setting("values", "ranks"))
+                purpose = texts.IF_NOT_RANKED(rank=f"{odd[0]:g}")
+                question = question.with_remedies(Remedy(changes, purpose))
+            _ask_direction(survey, data, question.at(draft.sheet.place(line)))
             return
 
 
@@ -135,16 +160,17 @@ def _doubt_filler(survey: Survey, rows: list[list[float]]) -> None:
     # A form asks everyone for as many choices, or for a few out of many.
     even = 2 * sum(map(len, rests)) < sum(map(len, rows)) or len(set(map(len, rests))) == 1
     if lowest <= 0 and counted and even and 2 * ties > len(rows) > 2 and max(map(len, rests)) > 1:
-        advice = f"say --blank {lowest:g}, or if it is the best rank, number the ranks from 1"
-        survey.draft.ask(f"{lowest:g} seems to mean not ranked; {advice}", key="blank")
+        rank = f"{lowest:g}"
+        question = texts.SEEMS_UNRANKED(rank=rank).with_remedies(use("blank", rank))
+        survey.draft.ask(question, key="blank")
 
 
 def _resolve_direction(survey: Survey, data: list[Column], numbers: Numbers, objects: int) -> None:
     part = survey.draft.part
     if "values" in survey.flags:
-        stated = choice(survey.flags["values"], "--values", ("ranks", "scores"))
+        stated = survey.flags["values"]
         if part.setdefault("values", stated) != stated:
-            raise InputError("--values scores does not apply: the cells say in words which is best")
+            raise InputError(reading_recipes.WORDS_SAY_ORDER(option=Setting("values", stated)))
         if stated == "ranks":
             _doubt_filler(survey, list(numbers.values()))
     elif "values" not in part:
@@ -155,23 +181,25 @@ def _resolve_direction(survey: Survey, data: list[Column], numbers: Numbers, obj
 def _doubt_cells(survey: Survey, given: set[str], width: int) -> None:
     draft = survey.draft
     if _are_pairs(survey, given, max(draft.size, width)):
-        pair = quote(min(filter(_PAIR.fullmatch, given)))
-        advice = "Give each cell one rank or score, and write a decimal with a point"
-        raise draft.stop(f"is {pair} one number or two? {advice}", key="values")
+        pair = min(filter(_PAIR.fullmatch, given))
+        raise draft.stop(texts.NUMBER_OR_PAIR(cell=pair), key="values")
     if 0 < len(given) < 10 and not any(map(survey.is_value, given)):
-        said = listing([quote(word) for word in sorted(given)], 10)
-        advice = (
-            'order such words with --labels "best > next", or name one with --blank, '
-            "--forbidden-label or --pinned-label"
-        )
+        ordered = sorted(given)
+        remedies = word_remedies(Blank("TEXT"))
+        # Words such as "1-Keen" and "2-Willing" bring their order with them.
+        is_numbered = all(word[0].isdigit() for word in ordered)
+        if (is_numbered or len(ordered) == 1) and not re.search("[>=|,]", "".join(ordered)):
+            remedies[0] = use("labels", " > ".join(ordered), texts.IF_THIS_ORDER())
+        question = texts.ONLY_WORDS(words=listing(list(map(quote, ordered)), 10))
         draft.part.setdefault("values", "ranks")
-        raise draft.stop(f"the cells hold no numbers, but {said}; {advice}", key="labels")
+        raise draft.stop(question.with_remedies(*remedies), key="labels")
 
 
 def resolve_scale(survey: Survey, objects: int) -> None:
     """Set the keys values, labels, blank and forbidden_label. There are so many `objects`."""
     draft, part = survey.draft, survey.draft.part
-    if not (data := draft.having("rating", "rank", "pairs")):
+    data = draft.having("rating", "rank", "pairs")
+    if not data:
         return
     cells = _cells(survey, data)
     given = _name_words(survey, {cell for own in cells.values() for cell in own})
@@ -190,8 +218,8 @@ def resolve_scale(survey: Survey, objects: int) -> None:
 def _doubt_blanks(survey: Survey, cells: dict[int, list[str]], objects: int) -> None:
     gaps = any(sum(not survey.is_blank(cell) for cell in own) < objects for own in cells.values())
     if gaps and "blank_score" not in survey.draft.part:
-        survey.draft.ask(
-            "some scores are negative and some are not given; say --blank-score 0 if a blank beats "
-            "a negative score, or --blank-score last if not",
-            key="blank_score",
+        question = texts.NEGATIVE_AND_BLANK().with_remedies(
+            use("blank_score", 0, texts.IF_BLANK_BEATS()),
+            use("blank_score", "last", texts.IF_NOT()),
         )
+        survey.draft.ask(question, key="blank_score")

@@ -7,7 +7,8 @@ import re
 
 from checkers import Instance
 from csr_exact.formats.files.cells import Names
-from csr_exact.formats.guess.draft import AGREED, Column, Draft
+from csr_exact.formats.guess.column import AGREED, Column
+from csr_exact.formats.guess.draft import Draft
 from csr_exact.formats.guess.survey import is_tick
 from csr_exact.formats.read.results import only_object
 from csr_exact.messages import results as texts

@@ -7,12 +7,13 @@ from fractions import Fraction
 from functools import cache, lru_cache
 from itertools import accumulate, pairwise
 
-from checkers import InputError
 from checkers.core.errors import fold
 from csr_exact.formats.files.cells import NO, YES, Names, is_numeric
 from csr_exact.formats.guess import titles
-from csr_exact.formats.guess.draft import Column, Draft, each, rows_of
+from csr_exact.formats.guess.column import Column, rows_of
+from csr_exact.formats.guess.draft import Draft, each
 from csr_exact.formats.read.rankings import Mark, marks_of
+from csr_exact.formats.recipe import label_order
 
 NOT_GIVEN = ("n/a", "#n/a", "nan", "null", "none", "nochoice", "nopreference", "?")
 TICKS = {**dict.fromkeys(YES, 1), "maybe": 2, "ifneedbe": 2}
@@ -55,6 +56,11 @@ def is_tick(cell: str) -> bool:
     return fold(cell) in TICKS or fold(cell) in NO
 
 
+def is_switch(column: Column) -> bool:
+    """Whether the column says yes or no, in words or as 0 and 1."""
+    return bool(column.values) and all(is_tick(v) or v in ("0", "1") for v in column.distinct)
+
+
 @lru_cache(maxsize=50_000, typed=True)
 def rough(cell: str) -> float | None:
     """A cell's approximate number. It only suggests what to ask; no ranking is made from it."""
@@ -83,31 +89,23 @@ def strict_rows(rows: list[Row], columns: list[Column]) -> int:
     return sum(is_strict(row[c] for c in columns if c in row) for row in rows)
 
 
-def label_order(text: str, flag: str) -> dict[str, int]:
-    """Each label's place in "a > b = c" or "a, b | c", from 1."""
-    steps = text.split(">" if ">" in text else ",")
-    places = [(x.strip(), n) for n, step in enumerate(steps, 1) for x in re.split("[=|]", step)]
-    if len({fold(label) for label, _ in places} - {""}) < len(places):
-        raise InputError(f'{flag}: give each label once, best first, as in "keen > willing"')
-    return dict(places)
-
-
 class Survey:
     """The draft of a preference table. `free` columns are those that may hold preferences."""
 
     def __init__(self, draft: Draft, declared: Names) -> None:
-        self.draft, self.flags, self.declared = draft, draft.flags, declared
+        self.draft = draft
+        self.flags = draft.flags
+        self.declared = declared
         self.named: dict[str, list[Column]] = {}  # by the role that a flag gives them
         self.elsewhere: set[tuple[str, str]] = set()  # roles and titles that another table may have
         self.agent: list[Column] = []
-        self.serial: list[
-            Column
-        ] = []  # numbers the responses; it names agents if nothing else does
+        self.serial: list[Column] = []  # numbers the responses, and may have to name the agents
         self.extra: list[Column] = []  # by their titles, they hold no preferences
         self.free: list[Column] = []
         self.agent_is_guessed = False
         self.unranked = False  # it is a long table with no column of ranks
-        self.marks, self.labels = dict[str, Mark](), set[str]()
+        self.marks: dict[str, Mark] = {}
+        self.labels: set[str] = set()
         self.is_value = cache(self._is_value)
 
     @property
@@ -118,10 +116,12 @@ class Survey:
         """Add the flags' labels and marks to those of the exporter, if there is one."""
         part = self.draft.part
         if "labels" in self.flags:
-            part |= {"labels": label_order(self.flags["labels"], "--labels"), "values": "ranks"}
+            part["labels"] = label_order(self.flags["labels"])
+            if isinstance(self.flags["labels"], str) or "values" not in self.flags:
+                part["values"] = "ranks"
         for key in (mark.value for mark in Mark if mark.value in self.flags):
-            part[key] = [*part.get(key, ()), *map(str, each(self.flags[key]))]
-        self.labels = set(map(fold, part.get("labels", ())))
+            part[key] = list(dict.fromkeys([*part.get(key, ()), *map(str, each(self.flags[key]))]))
+        self.labels = set(map(fold, label_order(part.get("labels", {}))))
         self.marks = {t: mark for t, mark in _USUAL_MARKS.items() if t not in self.labels}
         self.marks |= marks_of(part)
 

@@ -25,6 +25,13 @@ LAST_NAME = re.compile(
     rf"(({PEOPLE}|your|recipient)( s)? )?((last|family) ?name|surname|last|nachname|nom)"
 )
 ASKS_NAME = re.compile(rf".*\b(your|{PEOPLE})( s)? (full |first and last )?(name|e ?mail|id)\b.*")
+# A person's own name, and not that of a parent, a friend or a school.
+OWN_NAME = re.compile(
+    rf"((.* )?(your|{PEOPLE}|child|kid|camper|player|member|attendee|volunteer)( s)? )?"
+    rf"(full |first and last )?name( of (the |your )?({PEOPLE}|child))?"
+)
+E_MAIL = re.compile(r"\be ?mail\b")
+PARTNER = re.compile(r"\b(friends?|partners?|buddy|buddies|with|roommates?|peers?|avoid)\b")
 _THINGS: tuple[str, ...] = (
     "object",
     "item",
@@ -63,6 +70,7 @@ CONDITION = re.compile(
     r"\b(grade|gpa|cgpa|age|year|score|marks?|level|credits?|price|cost|fee|duration|length|time|"
     r"distance|taken|enrolled|filled|used)\b"
 )
+MONEY = re.compile(r"\b(rent|price|cost|fees?|budget|salary|wage|preis|miete|prix|precio)\b")
 OR_ZERO = re.compile(
     r"\b(or (zero|0|closed|none|cancell?(ed)?)|(may|can) (close|be cancell?ed)|"
     r"if (it )?(runs?|open)|to run)\b"
@@ -120,7 +128,6 @@ IDENTIFIER = re.compile(r"\b(id|number|no|nr)$")
 NAMING = re.compile(r"\b(name|id|number|e ?mail|code|nom)\b")
 SUBMITTED = re.compile(r"submi|complet|\bend\b|recorded|modified|time ?stamp")
 WITHDRAWN = re.compile(r"(is )?(deleted|withdrawn|cancell?ed|removed)")
-STANDING = re.compile(r"\b(deleted|withdr\w+|cancel\w+|(in)?eligible|(in)?active|absent|placed)\b")
 PROSE = re.compile(r"read ?me( .*)?|instructions?|notes?|about|help|info(rmation)?|cover|legend")
 TAKEN = re.compile(r"\b(taken|enrolled|filled)\b")
 OPEN_TO = re.compile(r"\b(eligib\w+|open (to|for)|only for|restricted|allowed)\b|^for$")
@@ -129,7 +136,6 @@ ENTRY = re.compile(
     r"^(year|grade|age)s?( groups?| range| levels?| min| max| from| to)?$"
 )
 LOTTERY = re.compile(r"\b(lottery(?! weight)|tie ?break\w*|random|loting\w*|losnummer|sorteo)\b")
-LINKED = re.compile(r"\b(together|apart|separate from)\b")
 MERIT = re.compile(r"\b(scores?|points|marks?|gpa|grade|rating|merit|weight)\b")
 PRIORITY = re.compile(r"\bpriorit(y|e|at|eit|ad)\b|\b(supervisor|school)( s)? (rank\w*|score)\b")
 CAPTION = re.compile("names?|titles?|id|code")

@@ -4,9 +4,13 @@ from csr_exact.formats.files.cells import BLANKS, is_moment, is_numeric
 from csr_exact.formats.guess import titles
 from csr_exact.formats.guess.agents import counts_up
 from csr_exact.formats.guess.choices import doubt_numbers
-from csr_exact.formats.guess.draft import BY_FLAG, Column, each, rows_of, values_of
+from csr_exact.formats.guess.column import BY_FLAG, Column, rows_of, values_of
+from csr_exact.formats.guess.draft import each
 from csr_exact.formats.guess.headers import is_header
 from csr_exact.formats.guess.survey import Survey, is_rank
+from csr_exact.messages import reading_questions as texts
+from csr_exact.messages.remedies import Remedy
+from csr_exact.options.changes import setting, use
 
 
 def _first_is_data(columns: list[Column]) -> bool:
@@ -16,7 +20,7 @@ def _first_is_data(columns: list[Column]) -> bool:
 def doubt_turned(survey: Survey) -> None:
     """Choices repeat across the agents, and never within one. Here that is true of the columns."""
     draft, columns = survey.draft, survey.draft.columns
-    told = survey.flags.keys() & {"choice_column", "object_column", "agent_column"}
+    told = survey.flags.keys() & {"choice_column", "object_column", "agent_column", "transposed"}
     if told or draft.size < 3 or len(columns) < 4 or titles.names_agents(columns[0].title):
         return
     if any(c.is_choice or not 1 < len(c.values) == len(c.distinct) for c in columns):
@@ -24,12 +28,14 @@ def doubt_turned(survey: Survey) -> None:
     rows = ([cell for cell in row if cell not in BLANKS] for row in rows_of(columns[1:]))
     if all(len(set(row)) < len(row) for row in rows) and _first_is_data(columns):
         unnamed = draft.sheet.head and len(set(draft.sheet.header)) < len(columns)
-        raise draft.stop(
-            "no column repeats a value, but every row does. If each column is an agent, say "
-            f"--shape transposed{' --no-header' if unnamed else ''}; if each row is, name the "
-            "columns with --choice-column or --object-column",
-            key="transposed",
+        changes = [setting("shape", "transposed")]
+        if unnamed:
+            changes.append(setting("no_header", True))
+        question = texts.COLUMNS_ARE_AGENTS().with_remedies(
+            Remedy(tuple(changes), texts.IF_EACH_COLUMN()),
+            draft.remedy("choice", [], texts.IF_EACH_ROW()),
         )
+        raise draft.stop(question, key="transposed")
 
 
 def transpose(survey: Survey) -> None:
@@ -43,18 +49,19 @@ def transpose(survey: Survey) -> None:
         and "values" not in flags
         and values_of(draft.columns) <= set(map(str, range(draft.size + 1)))
     ):
-        text = "if each row is an object and these numbers rank it, add --values ranks"
-        raise draft.stop(f'{text}; if they are choices, put a column "1st", "2nd", ... in front')
+        raise draft.stop(
+            texts.TURNED_NUMBERS().with_remedies(use("values", "ranks", texts.IF_SO()))
+        )
     if numbered and not bare:
-        text = "--shape transposed needs the agents' names on top, after a first column that"
-        raise draft.stop(f'{text} names the objects or says "1st", "2nd", ...')
+        raise draft.stop(texts.NAMES_ON_TOP())
     top = max(draft.part["header"], default=1)
     if top > 1:
         draft.part["row_range"] = f"{top}-{draft.part.get('row_range', '-').partition('-')[2]}"
     draft.recut(transposed=True, header=[] if bare else [first.position])
     if headless:
         flags["number_agents"] = True
-    survey.agent, data = draft.columns[: int(not headless)], draft.columns[int(not headless) :]
+    names = 0 if headless else 1
+    survey.agent, data = draft.columns[:names], draft.columns[names:]
     _give_turned(survey, data, bare=bare)
 
 
@@ -83,13 +90,27 @@ def _headless_agent(survey: Survey, *, told: bool) -> None:
             flags["number_agents"] = True  # names would not recur so
             return
         if not (counts_up(first) and first.values[0] in ("0", "1")):
-            text = "does column 1 name the agents? Its values are in the other columns too"
-            raise draft.stop(
-                f"{text}; say --agent-column 1 or --number-agents", roles=("agent", "choice")
+            question = texts.FIRST_IS_DATA().with_remedies(
+                draft.remedy("agent", [first], texts.IF_SO()),
+                use("number_agents", True, texts.IF_NOT()),
             )
+            raise draft.stop(question, roles=("agent", "choice"))
     if all(map(is_moment, first.values)):
-        raise draft.stop("column 1 holds dates; say which names the agents with --agent-column")
+        remedies = draft.each_as("agent", [c for c in columns[1:] if c.is_key][:2])
+        remedies = remedies or [draft.remedy("agent", [])]
+        raise draft.stop(texts.FIRST_IS_DATES().with_remedies(*remedies))
     flags["agent_column"] = str(first.position)
+
+
+def _doubt_ticks(survey: Survey) -> None:
+    """One word in several columns is a tick. Nobody would choose one object again and again."""
+    data = survey.draft.columns[1:]
+    said = values_of(data)
+    if len(said) == 1 and len(data) > 1:
+        [word] = said
+        changes = (setting("shape", "grid"), setting("labels", str(word)))
+        question = texts.ONE_WORD_ONLY(word=word).with_remedies(Remedy(changes, texts.IF_TICK()))
+        raise survey.draft.stop(question, roles=["rating"])
 
 
 def without_header(survey: Survey) -> None:
@@ -97,13 +118,15 @@ def without_header(survey: Survey) -> None:
     draft, flags, columns = survey.draft, survey.flags, survey.draft.columns
     told = bool(flags.keys() & {"choice_column", "object_column", "rank_column", "panel"})
     if not told and is_header(draft.sheet.rows[0][1], draft.sheet.rows[1:]):
-        text = "this line is unlike the others. If it is a header, leave out --no-header"
-        raise draft.stop(f"{text}; if not, name the columns with --choice-column", key="header")
+        remedy = draft.remedy("choice", columns[1:], texts.IF_NOT())
+        raise draft.stop(texts.UNLIKE_THE_OTHERS().with_remedies(remedy), key="header")
     if not told and not survey.shape:
         if all(column.all_numbers for column in columns[1:]):
             raise doubt_numbers(survey)
         if len(columns) == 3 and not columns[0].is_key:
-            raise draft.stop("names recur in the first column; if it is meant so, say --shape long")
+            question = texts.NAMES_RECUR(columns=[str(columns[0])])
+            raise draft.stop(question.with_remedies(use("shape", "long", texts.IF_LONG())))
+        _doubt_ticks(survey)
         flags["shape"] = "choices"
     if not flags.keys() & {"agent_column", "number_agents"}:
         _headless_agent(survey, told=told)

@@ -7,7 +7,8 @@ from checkers import InputError
 from checkers.core.errors import fold
 from csr_exact.formats.files.cells import Line, likeness
 from csr_exact.formats.files.store import Files
-from csr_exact.formats.read.tables import Sheet, Table, cut_by_titles
+from csr_exact.formats.read.sheets import Sheet, cut_by_titles
+from csr_exact.formats.read.tables import Table
 from csr_exact.messages import rounds as texts
 from csr_exact.messages.message import Message
 

@@ -1,13 +1,12 @@
-"""What the preference table and the roster say of each agent, apart from her ranking."""
+"""What the tables say of each agent, apart from the ranking."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import Any
 
 from checkers import InputError
-from checkers.core.errors import fold, quote
+from checkers.core.errors import fold, nearest_name
 from checkers.core.rationals import Number, number_json
-from checkers.model.demands import read_count
 from csr_exact.formats.files.cells import (
     BLANKS,
     NO,
@@ -16,20 +15,35 @@ from csr_exact.formats.files.cells import (
     Names,
     Spellings,
     cell_name,
+    count_at,
     is_numeric,
+    is_typo_of,
     likeness,
+    spelling_entry,
 )
 from csr_exact.formats.read.rankings import PANEL, Mark, Rankings
 from csr_exact.formats.read.responses import Response, in_slot
 from csr_exact.formats.read.tables import Table, Use, says_yes
-from csr_exact.wording import listing
+from csr_exact.formats.recipe import label_order
+from csr_exact.messages import reading_files
+from csr_exact.messages import reading_receipt as receipt
+from csr_exact.messages import reading_tables as texts
+from csr_exact.messages.message import message_of
+from csr_exact.messages.remedies import Blank
+from csr_exact.options.changes import use as option
+
+MOST_MISSING_NAMED = 5  # a roster that lacks more is the wrong kind of table, and has no typos
 
 
-def _roster_rows(roster: Table) -> dict[str, Line]:
-    uses = roster.need("agent")
-    rows = {roster.name(line, uses): line for line in roster.sheet.rows}
-    if len(rows) < len(roster.sheet.rows) or "" in rows:
-        roster.faults.add(f"a name in {roster.sheet.mention(uses[0].column)} is blank or repeated")
+def _rows_by_name(table: Table) -> dict[str, list[Line]]:
+    uses = table.need("agent")
+    rows: dict[str, list[Line]] = {}
+    for line in table.sheet.rows:
+        rows.setdefault(table.name(line, uses), []).append(line)
+    # Someone who has several seats already may have a row for each.
+    has_repeats = table.kind == "roster" and len(rows) < len(table.sheet.rows)
+    if has_repeats or "" in rows:
+        table.faults.add(texts.NAME_BLANK_OR_REPEATED(column=table.sheet.mention(uses[0].column)))
     return rows
 
 
@@ -43,68 +57,128 @@ def named_objects(
     rankings: Rankings, table: Table, line: Line, use: Use, known: Names
 ) -> list[str]:
     """The objects that a cell names; or that of its row, if it marks that one."""
-    cell, own = line[1][use.column], table.having("object")
-    if own and ("when" in use.settings or fold(cell) in (*YES, *NO, "0", "1", "conflict")):
-        marked = fold(cell) == "conflict" or says_yes(table.sheet, line, use)
-        return [rankings.object(table.name(line, own), line[0], own[0].column)] if marked else []
-    if "panel" in rankings.recipe and fold(cell) in (*YES, *NO, "0", "1"):
+    cell = line[1][use.column]
+    is_switch = fold(cell) in (*YES, *NO, "0", "1")
+    own = table.having("object")
+    if own and ("when" in use.settings or is_switch or fold(cell) == "conflict"):
+        if fold(cell) == "conflict" or says_yes(table.sheet, line, use):
+            return [rankings.object(table.name(line, own), line[0], own[0].column)]
+        return []
+    if "panel" in rankings.recipe and is_switch:
         return [PANEL] if says_yes(table.sheet, line, use) else []
-    blank = rankings.is_blank(cell) or fold(cell) in NO
-    return [] if blank and not known.find(cell) else known.several(cell, table.place(line, use))
+    if (rankings.is_blank(cell) or fold(cell) in NO) and not known.find(cell):
+        return []
+    return known.several(cell, table.place(line, use))
 
 
 class People:
     """The columns of facts about the agents. Faults go to the table in which they are found."""
 
-    def __init__(self, rankings: Rankings, roster: Table | None) -> None:
+    def __init__(self, rankings: Rankings, roster: Table | None, placed: Table | None) -> None:
         self.rankings = rankings
         self.lines = {rankings.table: {a: r.lines for a, r in rankings.responses.items()}}
         self.absent: dict[str, Line] = {}  # those in the roster who did not answer
         if roster:
-            self._join(roster)
+            self._join_roster(roster)
+        if placed:
+            self._join_placed(placed)
+        if roster and placed:
+            self._rejoin_roster(roster)
+        left_out = self.absent.keys() - {r.person for r in rankings.responses.values()}
+        if roster and left_out:
+            roster.note(receipt.NO_PREFERENCES(names=[n for n in self.absent if n in left_out]))
         self.features = self._features()
 
-    def _join(self, roster: Table) -> None:
+    def _match(self, table: Table) -> tuple[Names, dict[str, list[Line]]]:
+        """Find the agents' rows in a further table. Gives its names, and the rows left over."""
+        rows = _rows_by_name(table)
+        names = Names(rows, "agent")
+        lines = self.lines.setdefault(table, {})
+        others = dict(rows)
+        for agent, response in self.rankings.responses.items():
+            name = names.find(response.person)
+            if name is not None:
+                lines[agent] = rows[name]
+                others.pop(name, None)
+        return names, others
+
+    def _add_absent(self, table: Table, name: str, lines: list[Line], *, always: bool) -> None:
+        """Make an agent of someone who did not answer: in each slot, or in those with a seat."""
+        rankings = self.rankings
+        seated = set()
+        for use in table.having("fixed"):
+            if not all(says_nothing(line, use) for line in lines):
+                seated.add(likeness(use.settings.get("slot", "")))
+        for slot in dict.fromkeys(response.slot for response in rankings.responses.values()):
+            agent = in_slot(name, slot)
+            if always or "" in seated or likeness(slot or "") in seated:
+                rankings.responses.setdefault(agent, Response(name, slot, [], []))
+                rankings.ranks.setdefault(agent, {})
+                self.lines[table][agent] = lines
+
+    def _refuse_missing(self, roster: Table, names: Names) -> None:
+        table, responses = self.rankings.table, self.rankings.responses
+        missing = {r.person: r for a, r in responses.items() if a not in self.lines[roster]}
+        if len(missing) > MOST_MISSING_NAMED:
+            fault = texts.SHORT_ROSTER(count=len(missing), names=list(missing))
+            remedy = option("placed", Blank("FILE"), texts.IF_PLACED_LIST())
+            roster.faults.add(fault.with_remedies(remedy))
+            return
+        for person, response in missing.items():
+            try:
+                names.require(person, "")
+            except InputError as error:
+                unknown = message_of(error)
+                fault = texts.NOT_IN_ROSTER(unknown=unknown.changed(remedies=()))
+                fault = fault.with_remedies(*unknown.remedies)
+                table.faults.add(fault.at(table.place(response.lines[0])))
+
+    def _join_roster(self, roster: Table) -> None:
         """Find each agent's row in the roster. Some who did not answer become agents too."""
-        rankings, rows = self.rankings, _roster_rows(roster)
-        names, table, lines = (
-            Names(rows, "agent"),
-            rankings.table,
-            self.lines.setdefault(roster, {}),
-        )
-        for agent, response in rankings.responses.items():
-            with table.faults:
-                place = f"{table.place(response.lines[0])}, in the roster"
-                lines[agent] = [rows[names.require(response.person, place)]]
-        found = {own[0][0] for own in lines.values()}
-        self.absent = {name: line for name, line in rows.items() if line[0] not in found}
-        slots, left_out = dict.fromkeys(r.slot for r in rankings.responses.values()), []
-        for name, line in self.absent.items():
-            placed = [use for use in roster.having("fixed") if not says_nothing(line, use)]
-            then = {likeness(use.settings.get("slot", "")) for use in placed}
-            own = [slot for slot in slots if not then.isdisjoint(("", likeness(slot or "")))]
-            for slot in (own := list(slots) if rankings.recipe.get("absent_last") else own):
-                agent = in_slot(name, slot)
-                rankings.responses[agent] = Response(name, slot, [], [])
-                rankings.ranks[agent], lines[agent] = {}, [line]
-            left_out += [] if own else [quote(name)]
-        if left_out:
-            roster.note(f"left out, as they have no preferences: {listing(left_out)}")
+        names, others = self._match(roster)
+        # A roster that says nothing but who is placed loses nothing by leaving others out.
+        if {use.role for use in roster.uses} - {"ignore"} != {"agent", "fixed"}:
+            self._refuse_missing(roster, names)
+        always = bool(self.rankings.recipe.get("absent_last"))
+        for name, lines in others.items():
+            self.absent[name] = lines[0]
+            self._add_absent(roster, name, lines, always=always)
+
+    def _join_placed(self, placed: Table) -> None:
+        """Whoever is on this list has the seat, even without an answer."""
+        placed.need("fixed")
+        _, others = self._match(placed)
+        responses = self.rankings.responses
+        unlisted = [r.person for agent, r in responses.items() if agent not in self.lines[placed]]
+        in_roster = Names(self.absent, "agent")
+        for name, lines in others.items():
+            nearest = nearest_name(name, unlisted)
+            if nearest and is_typo_of(name, nearest) and not in_roster.find(name):
+                doubt = texts.PLACED_IS_NEW(name=name, nearest=nearest).at(placed.place(lines[0]))
+                remedy = option("spelling", spelling_entry(name, nearest), reading_files.IF_SAME())
+                placed.warn(doubt.with_remedies(remedy), (), name)
+            self._add_absent(placed, in_roster.find(name) or name, lines, always=False)
+        if others:
+            placed.note(receipt.PLACED_WITHOUT_ANSWER(names=list(others)))
+
+    def _rejoin_roster(self, roster: Table) -> None:
+        """Those whom only the list of the placed has added still count in their groups."""
+        for agent, response in self.rankings.responses.items():
+            if response.person in self.absent:
+                self.lines[roster].setdefault(agent, [self.absent[response.person]])
 
     def columns(self, *roles: str) -> list[tuple[Table, Use]]:
         found = [(table, use) for table in self.lines for use in table.having(*roles)]
         return sorted(found, key=lambda pair: pair[1].settings.get("order", 0))
 
     def cells(self, table: Table, use: Use) -> Iterator[tuple[str, Line]]:
-        """Each agent with a value in this column, and a line that has it. Her lines must agree."""
+        """Each agent with a value in this column, and a line that has it. The lines must agree."""
         for agent, lines in self.lines[table].items():
             given = [line for line in lines if line[1][use.column] not in BLANKS]
             values = [{part.strip() for part in line[1][use.column].split("|")} for line in given]
-            if odd := [line for line, own in zip(given, values, strict=True) if own != values[0]]:
-                table.faults.add(
-                    f"{table.place(odd[0], use)}: agent {quote(agent)} was in another group, or "
-                    "had another value, further up"
-                )
+            odd = [line for line, own in zip(given, values, strict=True) if own != values[0]]
+            if odd:
+                table.faults.add(texts.VALUES_DIFFER(name=agent).at(table.place(odd[0], use)))
             elif given:
                 yield agent, given[0]
 
@@ -114,7 +188,8 @@ class People:
         for table, use in self.columns("group"):
             title = table.sheet.header[use.column] or f"column {use.column + 1}"
             members = features.setdefault(use.settings.get("name", title), {})
-            spellings, separator = Spellings("group"), use.settings.get("separator") or "|"
+            spellings = Spellings("group")
+            separator = use.settings.get("separator") or "|"
             for agent, line in self.cells(table, use):
                 with table.faults:
                     place = table.place(line, use)
@@ -126,35 +201,41 @@ class People:
     def group_names(self) -> dict[tuple[str, str], str]:
         """A group is named by its value; by its feature too, where the value alone is unclear."""
         counts = Counter(likeness(value) for values in self.features.values() for value in values)
+
+        def is_unclear(value: str) -> bool:
+            is_answer = len(value) > 1 and fold(value) in (*YES, *NO)
+            return counts[likeness(value)] > 1 or is_numeric(value) or is_answer
+
         names: dict[tuple[str, str], str] = {}
         for feature, values in self.features.items():
-            unclear = any(
-                counts[likeness(v)] > 1 or is_numeric(v) or (v[1:] and fold(v) in (*YES, *NO))
-                for v in values
-            )
-            prefix = f"{feature}: " if unclear and len(self.features) > 1 else ""
+            prefix = ""
+            if len(self.features) > 1 and any(map(is_unclear, values)):
+                prefix = f"{feature}: "
             names |= {(feature, value): prefix + value for value in values}
         return names
 
-    def _numbers(self, role: str, read: Callable[[Table, Line, Use], Number]) -> dict[str, Number]:
+    def numbers(self, role: str, read: Callable[[Table, Line, Use], Number]) -> dict[str, Number]:
+        """Each agent's number in the one column with this role."""
         found: dict[str, Number] = {}
         for count, (table, use) in enumerate(self.columns(role)):
             if count:
-                table.faults.add(f"the preferences have a column with the role {role} already")
+                table.faults.add(texts.ROLE_IN_BOTH(role=role))
             for agent, line in self.cells(table, use):
                 with table.faults:
                     found[agent] = read(table, line, use)
         return found
 
     def _tiers(self) -> dict[str, Number]:
-        tiers = self._numbers("tier", place_in_order)
-        for table, use in self.columns("tier") if tiers else ():
+        tiers = self.numbers("tier", place_in_order)
+        if not tiers:
+            return tiers
+        for table, use in self.columns("tier"):
             if use.settings or any(tier.denominator > 1 for tier in tiers.values()):
                 places = {tier: n for n, tier in enumerate(sorted(set(tiers.values())), 1)}
                 tiers = {agent: places[tier] for agent, tier in tiers.items()}
             first = dict(self.cells(table, use)).get(min(tiers, key=tiers.__getitem__))
             if first:
-                table.note(f"the tier {quote(first[1][use.column])} is served first")
+                table.note(receipt.FIRST_TIER(tier=first[1][use.column]))
         return tiers
 
     def instance_keys(self, usual_demand: int) -> dict[str, Any]:
@@ -163,48 +244,57 @@ class People:
         if names := self.group_names():
             keys["groups"] = {name: self.features[f][value] for (f, value), name in names.items()}
         if self.columns("demand"):
-            given = self._numbers("demand", _demand)
+            given = self.numbers("demand", count_in)
             keys["demand"] = {a: given.get(a, usual_demand) for a in self.rankings.responses}
         if self.columns("tier"):
             keys["tiers"] = self._tiers()
         if self.columns("speed"):
-            keys["speeds"] = {a: number_json(v) for a, v in self._numbers("speed", _speed).items()}
+            keys["speeds"] = {a: number_json(v) for a, v in self.numbers("speed", _speed).items()}
         return keys
 
     def forbid(self) -> None:
         """Mark the objects that columns forbid, and those that are only for other groups."""
-        rankings, known = self.rankings, Names(self.rankings.objects, "object")
+        rankings = self.rankings
+        known = Names(rankings.objects, "object")
         for table, use in self.columns("forbidden"):
-            for agent, line in ((a, n) for a, own in self.lines[table].items() for n in own):
-                with table.faults:
-                    for item in named_objects(rankings, table, line, use, known):
-                        rankings.mark(agent, item, Mark.FORBIDDEN)
+            for agent, lines in self.lines[table].items():
+                for line in lines:
+                    with table.faults:
+                        for item in named_objects(rankings, table, line, use, known):
+                            rankings.mark(agent, item, Mark.FORBIDDEN)
         for use in rankings.table.having("rating"):
             if "only_for" in use.settings and use.column in rankings.rated:
-                groups = (
-                    f.get(g, ()) for f in self.features.values() for g in use.settings["only_for"]
-                )
-                allowed = {agent for members in groups for agent in members}
-                for agent in (agent for agent in rankings.responses if agent not in allowed):
-                    rankings.mark(agent, rankings.rated[use.column], Mark.FORBIDDEN)
+                self._reserve(rankings.rated[use.column], use.settings["only_for"])
+
+    def _reserve(self, item: str, groups: list[str]) -> None:
+        allowed: set[str] = set()
+        for members in self.features.values():
+            for group in groups:
+                allowed.update(members.get(group, ()))
+        for agent in self.rankings.responses:
+            if agent not in allowed:
+                self.rankings.mark(agent, item, Mark.FORBIDDEN)
 
 
-def _demand(table: Table, line: Line, use: Use) -> Number:
-    return read_count(table.sheet.number(line, use.column), table.place(line, use))
+def count_in(table: Table, line: Line, use: Use) -> Number:
+    """The whole number from 1 in a cell."""
+    return count_at(table.sheet.number(line, use.column), table.place(line, use))
 
 
 def _speed(table: Table, line: Line, use: Use) -> Number:
-    if (speed := table.number(line, use)) <= 0:
-        raise InputError(f"{table.place(line, use)}: a speed must be above 0")
+    speed = table.number(line, use)
+    if speed <= 0:
+        raise table.fault(texts.SPEED_NOT_POSITIVE(), line, use)
     return speed
 
 
 def place_in_order(table: Table, line: Line, use: Use) -> Number:
     """A tier or a priority as a number, of which the lowest is served first."""
     cell = line[1][use.column]
-    labels = {fold(word): place for word, place in use.settings.get("labels", {}).items()}
+    order = label_order(use.settings.get("labels", {}))
+    labels = {fold(word): place for word, place in order.items()}
     if labels and fold(cell) not in labels:
         what = "tiers" if use.role == "tier" else "priorities"
-        raise InputError(f"{table.place(line, use)}: {quote(cell)} is not in the order of {what}")
+        raise table.fault(texts.NOT_IN_ORDER(cell=cell, what=what), line, use)
     tier: Number = labels[fold(cell)] if labels else table.number(line, use)
     return -tier if use.settings.get("highest_first") else tier

@@ -1,11 +1,10 @@
 """The order in which each object serves its applicants: "priorities" and "lottery_order"."""
 
-from collections.abc import Iterator, Mapping
-from itertools import groupby
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby, product
 from typing import Any
 
 from checkers import InputError, Instance
-from checkers.core.errors import quote
 from csr_exact.certificates import Json
 from csr_exact.formats.files.cells import BLANKS, Line, Names, cell_name
 from csr_exact.formats.read.people import People, place_in_order
@@ -13,8 +12,9 @@ from csr_exact.formats.read.rankings import split_list, ties_in
 from csr_exact.formats.read.responses import in_slot
 from csr_exact.formats.read.supplies import Supplies
 from csr_exact.formats.read.tables import Table, Use
+from csr_exact.messages import reading_receipt as receipt
+from csr_exact.messages import reading_tables as texts
 from csr_exact.rankings import entry
-from csr_exact.wording import listing
 
 EVERYWHERE = None  # in place of an object
 Marks = dict[str | None, dict[str, Any]]  # by object, each agent's mark; lower goes first
@@ -27,8 +27,19 @@ def _mark(table: Table, line: Line, use: Use) -> Any:
     place = table.place(line, use)
     code = cell_name(line[1][use.column], place).replace("-", "")
     if not (code.isascii() and code.isalnum() and len(code) <= 200):
-        raise InputError(f"{place}: {quote(code)} is not a code of digits and letters")
+        raise InputError(texts.NOT_A_CODE(cell=code).at(place))
     return int(code, 36) * (-1 if use.settings.get("highest_first") else 1)
+
+
+class _Rankers:
+    """Those who rank the agents: objects, or owners, each with the objects that it speaks for."""
+
+    def __init__(self, owned: dict[str, list[str]], what: str) -> None:
+        self.owned = owned
+        self.names = Names(owned, what)
+
+    def objects(self, name: str, place: str) -> list[str]:
+        return self.owned[self.names.require(name, place)]
 
 
 class Queues:
@@ -49,10 +60,10 @@ class Queues:
         else:
             marks = self.levels.setdefault(use.settings.get("level", 1), {})
         if marks.setdefault(item, {}).setdefault(agent, mark) != mark:
-            where = "" if item is EVERYWHERE else f" at {quote(item)}"
-            raise InputError(
-                f"{table.place(line, use)}: {quote(agent)} has another {use.role}{where} already"
-            )
+            fault = texts.MARKED_TWICE(name=agent, role=use.role)
+            if item is not EVERYWHERE:
+                fault = texts.MARKED_TWICE_AT(name=agent, role=use.role, item=item)
+            raise table.fault(fault, line, use)
 
     def _own_objects(self, people: People, table: Table, line: Line, use: Use) -> list[str] | None:
         """The names of the objects that an agent's cell is about; None if it is about all."""
@@ -64,10 +75,12 @@ class Queues:
             order = use.settings["choice"]
             chosen = [u for u in table.having("choice") if u.settings.get("order") == order]
             if len(chosen) != 1:
-                raise InputError(f"{table.sheet.mention(use.column)}: no one choice is {order}")
-            cell, column = line[1][chosen[0].column], chosen[0].column
+                column = table.sheet.mention(use.column)
+                raise InputError(texts.NO_SUCH_CHOICE(column=column, order=order))
+            at = chosen[0].column
+            cell = line[1][at]
             names = [] if cell in BLANKS else ties_in(cell, "choice", {}, rankings.declared)[0]
-            return [rankings.object(n, line[0], column) for n in names if not rankings.is_blank(n)]
+            return [rankings.object(n, line[0], at) for n in names if not rankings.is_blank(n)]
         if (own := table.having("object")) and (name := table.name(line, own)):
             return [rankings.object(name, line[0], own[0].column)]
         return None
@@ -77,62 +90,63 @@ class Queues:
         for table, use in people.columns("priority", "lottery"):
             for agent, lines in people.lines[table].items():
                 slot = people.rankings.responses[agent].slot
-                for line in (line for line in lines if line[1][use.column] not in BLANKS):
+                for line in lines:
+                    if line[1][use.column] in BLANKS:
+                        continue
                     with table.faults:
-                        names, mark = (
-                            self._own_objects(people, table, line, use),
-                            _mark(table, line, use),
-                        )
-                        for item in (
-                            [EVERYWHERE] if names is None else [in_slot(n, slot) for n in names]
-                        ):
-                            self._put(table, line, use, agent, item, mark)
+                        names = self._own_objects(people, table, line, use)
+                        mark = _mark(table, line, use)
+                        if names is None:
+                            self._put(table, line, use, agent, EVERYWHERE, mark)
+                        for name in names or ():
+                            self._put(table, line, use, agent, in_slot(name, slot), mark)
 
     def _ranked(self, table: Table, line: Line) -> Iterator[tuple[Use, list[str]]]:
         """The ties of agents that a row lists, first served first."""
         for use in table.having("ranking"):
             cell, separator = line[1][use.column], use.settings.get("separator") or ";"
-            for tie in split_list(cell, separator, self.agents) if cell not in BLANKS else ():
+            if cell in BLANKS:
+                continue
+            for tie in split_list(cell, separator, self.agents):
                 yield use, [self.agents.require(name, table.place(line, use)) for name in tie]
 
+    def _add_marks(
+        self, table: Table, line: Line, items: Sequence[str | None], rankers: _Rankers
+    ) -> None:
+        """Read the cells of a row that give one agent's priority or lottery number."""
+        for use in table.having("priority", "lottery"):
+            if line[1][use.column] in BLANKS:
+                continue
+            agent = self.agents.require(table.name(line, table.need("agent")), table.place(line))
+            own = items
+            if use.settings.get("object"):
+                own = rankers.objects(use.settings["object"], table.sheet.mention(use.column))
+            for item in own:
+                self._put(table, line, use, agent, item, _mark(table, line, use))
+
     def add_table(self, table: Table, supplies: Supplies | None) -> None:
-        """Read a table of priorities. Where it names an owner, it speaks for all her objects."""
-        owned = {name: [name] for name in self.objects}
-        if "owner" in table.part:
-            if supplies is None:
-                raise InputError("the key owner needs a table of supplies")
-            owned = supplies.objects_by(supplies.owner_column(table.part))
-        rankers, named, count = (
-            Names(owned, "owner" if "owner" in table.part else "object"),
-            table.having("object"),
-            0,
-        )
+        """Read a table of priorities. An owner in it speaks for all of that owner's objects."""
+        if "owner" not in table.part:
+            rankers = _Rankers({name: [name] for name in self.objects}, "object")
+        elif supplies is None:
+            raise InputError(texts.NEEDS_SUPPLIES())
+        else:
+            rankers = _Rankers(supplies.objects_by(supplies.owner_column(table.part)), "owner")
         if not table.having("priority", "lottery", "ranking"):
-            raise InputError("no column has the role priority, lottery or ranking")
+            raise InputError(texts.NO_MARKS())
+        named = table.having("object")
+        count = 0
         for line in table.sheet.rows:
             with table.faults:
-                place = table.place(line)
-                items: list[Any] = (
-                    owned[rankers.require(table.name(line, named), place)]
-                    if named
-                    else [EVERYWHERE]
-                )
+                items: Sequence[str | None] = [EVERYWHERE]
+                if named:
+                    items = rankers.objects(table.name(line, named), table.place(line))
                 for use, tie in self._ranked(table, line):
                     count += 1
-                    for agent, item in ((agent, item) for agent in tie for item in items):
+                    for agent, item in product(tie, items):
                         self._put(table, line, use, agent, item, count)
-                for use in table.having("priority", "lottery"):
-                    if line[1][use.column] not in BLANKS:
-                        agent = self.agents.require(table.name(line, table.need("agent")), place)
-                        title = use.settings.get("object")
-                        own = (
-                            owned[rankers.require(title, table.sheet.mention(use.column))]
-                            if title
-                            else items
-                        )
-                        for item in own:
-                            self._put(table, line, use, agent, item, _mark(table, line, use))
-        table.shape = "each object's order of applicants"
+                self._add_marks(table, line, items, rankers)
+        table.shape = receipt.ORDERS()
 
     def _classes(self, item: str) -> list[str | list[str]]:
         levels = [m.get(EVERYWHERE, {}) | m.get(item, {}) for _, m in sorted(self.levels.items())]
@@ -148,21 +162,19 @@ class Queues:
     def _order(self, numbers: Mapping[str, Any]) -> list[str]:
         order = sorted(numbers, key=numbers.__getitem__)
         for _, same in groupby(order, numbers.get):
-            if len(tie := list(same)) > 1 and self.drawn_in:
+            tie = list(same)
+            if len(tie) > 1 and self.drawn_in:
                 table, use = self.drawn_in
-                table.faults.add(
-                    f"{table.sheet.mention(use.column)}: {listing(list(map(quote, tie)), 3)} have "
-                    "the same lottery number, which cannot break their tie"
-                )
+                column = table.sheet.mention(use.column)
+                table.faults.add(texts.SAME_LOTTERY_NUMBER(column=column, names=tie))
         return order
 
     def _lottery_order(self) -> list[str] | dict[str, list[str]]:
-        """One order, if everyone has a number that is hers alone and the same at every object."""
+        """One order, if everyone has a number of their own, the same at every object."""
         pairs = {pair for own in self.lottery.values() for pair in own.items()}
         single = dict(pairs)
-        if len(single) == len(pairs) == len(set(single.values())) or list(self.lottery) == [
-            EVERYWHERE
-        ]:
+        is_one_lottery = len(single) == len(pairs) == len(set(single.values()))
+        if is_one_lottery or list(self.lottery) == [EVERYWHERE]:
             return self._order({a: single[a] for a in self.instance.agents if a in single})
         common = self.lottery.get(EVERYWHERE, {})
         orders = {item: self._order(common | self.lottery.get(item, {})) for item in self.objects}
@@ -174,7 +186,9 @@ class Queues:
             keys["priorities"] = {o: own for o in self.objects if (own := self._classes(o))}
         if self.drawn_in:
             keys["lottery_order"] = self._lottery_order()
-            (table, use), drawn = self.drawn_in, set[str]().union(*self.lottery.values())
-            if missing := [quote(agent) for agent in self.instance.agents if agent not in drawn]:
-                table.warn(f"with no lottery number, {listing(missing)} come last", [use])
+            table, use = self.drawn_in
+            drawn = {agent for numbers in self.lottery.values() for agent in numbers}
+            missing = [agent for agent in self.instance.agents if agent not in drawn]
+            if missing:
+                table.warn(texts.NO_LOTTERY_NUMBER(names=missing), [use])
         return keys

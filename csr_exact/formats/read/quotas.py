@@ -2,16 +2,18 @@
 
 from checkers import InputError, Instance
 from checkers.core import limits
-from checkers.core.errors import quote, unknown
-from checkers.core.rationals import Number, brief, number_json
-from checkers.core.shapes import choice
+from checkers.core.rationals import Number, number_json
 from csr_exact.certificates import Json
 from csr_exact.formats.files.cells import BLANKS, Line, Names, cell_name
 from csr_exact.formats.read.people import People
 from csr_exact.formats.read.supplies import Supplies
-from csr_exact.formats.read.tables import Table, says_yes
-from csr_exact.formats.recipe import Recipe
-from csr_exact.wording import listing
+from csr_exact.formats.read.tables import Table, Use, says_yes
+from csr_exact.messages import reading_receipt as receipt
+from csr_exact.messages import reading_tables as texts
+from csr_exact.messages.message import message_of
+from csr_exact.messages.names import unknown_name
+from csr_exact.options.changes import pick_column
+from csr_exact.options.changes import use as option
 
 FLEX = "flex"  # beside a quota's own keys: its bounds, as loose as advice may make them
 EACH = ("each", "every")
@@ -28,12 +30,12 @@ class Quotas:
     def __init__(
         self, table: Table, instance: Instance, people: People | None, supplies: Supplies | None
     ) -> None:
-        self.table, self.instance, self.seats_wanted = table, instance, sum(instance.demands)
+        self.table = table
+        self.instance = instance
+        self.seats_wanted = sum(instance.demands)
         self.at = {use.role: use for use in table.uses}
-        self.agents, self.objects = (
-            Names(instance.agents, "agent"),
-            Names(instance.objects, "object"),
-        )
+        self.agents = Names(instance.agents, "agent")
+        self.objects = Names(instance.objects, "object")
         self.groups = Names(instance.source.get("groups", ()), "group")
         self.group_names = people.group_names() if people else {}
         self.values = {
@@ -43,10 +45,15 @@ class Quotas:
         self.owned: dict[str, list[str]] = {}
         if owner := self.at.get("owner"):
             if supplies is None:
-                raise InputError("the role owner needs a table of supplies")
+                raise InputError(texts.NEEDS_SUPPLIES())
             capped = Names((cells[owner.column] for _, cells in table.sheet.rows), "owner")
             self.owned = supplies.objects_by(supplies.owner_column(owner.settings), capped)
-        self.owners, self.uncapped = Names(self.owned, "name"), dict.fromkeys(self.owned)
+        self.owners = Names(self.owned, "name")
+        self.uncapped = dict.fromkeys(self.owned)
+        self.only_object = None
+        if "object" in table.part:
+            self.only_object = self.objects.require(table.part["object"], "object")
+            table.note(receipt.QUOTAS_AT(item=self.only_object))
 
     def _cell(self, line: Line, role: str) -> tuple[str, str]:
         """The text under a role, or "" if there is none; and its place."""
@@ -61,20 +68,19 @@ class Quotas:
         (title, where), (value, place) = self._cell(line, "feature"), self._cell(line, "value")
         if "value" in self.at:
             title = self.at["value"].settings.get("feature", title)
-        values = self.values[feature := self.features.require(title, where)]
+        feature = self.features.require(title, where)
+        values = self.values[feature]
         if found := values.find(cell_name(value, place)):
             return [self.group_names[feature, found]]
         if value.lower() in EACH:
             return [self.group_names[feature, each] for each in values.declared]
-        raise _EmptyQuotaError(
-            f"{place}: nobody's {quote(feature)} is {quote(value)}, only "
-            f"{listing(list(map(quote, values.declared)))}"
-        )
+        fault = texts.NOBODY_FITS(column=feature, wanted=value, values=list(values.declared))
+        raise _EmptyQuotaError(fault.at(place))
 
     def _who(self, line: Line) -> list[Json]:
         """Whom the row counts: one entry for each quota that it states."""
         if len(roles := self._says(line, "agents", "group", "who", "value")) > 1:
-            raise InputError(f"{self.table.place(line)}: give agents or a group, not both")
+            raise self.table.fault(texts.AGENTS_OR_GROUP(), line)
         if self._says(line, "feature", "value"):
             return [{"group": group} for group in self._by_value(line)]
         return self._named(roles[0], *self._cell(line, roles[0])) if roles else [{}]
@@ -82,12 +88,13 @@ class Quotas:
     def _named(self, role: str, cell: str, place: str) -> list[Json]:
         is_agent, is_group = self.agents.find(cell), self.groups.find(cell)
         if role == "who" and is_agent and is_group:
-            raise InputError(f"{place}: {quote(cell)} is both an agent and a group")
+            raise InputError(texts.AGENT_AND_GROUP(cell=cell).at(place))
         if cell.lower() in _ALL and not (is_agent or is_group):
             return [{}]
         if role == "group" and cell.lower() in EACH and not is_group:
             if not self.groups.declared:
-                raise InputError(f"{place}: there are no groups; name their --group-column")
+                remedy = pick_column("preferences", "group")
+                raise InputError(texts.NO_GROUPS().with_remedies(remedy).at(place))
             return [{"group": group} for group in self.groups.declared]
         first = cell.replace(";", "|").replace(",", "|").split("|")[0].strip()
         if role == "group" or (role == "who" and (is_group or self.groups.find(first))):
@@ -99,14 +106,16 @@ class Quotas:
         if "owner" in self.at:
             cell, place = self._cell(line, "owner")
             if (owner := self.owners.find(cell_name(cell, place))) is None:
-                fault = unknown(place, "name", cell, self.owned)
-                raise _EmptyQuotaError(f"{fault} (no object in the supplies has it)")
+                fault = texts.NO_SUCH_OWNER(unknown=unknown_name("name", cell, self.owned))
+                raise _EmptyQuotaError(fault.at(place))
             self.uncapped.pop(owner, None)
             return {"objects": self.owned[owner]}
         cell, place = self._cell(line, "objects")
+        if self.only_object and not cell:
+            return {"objects": [self.only_object]}
         prefix = self.at["objects"].settings.get("prefix") if "objects" in self.at else None
         if prefix is not None and not cell:
-            raise _EmptyQuotaError(f"{place}: this row has no objects")
+            raise _EmptyQuotaError(texts.NO_OBJECTS_IN_ROW().at(place))
         if prefix is not None and all(part.isdigit() for part in cell.split()):
             cell = "|".join(p if self.objects.find(p) else prefix + p for p in cell.split())
         if not self.objects.find(cell) and cell.lower() in ("", *EACH, *_ALL):
@@ -115,85 +124,111 @@ class Quotas:
 
     def _where(self, line: Line, whom: list[Json]) -> Json:
         """The objects. Counting the outside option too would make every sum a constant."""
-        what, (each, place) = self._objects(line), self._cell(line, "each")
+        what = self._objects(line)
+        each, place = self._cell(line, "each")
+        if each and each.lower() not in ("object", "agent", "cell"):
+            raise InputError(texts.BAD_EACH().at(place))
         if each:
-            what["each"] = choice(each.lower(), place, ("object", "agent", "cell"))
+            what["each"] = each.lower()
         if "objects" in what or what.get("each") in ("object", "cell"):
             return what
         if whom == [{}] and not self._says(line, "objects", "agents", "group", "who", "each"):
-            raise InputError(
-                f"{self.table.place(line)}: this quota names no agents and no objects, so it would "
-                'cover everything; if that is meant, write "all" under "objects"; if it is a '
-                "supervisor's, give the --supplies a column of supervisors"
-            )
+            raise self.table.fault(texts.COVERS_EVERYTHING(), line)
         outside = self.instance.outside
         real = [name for item, name in enumerate(self.instance.objects) if item != outside]
         return what if outside is None else {"objects": real} | what
 
-    def _bounds(self, line: Line, *, or_zero: bool) -> Json:
-        sides, place = self._says(line, "min", "max"), self.table.place(line)
-        if not (bounds := {side: self.table.number(line, self.at[side]) for side in sides}):
-            raise InputError(f"{place}: the quota has neither a min nor a max")
-        if len(bounds) == 2 and (low := bounds["min"]) > (high := bounds["max"]):
-            raise InputError(f"{place}: min {brief(low)} is above max {brief(high)}")
+    def _says_yes(self, line: Line, role: str) -> bool:
+        return bool(self._says(line, role)) and says_yes(self.table.sheet, line, self.at[role])
+
+    def _bounds(self, line: Line, sides: dict[str, Use], *, or_zero: bool) -> Json:
+        """The bounds in the columns of these `sides`, which are "min" and "max"."""
+        bounds = {side: self.table.number(line, use) for side, use in sides.items()}
+        if not bounds:
+            raise self.table.fault(texts.NO_BOUND(), line)
+        if len(bounds) == 2 and bounds["min"] > bounds["max"]:
+            raise self.table.fault(texts.MIN_ABOVE_MAX(low=bounds["min"], high=bounds["max"]), line)
         or_zero = or_zero or ("min" in bounds and self.at["min"].settings.get("or_zero", False))
         if self._says(line, "or-zero"):
-            or_zero = says_yes(self.table.sheet, line, self.at["or-zero"])
+            or_zero = self._says_yes(line, "or-zero")
         form: Json = {side: number_json(bound) for side, bound in bounds.items()}
-        form |= {"or_zero": True} if or_zero and bounds.get("min") else {}
-        if self._says(line, "on-average") and says_yes(
-            self.table.sheet, line, self.at["on-average"]
-        ):
+        if or_zero and bounds.get("min"):
+            form["or_zero"] = True
+        if self._says_yes(line, "on-average"):
             if "or_zero" in form:
-                raise InputError(f'{place}: "or zero" is about each outcome, not about the average')
+                raise self.table.fault(texts.OR_ZERO_ON_AVERAGE(), line)
             form["on_average"] = True
-        return form | {
-            FLEX: {side: number_json(self._flex(line, side, b)) for side, b in bounds.items()}
-        }
+        form[FLEX] = {side: number_json(self._flex(line, side, b)) for side, b in bounds.items()}
+        return form
 
     def _flex(self, line: Line, side: str, bound: Number) -> Number:
         """Left unsaid, a min may fall to 0, and a max may rise as far as is of any use."""
-        loosen, use = (min, max)[side == "max"], self.at.get(f"{side}-flex")
-        if use is None or not self._says(line, use.role):
-            return loosen(bound, self.seats_wanted if side == "max" else 0)
-        if loosen(bound, flex := self.table.number(line, use)) != flex:
-            raise InputError(
-                f"{self.table.place(line, use)}: {brief(flex)} is tighter than the {side} itself, "
-                f"{brief(bound)}; write the furthest that the {side} may go"
-            )
+        if not self._says(line, f"{side}-flex"):
+            return max(bound, self.seats_wanted) if side == "max" else min(bound, 0)
+        use = self.at[f"{side}-flex"]
+        flex = self.table.number(line, use)
+        is_tighter = flex < bound if side == "max" else flex > bound
+        if is_tighter:
+            fault = texts.FLEX_TOO_TIGHT(flex=flex, side=side, bound=bound)
+            raise self.table.fault(fault, line, use)
         return flex
+
+    def _limits(self, line: Line, whom: list[Json], *, or_zero: bool) -> list[tuple[str, Json]]:
+        """The objects and bounds of each quota in a row, after what its name must add."""
+        found = []
+        for use in self.table.having("max-at"):
+            if line[1][use.column] not in BLANKS:
+                title = use.settings.get("object", self.table.sheet.header[use.column])
+                item = self.objects.require(title, self.table.sheet.mention(use.column))
+                bounds = self._bounds(line, {"max": use}, or_zero=False)
+                found.append((item, {"objects": [item]} | bounds))
+        sides = {side: self.at[side] for side in self._says(line, "min", "max")}
+        if sides or "max-at" not in self.at:
+            bounds = self._bounds(line, sides, or_zero=or_zero)
+            found.append((self.only_object or "", self._where(line, whom) | bounds))
+        return found
 
     def _row(self, line: Line, *, or_zero: bool) -> list[Json]:
         name = cell_name(*self._cell(line, "name" if "name" in self.at else "owner"))
         if "owner" in self.at and not self._says(line, "min", "max"):
             return []  # a list of all owners, in which this one has no cap
-        bounds, whom = self._bounds(line, or_zero=or_zero), self._who(line)
-        where, forms = self._where(line, whom), []
+        whom = self._who(line)
         spread = any(self._cell(line, role)[0].lower() in EACH for role in ("group", "value"))
         by_group = spread or (self._says(line, "value") and not name)
-        for who in whom:
-            label = ": ".join(filter(None, [name, who.get("group") if by_group else ""]))
-            forms.append(({"name": label} if label else {}) | who | where | bounds)
+        forms = []
+        for item, limit in self._limits(line, whom, or_zero=or_zero):
+            for who in whom:
+                label = ": ".join(filter(None, [name, who.get("group") if by_group else ""]))
+                if label and item:
+                    label = f"{label} at {item}"
+                forms.append(({"name": label} if label else {}) | who | limit)
         return forms
 
-    def constraints(self, recipe: Recipe) -> list[Json]:
-        table, found, skipped = self.table, list[Json](), []
+    def constraints(self, recipe: Json) -> list[Json]:
+        table = self.table
+        found: list[Json] = []
+        skipped = []
         for line in table.sheet.rows:
             with table.faults:
                 try:
                     found += self._row(line, or_zero=recipe.get("or_zero", False))
                 except _EmptyQuotaError as error:
-                    floor = self._cell(line, "min")[0] not in ("", "0")
-                    if floor or not recipe.get("skip_empty_quotas"):
-                        advice = "" if floor else "; mend it, or say --skip-empty-quotas"
-                        raise InputError(
-                            f"{error}; so this quota is over nothing{advice}"
-                        ) from None
+                    has_floor = self._cell(line, "min")[0] not in ("", "0")
+                    if has_floor or not recipe.get("skip_empty_quotas"):
+                        raise _over_nothing(error, can_skip=not has_floor) from None
                     skipped.append(table.place(line))
             limits.enforce(len(found), limits.ROWS, "the count of quotas")
-        table.shape = "quotas"
+        table.shape = receipt.QUOTAS()
         if skipped:
-            table.note(f"skipped as quotas over nothing: {listing(skipped)}")
+            table.note(receipt.QUOTAS_SKIPPED(rows=skipped))
         if self.uncapped:
-            table.note(f"no quota for {listing(list(map(quote, self.uncapped)))}")
+            table.note(receipt.NO_QUOTA(names=list(self.uncapped)))
         return found
+
+
+def _over_nothing(error: _EmptyQuotaError, *, can_skip: bool) -> InputError:
+    cause = message_of(error)
+    fault = texts.OVER_NOTHING(cause=cause.at("")).at(cause.content.place)
+    if can_skip:
+        fault = fault.with_remedies(option("skip_empty_quotas", True, texts.TO_SKIP_EMPTY()))
+    return InputError(fault)

@@ -1,14 +1,16 @@
-"""Each agent's ranks, and the objects that she must or must not get."""
+"""Each agent's ranks, and the objects that must or must not be given."""
 
 import re
 from collections.abc import Iterator, Mapping
 from enum import Enum
+from itertools import product
 from typing import Any
 
 from checkers import InputError
 from checkers.core import limits
 from checkers.core.errors import fold, quote
-from checkers.core.rationals import Number, brief, read_number
+from checkers.core.rationals import Number
+from csr_exact.certificates import Json
 from csr_exact.formats.files.cells import (
     BLANKS,
     Line,
@@ -16,22 +18,29 @@ from csr_exact.formats.files.cells import (
     Spellings,
     cell_name,
     cell_number,
+    number_at,
     numbered_names,
 )
-from csr_exact.formats.read.responses import WISHES, Response, read_responses
+from csr_exact.formats.read.responses import Response, read_responses
 from csr_exact.formats.read.tables import Table, Use
-from csr_exact.formats.recipe import Recipe
+from csr_exact.formats.recipe import label_order, option_number
+from csr_exact.messages import reading_receipt as receipt
+from csr_exact.messages import reading_tables as texts
+from csr_exact.messages.message import Message
+from csr_exact.messages.remedies import Blank, Remedy
+from csr_exact.options.changes import use as option
+from csr_exact.options.roles import WISHES
 from csr_exact.wording import listing
 
 PANEL = "panel"
 FILLED_CELLS = 5_000_000  # agents x objects, where a few lines make every pair explicit
 _SHAPES = {
-    "choice": "choice columns",
-    "rating": "a grid",
-    "object": "one row per agent and object",
-    "list": "a ranking in one cell",
-    "ticks": "a list of equally good objects in one cell",
-    "pairs": "objects with their numbers in one cell",
+    "choice": receipt.CHOICE_COLUMNS,
+    "rating": receipt.GRID,
+    "object": receipt.LONG,
+    "list": receipt.LIST,
+    "ticks": receipt.TICKS,
+    "pairs": receipt.PAIRS,
 }
 
 
@@ -43,7 +52,7 @@ class Mark(Enum):
     PINNED = "pinned_label"
 
 
-def marks_of(table: Recipe) -> dict[str, Mark]:
+def marks_of(table: Json) -> dict[str, Mark]:
     marks = {fold(text): mark for mark in Mark for text in table.get(mark.value, ())}
     return marks | dict.fromkeys(BLANKS, Mark.BLANK)
 
@@ -95,17 +104,43 @@ def pairs_in(cell: str, settings: Mapping[str, Any]) -> Iterator[tuple[str, str]
         yield name.strip(), number.strip()
 
 
+def word_remedies(word: str | Blank) -> list[Remedy]:
+    """What a word may mean where a rank or a score is expected."""
+    return [
+        option("labels", Blank('"best > next"'), texts.TO_ORDER_WORDS()),
+        option("blank", word, texts.IF_NOTHING_CHOSEN()),
+        option("forbidden_label", word, texts.IF_NEVER()),
+        option("pinned_label", word, texts.IF_MUST_GET()),
+    ]
+
+
+def direction_remedies() -> list[Remedy]:
+    return [
+        option("values", "ranks", texts.IF_LOWER_BETTER()),
+        option("values", "scores", texts.IF_HIGHER_BETTER()),
+    ]
+
+
 class Rankings:
     """Reads the preferences. `declared` are the objects of the supplies, on offer or not."""
 
-    def __init__(self, table: Table, recipe: Recipe, declared: Names) -> None:
-        self.table, self.recipe, self.declared = table, recipe, declared
-        self.marks, self.numbered = marks_of(table.part), numbered_names(declared.declared)
-        self.labels = {fold(word): value for word, value in table.part.get("labels", {}).items()}
-        self.spellings, self.responses = Spellings("object"), read_responses(table)
+    def __init__(self, table: Table, recipe: Json, declared: Names) -> None:
+        self.table = table
+        self.recipe = recipe
+        self.declared = declared
+        self.marks = marks_of(table.part)
+        self.numbered = numbered_names(declared.declared)
+        self.label_order = label_order(table.part.get("labels", {}))
+        self.labels = {fold(word): value for word, value in self.label_order.items()}
+        self.spellings = Spellings("object")
+        self.responses = read_responses(table)
+        # Whether cells give ranks or scores, rather than an order.
+        self.is_numbered = bool(table.having("rating", "rank", "pairs"))
+        # Beside a grid, each agent's choices, which come before all that the grid ranks.
+        self.chosen: dict[str, dict[str, int]] = {}
         self.ranks: dict[str, dict[str, Number]] = {agent: {} for agent in self.responses}
         self.marked: dict[Mark, dict[str, dict[str, None]]] = {mark: {} for mark in Mark}
-        self.repeats: list[str] = []
+        self.repeats: list[Message] = []
         self._names: dict[str, str] = {}
         self._values: dict[tuple[type, str], Number | Mark] = {}
         self.rated: dict[int, str] = {}  # the object of each column of a grid
@@ -122,10 +157,10 @@ class Rankings:
         if name := self.declared.find(cell_name(cell, place)):
             return name
         if cell in self.numbered:
-            self.table.note("a number stands for the object whose name ends in it")
+            self.table.note(receipt.NUMBER_FOR_NAME())
             return self.numbered[cell]
         if outside is not None and fold(cell) == fold(outside):
-            self.table.note(f"{quote(outside)} is the outside option, and unlimited")
+            self.table.note(receipt.OUTSIDE(item=outside))
             return outside
         if self.declared.declared and "supply" not in self.recipe:
             return self.declared.require(cell, place)
@@ -147,13 +182,14 @@ class Rankings:
     def _new_value(self, cell: str, place: str) -> Number | Mark:
         if (known := self.marks.get(fold(cell), self.labels.get(fold(cell)))) is not None:
             return known
-        if self.labels or (type(cell) is str and re.search(r"[^\W\d_]{2}|^[^\W\d_]$", cell)):
+        if self.labels:
             raise InputError(
-                f"{place}: {quote(cell)} is not {'among the labels' if self.labels else 'a number'}"
-                "; order such words with --labels, or name this one with --blank, "
-                "--forbidden-label or --pinned-label"
+                texts.NOT_A_LABEL(cell=cell).with_remedies(*word_remedies(cell)).at(place)
             )
-        return read_number(cell_number(cell, place, point=self.table.sheet.point), place)
+        if type(cell) is str and re.search(r"[^\W\d_]{2}|^[^\W\d_]$", cell):
+            fault = texts.WORD_FOR_RANK(cell=cell).with_remedies(*word_remedies(cell))
+            raise InputError(fault.at(place))
+        return number_at(cell_number(cell, place, point=self.table.sheet.point), place)
 
     def is_blank(self, cell: str) -> bool:
         return self.marks.get(fold(cell)) is Mark.BLANK
@@ -167,17 +203,9 @@ class Rankings:
         elif item not in self.ranks[agent]:
             self.ranks[agent][item] = value
         elif self.is_numbered and self.ranks[agent][item] != value:
-            raise InputError(
-                f"{self.table.place(line)}: agent {quote(agent)} lists {quote(item)} twice, with "
-                "different numbers"
-            )
+            raise self.table.fault(texts.RANKED_TWICE(name=agent, item=item), line)
         else:
-            self.repeats.append(f"{quote(item)} on {self.table.place(line)}")
-
-    @property
-    def is_numbered(self) -> bool:
-        """Whether cells give ranks or scores, rather than an order."""
-        return bool(self.table.having("rating", "rank", "pairs"))
+            self.repeats.append(receipt.CHOICE_ON(item=item, place=self.table.place(line)))
 
     def _entries(self, line: Line, use: Use) -> list[tuple[list[str], str | None, Use]]:
         """What a cell says: ties of names, each with the text of its rank and that column."""
@@ -195,76 +223,123 @@ class Rankings:
         ties = ties_in(cell, use.role.replace("object", "choice"), use.settings, self.declared)
         return [(tie, text, rank or use) for tie in ties]
 
+    def _read_rating(self, agent: str, line: Line, use: Use) -> None:
+        cell = line[1][use.column]
+        if cell and use.column in self.rated:
+            with self.table.faults:
+                self.record(agent, self.rated[use.column], self._value(cell, line, use), line)
+
+    def _read_tie(self, agent: str, tie: list[str], place: int, line: Line, use: Use) -> None:
+        """Record names that have no rank but their `place` in the order."""
+        for name in tie:
+            if name and self.is_blank(name):
+                continue
+            item = self.object(name, line[0], use.column)
+            if self.rated:
+                self.chosen.setdefault(agent, {}).setdefault(item, place)
+            else:
+                self.record(agent, item, place, line)
+
     def _read_response(self, agent: str, response: Response) -> None:
-        uses, count = response.uses[:1] if response.uses[0].role == "object" else response.uses, 0
-        for line, use in ((line, use) for line in response.lines for use in uses):
+        # Several columns of a long table's objects are the parts of one name.
+        uses = response.uses[:1] if response.uses[0].role == "object" else response.uses
+        count = 0
+        for line, use in product(response.lines, uses):
             if use.role == "rating":
-                if (cell := line[1][use.column]) and use.column in self.rated:
-                    with self.table.faults:
-                        self.record(
-                            agent, self.rated[use.column], self._value(cell, line, use), line
-                        )
+                self._read_rating(agent, line, use)
                 continue
             with self.table.faults:
-                for tie, text, source in self._entries(line, use):
+                for tie, rank, source in self._entries(line, use):
                     count += 1
+                    if rank is None:
+                        self._read_tie(agent, tie, count, line, use)
+                        continue
                     for name in tie:
-                        if not name or text is not None or fold(name) not in self.marks:
-                            item = self.object(name, line[0], use.column)
-                            value = count if text is None else self._value(text, line, source)
-                            self.record(agent, item, value, line)
-                        elif self.marks[fold(name)] is not Mark.BLANK:
-                            self.record(agent, self.object(name, line[0], use.column), count, line)
+                        item = self.object(name, line[0], use.column)
+                        self.record(agent, item, self._value(rank, line, source), line)
+
+    def _rated_titles(self) -> dict[int, str]:
+        """What each column of a grid calls its object."""
+        sheet = self.table.sheet
+        uses = self.table.having("rating")
+        titles = {use.column: use.settings.get("object", sheet.header[use.column]) for use in uses}
+        if len(sheet.head) > 1:
+            # The lower row alone, as in "9h", may not tell the objects apart.
+            names = {(titles[use.column], use.settings.get("slot")) for use in uses}
+            for use in uses:
+                joined = sheet.joined_titles[use.column]
+                is_declared = self.declared.find(joined) and not self.declared.find(
+                    titles[use.column]
+                )
+                if "object" not in use.settings and (len(names) < len(uses) or is_declared):
+                    titles[use.column] = joined
+        return {column: self.table.spellings.get(name, name) for column, name in titles.items()}
 
     def _name_rated_objects(self) -> None:
-        sheet, seen = self.table.sheet, set()
+        sheet = self.table.sheet
+        titles = self._rated_titles()
+        seen = set()
         for use in self.table.having("rating"):
             with self.table.faults:
-                title = use.settings.get("object", sheet.header[use.column])
-                name = self.object(title, sheet.header_line, use.column)
+                name = self.object(titles[use.column], sheet.header_line, use.column)
                 if (name, use.settings.get("slot")) in seen:
                     place = sheet.place(sheet.header_line, use.column)
-                    raise InputError(f"{place}: a second column for object {quote(name)}")
+                    raise InputError(texts.SECOND_COLUMN(item=name).at(place))
                 seen.add((name, use.settings.get("slot")))
                 self.rated[use.column] = name
 
     def _check_roles(self) -> None:
-        table, roles = self.table, {use.role for use in self.table.having(*WISHES)}
-        if not roles or (len(roles) > 1 and not roles <= {"choice", "list", "ticks"}):
-            raise InputError(f"give the preferences one of the roles {', '.join(WISHES)}")
+        table = self.table
+        roles = {use.role for use in table.having(*WISHES)}
+        has_both = roles == {"choice", "rating"}
+        if not roles or not (len(roles) == 1 or has_both or roles <= {"choice", "list", "ticks"}):
+            raise InputError(texts.ONE_KIND_OF_WISH(roles=WISHES))
         orders = {use.settings.get("order") for use in table.having("choice")}
         fitting = {None} if "object" in roles else orders - {None}
         ranks = table.having("rank")
-        if ranks and (set(self.rank_columns) != fitting or len(ranks) > len(fitting)):
-            raise InputError("a rank goes with the role object, or with each choice by its order")
+        if ranks and (has_both or set(self.rank_columns) != fitting or len(ranks) > len(fitting)):
+            raise InputError(texts.RANK_WITHOUT_OBJECT())
         _check_order(table)
-        if self.is_numbered and "values" not in table.part:
-            raise InputError("say which numbers are better: --values ranks or --values scores")
-        table.shape = next(shape for role, shape in _SHAPES.items() if role in roles)
+        if self.is_numbered and self._direction() is None:
+            raise InputError(texts.WHICH_DIRECTION().with_remedies(*direction_remedies()))
+        shape = next(shape for role, shape in _SHAPES.items() if role in roles)
+        table.shape = receipt.CHOICES_AND_GRID() if has_both else shape()
+
+    def _direction(self) -> str | None:
+        """Labels that are written as "a > b" are ranks."""
+        part = self.table.part
+        return "ranks" if isinstance(part.get("labels"), str) else part.get("values")
 
     def _orient(self, objects: list[str]) -> None:
         """Make lower better, and give blanks their value if they have one."""
-        part = self.table.part
-        lower, blank = part["values"] == "ranks", part.get("blank_score", "last")
-        said = "lower numbers are better" if lower else "higher numbers are better"
+        lower = self._direction() == "ranks"
+        said = receipt.LOWER_BETTER() if lower else receipt.HIGHER_BETTER()
         if self.labels:
-            order = sorted(part["labels"], key=part["labels"].get, reverse=not lower)
-            said = f"best first, the labels are {listing(list(map(quote, order)), 12)}"
+            order = sorted(self.label_order, key=self.label_order.__getitem__, reverse=not lower)
+            said = receipt.LABELS(labels=listing(list(map(quote, order)), 12))
+        blank = self.table.part.get("blank_score", "last")
         if blank != "last":
-            size, blank = len(self.ranks) * len(objects), read_number(blank, "--blank-score")
+            blank = option_number("blank_score", blank)
+            size = len(self.ranks) * len(objects)
             limits.enforce(size, FILLED_CELLS, "agents x objects, blanks too")
-            said += f"; a blank counts as {brief(blank)}"
+            said = receipt.TWO_PARTS(first=said, second=receipt.BLANK_COUNTS(value=blank))
             for own in self.ranks.values():
                 own |= {item: blank for item in objects if item not in own}
         self.table.note(said)
         if not lower:
             self.ranks = {a: {o: -v for o, v in own.items()} for a, own in self.ranks.items()}
 
+    def _put_choices_first(self) -> None:
+        for agent, chosen in self.chosen.items():
+            before_all = min(self.ranks[agent].values(), default=0) - max(chosen.values()) - 1
+            self.ranks[agent] |= {item: before_all + place for item, place in chosen.items()}
+        self.table.note(receipt.CHOICES_FIRST())
+
     def read(self) -> None:
         """Fill `ranks`, in which lower is better, and `marked`. Faults go to the table."""
         table = self.table
         if "panel" in self.recipe:
-            table.shape = "a pool in which everyone wants a seat"
+            table.shape = receipt.POOL()
             self.ranks = {agent: {self.spellings.add(PANEL, ""): 1} for agent in self.ranks}
             return
         self._check_roles()
@@ -275,24 +350,25 @@ class Rankings:
         limits.enforce_cells(len(self.ranks) * len(self.objects), ranked)
         if self.is_numbered:
             self._orient(self.objects)
+        elif any(use.settings.get("worst_first") for use in table.uses):
+            table.note(receipt.LATER_BETTER())
         elif not table.one("ticks"):
-            backwards = any(use.settings.get("worst_first") for use in table.uses)
-            table.note(f"{'later' if backwards else 'earlier'} choices are better")
+            table.note(receipt.EARLIER_BETTER())
+        if self.chosen:
+            self._put_choices_first()
         if self.repeats:
-            table.note(f"a repeated choice keeps its first mention: {listing(self.repeats)}")
+            table.note(receipt.REPEATED_CHOICES(choices=self.repeats))
 
 
 def _check_order(table: Table) -> None:
     """A choice with no order of its own would come before the first."""
     seen: dict[object, Use] = {}
-    for use in (choices := table.having("choice")):
+    choices = table.having("choice")
+    for use in choices:
         order, slot = use.settings.get("order"), use.settings.get("slot")
         ordered = any("order" in u.settings for u in choices if u.settings.get("slot") == slot)
         if ordered and (order is None or seen.setdefault((slot, order), use) != use):
-            raise InputError(
-                f"which choice is {table.sheet.mention(use.column)}? Give each an order of its "
-                'own, as in { role = "choice", order = 4 }'
-            )
+            raise InputError(texts.WHICH_CHOICE(column=table.sheet.mention(use.column)))
 
 
 def _natural(name: str) -> list[tuple[int, str]]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from checkers import InputError, Instance
-from checkers.core.errors import fold, plural, quote
+from checkers.core.errors import fold
 from csr_exact.certificates import Json
 from csr_exact.formats.files.cells import BLANKS, NO, YES, Line, Names, cell_number
 from csr_exact.formats.read.tables import Table, Use
@@ -34,7 +34,7 @@ class _Allocation:
 
     def _put(self, agent: str, item: str, value: str, place: str) -> None:
         if item in self.rows.setdefault(agent, {}):
-            raise InputError(f"{place}: a second row for agent {quote(agent)} and {quote(item)}")
+            raise InputError(texts.SECOND_PAIR(name=agent, item=item).at(place))
         self.rows[agent][item] = value
 
     def _chance(self, line: Line, use: Use) -> str:
@@ -59,27 +59,27 @@ class _Allocation:
         return str(use.settings.get(what, self.table.sheet.header[use.column]))
 
     def _matrix(self, lines: list[Line]) -> None:
-        table, seen, columns = self.table, dict[str, Line](), dict[str, Use]()
-        down, across = (
-            (self.agents, self.objects) if table.one("agent") else (self.objects, self.agents)
-        )
-        table.shape = f"a matrix with a row for each {down.what}"
+        table = self.table
+        down, across = self.agents, self.objects
+        table.shape = texts.MATRIX_OF_AGENTS()
+        if not table.one("agent"):
+            down, across = across, down
+            table.shape = texts.MATRIX_OF_OBJECTS()
+        columns: dict[str, Use] = {}
         for use in table.having("chance"):
             with table.faults:
                 place = table.sheet.place(table.sheet.header_line, use.column)
-                if (
-                    columns.setdefault(across.require(self._heading(use, across.what), place), use)
-                    != use
-                ):
-                    raise InputError(f"{place}: a second column for this {across.what}")
+                name = across.require(self._heading(use, across.what), place)
+                if columns.setdefault(name, use) != use:
+                    raise InputError(texts.SECOND_COLUMN(name=name).at(place))
+        seen: dict[str, Line] = {}
         for line in lines:
             with table.faults:
                 place = table.place(line)
                 name = down.require(table.name(line, table.need(down.what)), place)
-                if (first := seen.setdefault(name, line)) is not line:
-                    raise InputError(
-                        f"{place}: a second row for {quote(name)}, after {table.place(first)}"
-                    )
+                first = seen.setdefault(name, line)
+                if first is not line:
+                    raise table.fault(texts.SECOND_ROW(name=name, first=table.place(first)), line)
                 for other, use in columns.items():
                     if (
                         line[1][use.column] not in (*BLANKS, "0")
@@ -99,10 +99,11 @@ class _Allocation:
         cells, place = (line[1][use.column] for use in uses), self.table.place(line)
         placed = [cell for cell in cells if self.objects.find(cell) or fold(cell) not in UNPLACED]
         if not placed and self.outside is None:
-            raise InputError(
-                f"{place}: no object is given; if an agent may go unplaced, name the outside "
-                "option with --outside"
-            )
+            raise InputError(texts.NO_OBJECT().with_remedies(texts.ALLOW_UNPLACED).at(place))
+        # The columns may hold the parts of one name, such as a day and an hour.
+        are_parts = len(placed) > 1 and not all(map(self.objects.find, placed))
+        if are_parts and (name := self.objects.find(self.table.name(line, uses))):
+            return [name]
         return [name for cell in placed for name in self.objects.several(cell, place)]
 
     def _holders(self, line: Line) -> Iterator[tuple[str, list[str]]]:
@@ -134,7 +135,7 @@ class _Allocation:
         return self.agents.several(re.sub(r"^\[|\]$|(?<!\w)'|'(?!\w)", "", cell), place)
 
     def _final_list(self, lines: list[Line]) -> None:
-        self.table.shape = "a final list"
+        self.table.shape = texts.FINAL_LIST()
         for line in lines:
             with self.table.faults:
                 for agent, held in self._holders(line):
@@ -149,13 +150,13 @@ class _Allocation:
 
     def _chances(self, lines: list[Line], amount: Use) -> None:
         table = self.table
-        table.shape = "a long table"
+        table.shape = texts.LONG_TABLE()
         for line in lines:
             with table.faults:
                 place, held = table.place(line), self._held(line, table.having("object"))
                 agent = self.agents.require(table.name(line, table.need("agent")), place)
                 if len(held) > 1:
-                    raise InputError(f"{place}: one chance is given for several objects")
+                    raise InputError(texts.ONE_CHANCE().at(place))
                 self._put(
                     agent,
                     held[0] if held else self.outside or "",
@@ -177,7 +178,7 @@ def _weight(table: Table, lines: list[Line], weight: Use) -> str:
     given = [line for line in lines if line[1][weight.column]] or lines[:1]
     weights = {table.sheet.number(line, weight.column, probability=True) for line in given}
     if len(weights) > 1:
-        raise InputError(f"{table.place(given[-1], weight)}: one outcome has several weights")
+        raise table.fault(texts.SEVERAL_WEIGHTS(), given[-1], weight)
     return weights.pop()
 
 
@@ -223,7 +224,7 @@ def _lottery(table: Table, instance: Instance, names: tuple[Names, Names]) -> li
                 outcome = {"weight": _weight(table, lines, weight)}
             outcome["assignment"] = _assignment(_Allocation(table, instance, names), lines)
             outcomes.append(outcome)
-    table.shape = f"a lottery over {plural(len(outcomes), 'outcome')}"
+    table.shape = texts.LOTTERY(count=len(outcomes))
     return outcomes
 
 

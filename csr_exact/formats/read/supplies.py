@@ -4,12 +4,15 @@ import re
 from collections.abc import Mapping
 
 from checkers import InputError
-from checkers.core.errors import quote
-from checkers.core.rationals import Number, brief, number_json
+from checkers.core.rationals import Number, number_json
 from csr_exact.certificates import Json
 from csr_exact.formats.files.cells import BLANKS, Line, Names, Spellings, likeness
+from csr_exact.formats.read.people import People
 from csr_exact.formats.read.tables import Table, Use, says_yes
-from csr_exact.wording import listing
+from csr_exact.messages import reading_receipt as receipt
+from csr_exact.messages import reading_tables as texts
+from csr_exact.messages.remedies import Blank
+from csr_exact.options.changes import use as option
 
 
 def owners_in(cell: str, known: Names | None = None) -> list[str]:
@@ -23,49 +26,101 @@ def owners_in(cell: str, known: Names | None = None) -> list[str]:
     return [part for part in dict.fromkeys(parts) if part not in BLANKS]
 
 
+def periods_in(cell: str, *, letters: bool) -> list[str]:
+    """The periods that a cell lists, as in "A | B", "1, 2" or, with `letters`, "AB"."""
+    parts = [part.strip() for part in re.split(r"[|;,/&+]| and | or ", cell)]
+    if letters:
+        parts = [letter for part in parts for letter in part if letter != " "]
+    return [part for part in dict.fromkeys(parts) if part not in BLANKS]
+
+
+def timetable_name(row: str, settings: Mapping[str, str]) -> str:
+    """The object in one cell of a timetable, such as "Mon 9:00"."""
+    return " ".join(filter(None, (settings.get("prefix"), row, settings.get("suffix"))))
+
+
+def is_timetable_column(settings: Mapping[str, object]) -> bool:
+    return "prefix" in settings or "suffix" in settings
+
+
 class Supplies:
     """The rows of a table of objects. If objects are `known` already, it may name no others."""
 
     def __init__(self, table: Table, default: Number | None, known: Names | None) -> None:
-        self.table, self.default, self.day = table, default, table.one("day")
+        self.table = table
+        self.default = default
         self.lines: dict[str, dict[str, Line]] = {}  # by object, and by day or ""
         self.rows: dict[str, Line] = {}  # by object of the instance, once `supply` has found it
-        uses, spellings = table.need("object"), Spellings("object")
+        self.own_column: dict[str, Use] = {}  # in a timetable, the column of each object's seats
+        self._periods: dict[str, str] = {}  # the first spelling of each
+        self._known = known
+        self._spellings = Spellings("object")
+        uses = table.need("object")
         for line in table.sheet.rows:
             with table.faults:
-                cell, place = table.name(line, uses), table.place(line)
-                name = known.require(cell, place) if known else spellings.add(cell, place)
-                days = owners_in(line[1][self.day.column]) if self.day else []
-                for day in map(likeness, days or [""]):
-                    if self.lines.setdefault(name, {}).setdefault(day, line) is not line:
-                        raise InputError(f"{place}: {quote(name)} has a second row")
-                self._check(line)
-        left_out = (table.name(line, uses) for lines in table.left_out.values() for line in lines)
-        spelt = ((known.find(name) if known else name) for name in left_out)
-        self.withdrawn = [name for name in spelt if name and name not in self.lines]
-        if not table.one("supply"):
-            table.note(f"a supply of {brief(1 if default is None else default)} each")
+                self._add_row(line, table.name(line, uses))
+        self.withdrawn: list[str] = []
+        for lines in table.left_out.values():
+            for line in lines:
+                self._withdraw(table.name(line, uses))
+        if table.one("seats-for") and not table.one("supply") and default is None:
+            table.note(receipt.SUMMED_SUPPLY())
+        elif not table.one("supply"):
+            table.note(receipt.SAME_SUPPLY(supply=1 if default is None else default))
+
+    def _names_in_row(self, text: str) -> list[tuple[str, Use | None]]:
+        """A row is one object, or in a timetable one for each column of seats."""
+        columns = [use for use in self.table.having("supply") if is_timetable_column(use.settings)]
+        if not columns or not text:
+            return [(text, None)]
+        return [(timetable_name(text, use.settings), use) for use in columns]
+
+    def _add_row(self, line: Line, text: str) -> None:
+        table = self.table
+        day = table.one("day")
+        days = owners_in(line[1][day.column]) if day else []
+        for cell, column in self._names_in_row(text):
+            if self._known:
+                name = self._known.require(cell, table.place(line))
+            else:
+                name = self._spellings.add(cell, table.place(line))
+            if column:
+                self.own_column[name] = column
+            for key in map(likeness, days or [""]):
+                if self.lines.setdefault(name, {}).setdefault(key, line) is not line:
+                    raise table.fault(texts.OBJECT_TWICE(item=name), line)
+            self._check(name, line)
+
+    def _withdraw(self, text: str) -> None:
+        for cell, _ in self._names_in_row(text):
+            name = self._known.find(cell) if self._known else cell
+            if name and name not in self.lines:
+                self.withdrawn.append(name)
 
     def _count(self, line: Line, use: Use | None, default: Number | None) -> Number:
-        if use is None or (line[1][use.column] in BLANKS and default is not None):
+        if use is None:
             return 1 if default is None else default
+        if line[1][use.column] in BLANKS and default is not None:
+            return default
         if not line[1][use.column]:
-            raise InputError(
-                f"{self.table.place(line, use)}: a blank is not a number; fill it in, or say what "
-                "it stands for with --supply"
-            )
-        if (value := self.table.number(line, use)) < 0:
-            raise InputError(f"{self.table.place(line, use)}: a supply cannot be negative")
-        return value
+            fault = texts.BLANK_SUPPLY()
+            if use.role == "supply":
+                fault = fault.with_remedies(option("supply", Blank("N"), texts.TO_FILL_BLANKS()))
+            raise self.table.fault(fault, line, use)
+        count = self.table.number(line, use)
+        if count < 0:
+            raise self.table.fault(texts.NEGATIVE_SUPPLY(), line, use)
+        return count
 
-    def _check(self, line: Line) -> None:
+    def _check(self, name: str, line: Line) -> None:
         low = self._count(line, self.table.one("min"), 0)
         for use in self.table.having("offered", "or-zero"):
             says_yes(self.table.sheet, line, use)
-        for slot in {use.settings.get("slot") for use in self.table.having("supply")} or {None}:
-            if low > (supply := self._seats(line, slot)) and slot is None:
-                place = self.table.place(line)
-                raise InputError(f"{place}: min {brief(low)} is above the supply {brief(supply)}")
+        slots = dict.fromkeys(use.settings.get("slot") for use in self.table.having("supply"))
+        for slot in slots or [None]:
+            supply = self._seats(name, line, slot)
+            if low > supply and slot is None:
+                raise self.table.fault(texts.MIN_ABOVE_SUPPLY(low=low, supply=supply), line)
 
     def _in_slot(self, role: str, slot: str | None) -> list[Use]:
         """The columns for this slot, then those for all slots."""
@@ -73,12 +128,18 @@ class Supplies:
         own = [u for u in uses if slot and likeness(u.settings.get("slot", "")) == likeness(slot)]
         return own + [use for use in uses if "slot" not in use.settings]
 
-    def _seats(self, line: Line, slot: str | None) -> Number:
+    def _seats(self, name: str, line: Line, slot: str | None) -> Number:
+        if name in self.own_column:
+            return self._count(line, self.own_column[name], 0)
         uses = self._in_slot("supply", slot)
         if sum("slot" not in use.settings for use in uses) > 1:
-            raise InputError("several columns have the role supply; each needs a slot of its own")
-        if not uses and self.table.one("supply") and self.default is None:
-            raise InputError(f"no column gives the supply in {quote(slot or '')}; see --supply")
+            raise InputError(texts.SEVERAL_SUPPLIES())
+        if not uses and self.default is None:
+            if self.table.one("supply"):
+                fault = texts.NO_SUPPLY_IN_SLOT(slot=slot or "")
+                raise InputError(fault.with_remedies(option("supply", Blank("N"))))
+            if by_group := self.table.having("seats-for"):
+                return sum(self._count(line, use, None) for use in by_group)
         if uses and "slot" in uses[0].settings:
             return self._count(line, uses[0], 0)
         return self._count(line, next(iter(uses), None), self.default)
@@ -89,15 +150,29 @@ class Supplies:
 
     def is_offered(self, name: str, slot: str | None) -> bool | None:
         """Whether the object is on offer in this slot; None if the table does not say."""
-        if name in self.withdrawn or (line := self._line(name, slot)) is None:
-            return False if name in self.withdrawn else None
+        if name in self.withdrawn:
+            return False
+        line = self._line(name, slot)
+        if line is None:
+            return None
         uses = self._in_slot("offered", slot)
         if not all(says_yes(self.table.sheet, line, use) for use in uses):
             return False
         if any("slot" in use.settings for use in self._in_slot("supply", slot)):
-            return self._seats(line, slot) > 0
+            return self._seats(name, line, slot) > 0
         by_day = slot is not None and likeness(slot) in self.lines[name]
-        return True if by_day or any("slot" in use.settings for use in uses) else None
+        if by_day or any("slot" in use.settings for use in uses):
+            return True
+        return None
+
+    def periods(self, name: str) -> list[str]:
+        """The periods in each of which an object runs; none if the table does not say."""
+        use = self.table.one("periods")
+        line = self._line(name, None)
+        if use is None or line is None:
+            return []
+        listed = periods_in(line[1][use.column], letters=use.settings.get("letters", False))
+        return [self._periods.setdefault(likeness(period), str(period)) for period in listed]
 
     def check_slots(self, slots: set[str | None]) -> None:
         """A misspelt slot must not pass for one in which everything is on offer."""
@@ -109,14 +184,13 @@ class Supplies:
 
     def supply(self, item: str, name: str, slot: str | None) -> Number | None:
         """The supply of `item`, which is the object `name` in a slot. None if it has no row."""
-        if (line := self._line(name, slot)) is None:
+        line = self._line(name, slot)
+        if line is None:
             if name in self.lines:
-                self.table.faults.add(
-                    f"no row for {quote(name)} on {quote(slot or '')}, though someone lists it then"
-                )
+                self.table.faults.add(texts.NO_ROW_IN_SLOT(item=name, slot=slot or ""))
             return None
         self.rows[item] = line
-        return self._seats(line, slot)
+        return self._seats(name, line, slot)
 
     def objects_by(self, column: int, known: Names | None = None) -> dict[str, list[str]]:
         """The objects of each owner or slot that a column names."""
@@ -129,37 +203,43 @@ class Supplies:
 
     def owner_column(self, settings: Mapping[str, str]) -> int:
         """The column that the setting `owner` names; or the only one with that role."""
-        keys, owners = self.table.sheet.keys, self.table.having("owner")
+        keys = self.table.sheet.keys
+        owners = self.table.having("owner")
         if "owner" not in settings and len(owners) == 1:
             return owners[0].column
         return keys.index(Names(keys, "column").require(settings.get("owner", ""), "owner"))
 
     def _minima(self, *, or_zero: bool) -> list[Json]:
-        low, switch, found = self.table.one("min"), self.table.one("or-zero"), []
+        low = self.table.one("min")
+        switch = self.table.one("or-zero")
+        found = []
         for item, line in self.rows.items():
-            if low and (bound := self._count(line, low, 0)):
-                closes = or_zero or low.settings.get("or_zero")
-                if switch and line[1][switch.column]:
-                    closes = says_yes(self.table.sheet, line, switch)
-                form = {"name": f"minimum of {item}", "objects": [item], "min": number_json(bound)}
-                found.append(form | {"or_zero": True} if closes else form)
+            bound = self._count(line, low, 0)
+            if low is None or not bound:
+                continue
+            closes = or_zero or low.settings.get("or_zero")
+            if switch and line[1][switch.column]:
+                closes = says_yes(self.table.sheet, line, switch)
+            form = {"name": f"minimum of {item}", "objects": [item], "min": number_json(bound)}
+            found.append(form | {"or_zero": True} if closes else form)
         return found
 
-    def _clashes(self) -> list[Json]:
+    def time_slots(self) -> dict[str, list[str]]:
+        """The objects of each slot. Several columns, such as a day and an hour, make one slot."""
         uses = self.table.having("slot")
-        slots: dict[str, list[str]] = {"": list(self.rows)} if uses else {}
-        for parts in (self.objects_by(use.column) for use in uses):
-            slots = {
-                f"{before} {part}".strip(): both
-                for before, earlier in slots.items()
-                for part, items in parts.items()
-                if (both := list(filter(set(items).__contains__, earlier)))
-            }
-        return [
-            {"name": f"slot {slot}", "objects": items, "each": "agent", "max": 1}
-            for slot, items in slots.items()
-            if len(items) > 1
-        ]
+        if not uses:
+            return {}
+        slots = {"": list(self.rows)}
+        for use in uses:
+            narrower = {}
+            parts = self.objects_by(use.column)
+            for before, earlier in slots.items():
+                for part, items in parts.items():
+                    both = list(filter(set(items).__contains__, earlier))
+                    if both:
+                        narrower[f"{before} {part}".strip()] = both
+            slots = narrower
+        return slots
 
     def _owner_bounds(self, side: str) -> list[Json]:
         found = []
@@ -168,15 +248,46 @@ class Supplies:
                 lines = [self.rows[item] for item in items if self.rows[item][1][use.column]]
                 bounds = {self._count(line, use, None) for line in lines}
                 if len(bounds) > 1:
-                    stated = listing([brief(bound) for bound in sorted(bounds)])
-                    raise InputError(
-                        f"{self.table.place(lines[0], use)}: {quote(name)} has both {stated}"
-                    )
+                    fault = texts.OWNER_BOUNDS_DIFFER(name=name, bounds=sorted(bounds))
+                    raise self.table.fault(fault, lines[0], use)
                 found += [{"name": name, "objects": items, side: number_json(b)} for b in bounds]
         return found
 
-    def constraints(self, *, or_zero: bool, several_each: bool) -> list[Json]:
-        """Minima, time slots and owners' bounds. Slots matter only if agents get `several_each`."""
-        clashes = self._clashes() if several_each else []
+    def _group_seats(self, people: People | None) -> list[Json]:
+        """A cap for each object and each group that has a column of seats."""
+        features = people.features if people else {}
+        group_names = people.group_names() if people else {}
+        uncapped: dict[str, dict[str, None]] = {}
+        found = []
+        for use in self.table.having("seats-for"):
+            column = self.table.sheet.mention(use.column)
+            if not use.settings.keys() >= {"feature", "value"}:
+                raise InputError(texts.GROUP_SEATS_UNSAID(column=column))
+            feature = Names(features, "column of groups").require(use.settings["feature"], column)
+            others = uncapped.setdefault(feature, dict.fromkeys(features[feature]))
+            value = Names(features[feature], "group").find(use.settings["value"])
+            if value is None:  # nobody is in this group, so its seats stay empty
+                continue
+            others.pop(value, None)
+            group = group_names[feature, value]
+            for item, line in self.rows.items():
+                most = number_json(self._count(line, use, None))
+                name = f"{self.table.sheet.keys[use.column]} at {item}"
+                found.append({"name": name, "group": group, "objects": [item], "max": most})
+        for feature, others in uncapped.items():
+            if others:
+                doubt = texts.GROUP_WITHOUT_SEATS(feature=feature, values=list(others))
+                self.table.warn(doubt, self.table.having("seats-for"), feature)
+        return found
+
+    def constraints(
+        self, people: People | None, slots: Mapping[str, list[str]], *, or_zero: bool
+    ) -> list[Json]:
+        """Minima, owners' and groups' bounds, and that nobody gets two objects of these `slots`."""
+        clashes = [
+            {"name": f"slot {slot}", "objects": items, "each": "agent", "max": 1}
+            for slot, items in slots.items()
+            if len(items) > 1
+        ]
         owners = self._owner_bounds("min") + self._owner_bounds("max")
-        return self._minima(or_zero=or_zero) + clashes + owners
+        return self._minima(or_zero=or_zero) + clashes + owners + self._group_seats(people)

@@ -1,142 +1,38 @@
 """One table of a recipe: its rows, and the role of each column."""
 
-import re
-from collections import Counter
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
-from itertools import zip_longest
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from checkers import InputError
-from checkers.core import limits
-from checkers.core.errors import fold, printable, quote, unknown
-from checkers.core.rationals import Number, read_number
+from checkers.core.errors import fold, printable
+from checkers.core.rationals import Number
+from csr_exact.certificates import Json
 from csr_exact.formats.files.cells import (
     BLANKS,
     NO,
-    TABLE_CELLS,
     YES,
     Line,
     Names,
     cell_name,
-    cell_number,
     likeness,
+    number_at,
+    spellings_of,
 )
-from csr_exact.formats.files.delimited import SEPARATORS
 from csr_exact.formats.files.faults import Faults
-from csr_exact.formats.files.store import Files, is_workbook
-from csr_exact.formats.recipe import OPEN, OTHERS, Doubt, Recipe, uses_of
-from csr_exact.wording import listing
-
-PADDED_CELLS = 2_000_000  # what short rows may be filled up with, beyond 50 for each real cell
-
-
-@dataclass(frozen=True)
-class Sheet:
-    """Titles, and rows that are each as wide as they are. Columns count from 0."""
-
-    header: list[str]
-    header_line: int
-    rows: list[Line]
-    unit: str  # what a user would call a line of this file
-    point: bool  # a point is surely a decimal point
-    positions: Sequence[int] = ()  # each column's number in the file
-    head: Sequence[list[str]] = ()  # the lines of the header, which `header` joins
-    turned: bool = False  # its rows are the file's columns
-
-    @cached_property
-    def keys(self) -> list[str]:
-        """What a recipe calls each column: "Title", then "Title #2"; or "#3" if untitled."""
-        seen, keys = Counter[str](), []
-        for column, title in enumerate(map(str, self.header)):
-            seen[title] += 1
-            while seen[title] > 1 and f"{title} #{seen[title]}" in self.header:
-                seen[title] += 1
-            numbered = title if seen[title] == 1 else f"{title} #{seen[title]}"
-            keys.append(numbered if title else f"#{self.position(column)}")
-        return keys
-
-    def position(self, column: int) -> int:
-        return self.positions[column] if self.positions else column + 1
-
-    def place(self, line: int, column: int | None = None) -> str:
-        """Where a row or a cell is in the file, for a message."""
-        if self.turned:
-            above = "" if column is None else f"{self.unit} {self.position(column)}, "
-            return f"{above}column {line}"
-        if column is None:
-            return f"{self.unit} {line}"
-        return f"{self.unit} {line}, column {self.mention(column).removeprefix('column ')}"
-
-    def mention(self, column: int) -> str:
-        title = self.header[column]
-        return quote(title) if title else f"column {self.position(column)}"
-
-    def number(self, line: Line, column: int, *, probability: bool = False) -> str:
-        place = self.place(line[0], column)
-        return cell_number(line[1][column], place, probability=probability, point=self.point)
-
-
-def _span(table: Recipe, key: str) -> tuple[int, int]:
-    """The first and last number of a range such as "3-40", "3-" or "B-G"."""
-    if not (match := re.fullmatch(r"(\w{0,9})[-:](\w{0,9})", table.get(key, "-"), re.ASCII)):
-        raise InputError(f'{key}: write the first and the last, as in "3-40" or "3-"')
-
-    def number(text: str) -> int:
-        letters = enumerate(reversed(text.upper()))
-        return int(text) if text.isdigit() else sum((ord(c) - 64) * 26**n for n, c in letters)
-
-    return max(number(match[1]), 1), number(match[2]) or TABLE_CELLS
-
-
-def _lines_in_range(table: Recipe, files: Files) -> tuple[list[Line], Sequence[int]]:
-    """The lines that the recipe keeps, turned if it says so; and the number of each column."""
-    lines, skipped = files.lines(table), set(table.get("skip_line", ()))
-    (top, bottom), (left, right) = _span(table, "row_range"), _span(table, "column_range")
-    lines = [line for line in lines if top <= line[0] <= bottom and line[0] not in skipped]
-    if "column_range" in table:
-        lines = [(n, part) for n, cells in lines if any(part := cells[left - 1 : right])]
-    width = max((len(cells) for _, cells in lines), default=0)
-    room = PADDED_CELLS + 50 * sum(len(cells) for _, cells in lines)
-    limits.enforce(len(lines) * width, min(room, TABLE_CELLS), "rows x columns")
-    if table.get("transposed") is not True:
-        return lines, range(left, left + width)
-    columns = enumerate(zip_longest(*(cells for _, cells in lines), fillvalue=""), left)
-    return [(n, list(cells)) for n, cells in columns if any(cells)], [n for n, _ in lines]
-
-
-def cut_sheet(table: Recipe, files: Files) -> Sheet:
-    """The part of a file that a recipe's table points to, without its empty columns."""
-    lines, positions = _lines_in_range(table, files)
-    numbers, missing = table.get("header", [1]), set(table.get("missing", ()))
-    head = [cells for line, cells in lines if line in numbers]
-    if len(head) < len(set(numbers)) or not lines:
-        raise InputError("there is nothing where the header should be; see header and row_range")
-    last = max(numbers, default=0)
-    rows = [(line, cells) for line, cells in lines if line > last and cells not in head]
-    every = zip_longest(*head, *(cells for _, cells in rows))
-    kept = [column for column, cells in enumerate(every) if any(cells)]
-
-    def fitted(cells: list[str]) -> list[str]:
-        return [cells[c] if c < len(cells) and cells[c] not in missing else "" for c in kept]
-
-    head = list(map(fitted, head))
-    titles = [
-        list(dict.fromkeys(filter(None, parts)))
-        for parts in zip([""] * len(kept), *head, strict=True)
-    ]
-    workbook = is_workbook(files.content(table["file"]))
-    return Sheet(
-        [parts[0] if len(parts) == 1 else " / ".join(parts) for parts in titles],
-        min(numbers, default=lines[0][0]),
-        [(line, fitted(cells)) for line, cells in rows],
-        "row" if workbook else "line",
-        workbook or table.get("separator", ",") in (",", " "),
-        [positions[c] for c in kept],
-        head,
-        table.get("transposed") is True,
-    )
+from csr_exact.formats.files.store import Files
+from csr_exact.formats.read.sheets import Sheet, cut_by_titles
+from csr_exact.formats.recipe import uses_of
+from csr_exact.messages import reading_receipt as receipt
+from csr_exact.messages import reading_recipes as texts
+from csr_exact.messages.doubts import Doubt
+from csr_exact.messages.message import Message, Place, in_file, message_of
+from csr_exact.messages.names import unknown_name
+from csr_exact.messages.remedies import Change, ColumnRole, Remedy, Setting
+from csr_exact.options.changes import role_setting, setting
+from csr_exact.options.reading import TABLE_KEYS
+from csr_exact.options.recipe import OPEN, OTHERS
 
 
 class Use(NamedTuple):
@@ -147,101 +43,166 @@ class Use(NamedTuple):
     settings: Mapping[str, Any]
 
 
+def role_change(
+    kind: str, sheet: Sheet, role: str, columns: Sequence[int], index: int = 0, **settings: Any
+) -> ColumnRole:
+    """The change that gives these columns a role. Only a recipe can give it `settings`."""
+    arguments = [sheet.argument(column, by_title=kind != "preferences") for column in columns]
+    # A list of numbers is shorter than a flag for each column. It also keeps their order.
+    if kind == "preferences" and len(columns) > 1 and role in ("choice", "rating"):
+        numbers = [str(sheet.position(column)) for column in columns]
+        if list(columns) == list(range(columns[0], columns[-1] + 1)):
+            arguments = [f"{numbers[0]}-{numbers[-1]}"]
+        else:
+            arguments = [",".join(numbers)]
+    flag = None if settings else role_setting(kind, role, arguments)
+    keys = tuple(sheet.keys[column] for column in columns)
+    return ColumnRole(kind, role, keys, flag, settings, index)
+
+
+def _for_table(message: Message, kind: str, index: int) -> Message:
+    """The message, with any key of a table in its remedies given to this table."""
+
+    def moved(change: Change) -> Change:
+        if isinstance(change, Setting) and change.option in TABLE_KEYS:
+            return setting(change.option, change.value, kind, index)
+        return change
+
+    remedies = (replace(r, changes=tuple(map(moved, r.changes))) for r in message.remedies)
+    details = (_for_table(detail, kind, index) for detail in message.content.details)
+    return message.changed(remedies=tuple(remedies), details=tuple(details))
+
+
+@contextmanager
+def in_table(path: str, kind: str, index: int = 0) -> Iterator[None]:
+    """Put the file's name in front of any input error, and aim its remedies at this table."""
+    with in_file(path):
+        try:
+            yield
+        except InputError as error:
+            message = message_of(error)
+            if not message.content.files:
+                error.args = (_for_table(message, kind, index), *error.args[1:])
+            raise
+
+
 def says_yes(sheet: Sheet, line: Line, use: Use) -> bool:
     """Whether the cell is one of the setting `when`; or, without that, a yes."""
     cell = line[1][use.column]
     if "when" in use.settings:
         return likeness(cell) in map(likeness, use.settings["when"])
     if fold(cell) not in (*YES, *NO, *BLANKS, "0", "1"):
-        raise InputError(f"{sheet.place(line[0], use.column)}: write yes or no, not {quote(cell)}")
+        raise InputError(texts.YES_OR_NO(cell=cell).at(sheet.place(line[0], use.column)))
     return fold(cell) in (*YES, "1")
 
 
-def unwanted_rows(sheet: Sheet, uses: Collection[Use]) -> dict[str, list[Line]]:
-    """The rows that the roles leave-out, keep-only and metadata remove, by the reason."""
-    found: dict[str, list[Line]] = {}
+def unwanted_rows(sheet: Sheet, uses: Collection[Use]) -> dict[int | None, list[Line]]:
+    """The rows that are left out: by the column that says so, or by None if they are empty."""
+    found: dict[int | None, list[Line]] = {}
     filters = [use for use in uses if use.role in ("leave-out", "keep-only")]
     metadata = {use.column for use in uses if use.role == "metadata"}
+    if not filters and not metadata:
+        return found
     answers = [column for column in range(len(sheet.header)) if column not in metadata]
-    for line in sheet.rows if filters or metadata else ():
+    for line in sheet.rows:
         hits = [use for use in filters if says_yes(sheet, line, use) == (use.role == "leave-out")]
         if hits:
-            found.setdefault(f"by {sheet.mention(hits[0].column)}", []).append(line)
+            found.setdefault(hits[0].column, []).append(line)
         elif metadata and not any(line[1][column] for column in answers):
-            found.setdefault("as empty responses", []).append(line)
+            found.setdefault(None, []).append(line)
     return found
 
 
 def without_rows(sheet: Sheet, unwanted: Iterable[list[Line]]) -> Sheet:
     numbers = {line[0] for lines in unwanted for line in lines}
+    if not numbers:
+        return sheet
     return replace(sheet, rows=[line for line in sheet.rows if line[0] not in numbers])
 
 
-def cut_by_titles(table: Recipe, files: Files) -> Sheet:
-    """A file may be saved again with another separator. The recipe's titles show which it is."""
-    titles = {fold(key) for key in table.get("columns", ()) if key[:1] not in ("#", OTHERS)}
-    for separator in dict.fromkeys([table.get("separator", ","), *SEPARATORS[:3]]):
-        try:
-            sheet = cut_sheet(table | {"separator": separator}, files)
-        except InputError:
-            continue
-        if not titles or not titles.isdisjoint(map(fold, sheet.keys)):
-            return sheet
-    return cut_sheet(table, files)
+def entries_by_key(part: Json, sheet: Sheet) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The recipe's entries by the sheet's own keys; and those whose column the sheet lacks.
+
+    They keep the recipe's order, and "*" stands for the sheet's other columns, from the left.
+    """
+    entries = dict(part.get("columns", {}))
+    keys = Names(sheet.keys, "column")
+    if OTHERS in entries and OTHERS not in keys.declared:
+        entry = entries.pop(OTHERS)
+        named = set(map(keys.find, entries))
+        entries |= {key: entry for key in sheet.keys if key not in named}
+    found: dict[str, Any] = {}
+    lost: dict[str, Any] = {}
+    for title, entry in entries.items():
+        key = title if title in keys.declared else keys.find(title)
+        if key is None or (key != title and key in entries):
+            lost[title] = entry
+        elif key in found:
+            found[key] = [*uses_of(found[key]), *uses_of(entry)]
+        else:
+            found[key] = entry
+    return found, lost
+
+
+def is_needed(title: str, entry: object) -> bool:
+    """Whether a recipe's column must be in the file. An untitled one may simply be empty."""
+    roles = [str(use.get("role")).removesuffix(OPEN) for use in uses_of(entry)]
+    return not title.startswith("#") and not set(roles) <= {"ignore", "metadata"}
 
 
 class Table:
     """A sheet with the roles of its columns. It collects faults, and what the receipt will say."""
 
-    def __init__(self, kind: str, part: Recipe, files: Files) -> None:
-        self.kind, self.part, self.files = kind, part, files
+    def __init__(self, kind: str, part: Json, files: Files, index: int = 0) -> None:
+        self.kind = kind
+        self.part = part
+        self.files = files
+        self.index = index  # among the tables of its kind
         self.file = printable(files.path(part["file"]))
-        self.faults, self.shape = Faults(), ""
+        self.faults = Faults()
+        self.shape = ""
         self.notes: dict[str, None] = {}
         self.warnings: list[Doubt] = []
-        self.sheet = sheet = cut_by_titles(part, files)
+        self.spellings = spellings_of(part.get("spelling", ()))
+        self.sheet = cut_by_titles(part, files)
         self.uses = sorted(self._find_uses(), key=lambda use: use.settings.get("order", 0))
-        self.left_out = unwanted_rows(sheet, self.uses)
-        for reason, lines in self.left_out.items():
-            self.note(f"left out {reason}: {listing([sheet.place(line[0]) for line in lines])}")
-        self.sheet = without_rows(sheet, self.left_out.values())
+        self.left_out = unwanted_rows(self.sheet, self.uses)
+        for column, lines in self.left_out.items():
+            rows = [self.row_name(line) for line in lines]
+            if column is None:
+                self.note(receipt.LEFT_OUT_EMPTY(rows=rows))
+            else:
+                self.note(receipt.LEFT_OUT_BY(column=self.sheet.mention(column), rows=rows))
+        self.sheet = without_rows(self.sheet, self.left_out.values())
         if not self.sheet.rows:
-            raise InputError(f"{sheet.place(sheet.header_line)}: there are no rows to read")
-
-    def _entries(self) -> dict[str, Any]:
-        """The recipe's columns, with "*" replaced by the file's other columns, from the left."""
-        entries, keys = dict(self.part.get("columns", {})), Names(self.sheet.keys, "column")
-        if OTHERS not in entries or OTHERS in keys.declared:
-            return entries
-        entry, named = entries.pop(OTHERS), set(map(keys.find, entries))
-        return entries | {key: entry for key in self.sheet.keys if key not in named}
+            raise InputError(texts.NO_ROWS().at(self.sheet.place(self.sheet.header_line)))
 
     def _find_uses(self) -> list[Use]:
-        sheet, entries, uses, faults = self.sheet, self._entries(), list[Use](), Faults()
-        keys, place = Names(sheet.keys, "column"), sheet.place(sheet.header_line)
+        sheet = self.sheet
+        place = sheet.place(sheet.header_line)
+        found, lost = entries_by_key(self.part, sheet)
+        faults = Faults()
+        for title, entry in lost.items():
+            if is_needed(title, entry):
+                faults.add(texts.COLUMN_GONE(column=title).at(place))
         columns = {key: column for column, key in enumerate(sheet.keys)}
-        for title, entry in entries.items():
-            key = title if title in columns else keys.find(title)
+        uses = []
+        for key, entry in found.items():
             for settings in uses_of(entry):
-                role = settings.pop("role")
-                if key is not None and (key == title or key not in entries):
-                    uses.append(Use(columns[key], role.removesuffix(OPEN), settings))
-                    if role.endswith(OPEN):
-                        self._repeat_doubt(uses[-1])
-                elif not role.startswith(("ignore", "metadata")) and not title.startswith("#"):
-                    faults.add(f"{place}: the recipe's column {quote(title)} is not in the file")
+                role = settings.pop("role").removesuffix(OPEN)
+                uses.append(Use(columns[key], role, settings))
         for column in sorted(set(columns.values()) - {use.column for use in uses}):
-            fault = unknown(place, "column", sheet.keys[column], set(entries) - set(columns))
-            faults.add(f"{fault} (give it a role in the recipe, if only ignore)")
+            fault = texts.NEW_COLUMN(unknown=unknown_name("column", sheet.keys[column], lost))
+            remedy = Remedy((self.role_change("ignore", [column]),), texts.IF_NO_MATTER())
+            faults.add(fault.at(place).with_remedies(remedy))
         faults.settle()
         return uses
 
-    def _repeat_doubt(self, use: Use) -> None:
-        self.warn(
-            f"the recipe marks the role {use.role} of {self.sheet.mention(use.column)} as a doubt; "
-            'see the comment there, and change the role or remove its "?"',
-            [use],
-        )
+    @contextmanager
+    def reporting(self) -> Iterator[None]:
+        """At the end of the block, raise the table's faults under its file's name."""
+        with in_table(self.file, self.kind, self.index), self.faults.gathered():
+            yield
 
     def having(self, *roles: str) -> list[Use]:
         return [use for use in self.uses if use.role in roles]
@@ -250,26 +211,49 @@ class Table:
         return next(iter(self.having(role)), None)
 
     def need(self, role: str) -> list[Use]:
-        if not (uses := self.having(role)):
-            raise InputError(f"no column has the role {role}")
+        uses = self.having(role)
+        if not uses:
+            raise InputError(texts.ROLE_NEEDED(role=role))
         return uses
+
+    def role_change(self, role: str, columns: Sequence[int], **settings: Any) -> ColumnRole:
+        return role_change(self.kind, self.sheet, role, columns, self.index, **settings)
 
     def note(self, text: str) -> None:
         self.notes[text] = None
 
-    def warn(self, text: str, uses: Iterable[Use] = ()) -> None:
+    def warn(self, text: Message, uses: Iterable[Use] = (), subject: str = "") -> None:
         keys = tuple(self.sheet.keys[use.column] for use in uses)
-        self.warnings.append(Doubt(self.file, self.kind, text, keys))
+        text = _for_table(text, self.kind, self.index)
+        sheet = self.part.get("sheet")
+        self.warnings.append(Doubt(self.file, self.kind, text, keys, sheet=sheet, subject=subject))
 
-    def place(self, line: Line, use: Use | None = None) -> str:
+    def place(self, line: Line, use: Use | None = None) -> Place:
         return self.sheet.place(line[0], None if use is None else use.column)
+
+    def fault(self, message: Message, line: Line, use: Use | None = None) -> InputError:
+        """The error for a row or a cell."""
+        return InputError(message.at(self.place(line, use)))
 
     def name(self, line: Line, uses: Sequence[Use]) -> str:
         """The text of one or more cells of a row, joined by spaces."""
-        cells = [(line[1][use.column], use) for use in uses if line[1][use.column]]
-        return " ".join(
-            c if type(c) is str else cell_name(c, self.place(line, u)) for c, u in cells
-        )
+        parts = []
+        for use in uses:
+            cell = line[1][use.column]
+            if cell and type(cell) is not str:  # a workbook's date or number
+                cell = cell_name(cell, self.place(line, use))
+            if cell:
+                parts.append(cell)
+        name = " ".join(parts)
+        return self.spellings.get(name, name) if len(parts) > 1 else name
+
+    def row_name(self, line: Line) -> str:
+        """A row for the receipt: whose it is, and where."""
+        uses = self.having("agent") or self.having("object")
+        name = " ".join(line[1][use.column] for use in uses).strip()
+        if not name:
+            return self.place(line)
+        return receipt.ROW_OF(name=name, place=self.place(line))
 
     def number(self, line: Line, use: Use) -> Number:
-        return read_number(self.sheet.number(line, use.column), self.place(line, use))
+        return number_at(self.sheet.number(line, use.column), self.place(line, use))

@@ -7,6 +7,7 @@ from checkers import InputError
 from checkers.core.errors import fold
 from csr_exact.formats.files.workbooks import ods, xlsx
 from csr_exact.formats.files.workbooks.tabs import Cells, Package, Tab
+from csr_exact.messages import reading_files as texts
 
 
 @contextmanager
@@ -24,10 +25,8 @@ def _opened(content: bytes) -> Iterator[list[Tab]]:
     except (InputError, MemoryError, ImportError):
         raise
     except Exception as error:  # a damaged file can fail anywhere in the zip, XML or xls readers
-        cause = "it may be damaged, or have a password; save it again as xlsx or CSV"
-        raise InputError(
-            f"not a readable {kind} workbook ({type(error).__name__}): {cause}"
-        ) from None
+        fault = texts.UNREADABLE_WORKBOOK(kind=kind, cause=type(error).__name__)
+        raise InputError(fault) from None
 
 
 def sheet_names(content: bytes) -> list[str]:

@@ -14,10 +14,11 @@ from xml.etree.ElementTree import Element
 from defusedxml.ElementTree import iterparse
 
 from checkers.core import limits
-from checkers.core.errors import quote
 from checkers.core.rationals import number_text
 from csr_exact.formats.files.cells import TABLE_CELLS, Date, Double, Line, clean
 from csr_exact.formats.files.faults import Faults
+from csr_exact.messages import reading_files as texts
+from csr_exact.messages.message import Message
 
 UNPACKED_BYTES = 256 * 2**20
 # Packing, merging and repeating let a few bytes stand for much work, so work is tied to size.
@@ -51,20 +52,19 @@ class Cells:
             self.budget.spend(1 + len(text) // 100)
             self.rows.setdefault(row, {})[column] = text
 
-    def refuse(self, row: int, column: int, cause: str) -> None:
+    def refuse(self, row: int, column: int, cause: Message) -> None:
         self.put(row, column, "?")
         letters = ""
         while column > 0:
             column, letter = divmod(column - 1, 26)
             letters = chr(ord("A") + letter) + letters
-        self.faults.add(f"cell {letters}{row}: {cause}")
+        self.faults.add(cause.at(f"cell {letters}{row}"))
 
     def error(self, row: int, column: int, text: str) -> None:
-        self.refuse(row, column, f"it holds the error {quote(text)}")
+        self.refuse(row, column, texts.CELL_ERROR(cell=text))
 
     def uncalculated(self, row: int, column: int) -> None:
-        advice = "open the workbook in a spreadsheet and save it again"
-        self.refuse(row, column, f"its formula has no saved value; {advice}")
+        self.refuse(row, column, texts.UNCALCULATED())
 
     def _spread_merged(self) -> None:
         """A merged cell stands for all that it covers, unless it is a title alone on its row."""
