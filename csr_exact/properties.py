@@ -218,6 +218,13 @@ _OF_RESULTS = (
 )
 
 _OF_MECHANISMS = (
+    Property(
+        "deterministic",
+        "The same input gives the same result",
+        "The same input gives different results",
+        "Run twice on the same choices, it gives the same chances.",
+        "asked again, it gives the same allocation",
+    ),
     _axiom(
         "strategyproof",
         "Misreporting never helps",

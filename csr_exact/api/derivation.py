@@ -6,6 +6,7 @@ from checkers import InputError, Record
 from checkers.core.errors import FalseClaimError, quote, require
 from checkers.properties.hypotheses import Stated
 from csr_exact.generators.own_axioms import Derivation, Function, OwnAxiom, meaning
+from csr_exact.messages import fuzzing as texts
 
 
 def _check(stated: Stated, axiom: OwnAxiom, record: Record) -> None:
@@ -46,7 +47,7 @@ def derive_again(*axioms: str | Function) -> Callable[[Record], Iterable[str]]:
     """
     own = {(axiom := OwnAxiom.load(each)).label.partition(":")[2]: axiom for each in axioms}
     if len(own) < len(axioms):
-        raise InputError("--derive: two of the functions have the same name")
+        raise InputError(texts.DERIVE_TWICE())
 
     def derive(record: Record) -> list[str]:
         asked = record.evidence.get("asked")

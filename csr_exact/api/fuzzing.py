@@ -10,12 +10,15 @@ from typing import Any
 
 from checkers import InputError
 from checkers.audits.audit import PROPERTIES
-from checkers.core.errors import plural, unknown
+from checkers.audits.optima import RANK_SUM, TOTAL_SCORE
+from checkers.core.errors import plural
 from checkers.core.rationals import Number, read_number
+from checkers.properties.axioms import INCENTIVES, JOINT
 from checkers.properties.hypotheses import is_stated
 from checkers.requirements import read_names
 from csr_exact import notebook
 from csr_exact.auditing.auditor import read_tolerance
+from csr_exact.catalogue.entries import entry_named
 from csr_exact.formats import saved_failures
 from csr_exact.formats.files.faults import Path
 from csr_exact.formats.loading import Source
@@ -23,28 +26,34 @@ from csr_exact.fuzzing.check.decomposers import DECOMPOSER_PROPERTIES
 from csr_exact.fuzzing.check.lies import AllowedReports
 from csr_exact.fuzzing.check.metamorphic import METAMORPHIC
 from csr_exact.fuzzing.check.oracle import Failure, Oracle
+from csr_exact.fuzzing.check.references import EQUALS, Reference
 from csr_exact.fuzzing.check.samplers import FALSE_ALARM, SAMPLER_PROPERTIES
 from csr_exact.fuzzing.fuzzer import (
     DEFAULT_PROPERTIES,
     EXAMPLES,
-    SECONDS,
     Campaign,
     CampaignLimits,
     first_index_of,
 )
 from csr_exact.fuzzing.generate.guided import GuidedGenerator
 from csr_exact.fuzzing.generate.scope import Scope
-from csr_exact.fuzzing.hints import flags_of
+from csr_exact.fuzzing.hints import settings_of
 from csr_exact.fuzzing.run.conventions import Convention
 from csr_exact.fuzzing.run.sandbox import Target
 from csr_exact.fuzzing.workers import WorkerPool
 from csr_exact.generators.domain import Domain
-from csr_exact.generators.own_axioms import Function, split_names
+from csr_exact.generators.own_axioms import Function, label_of, split_names
+from csr_exact.generators.protocol import import_function
+from csr_exact.messages import fuzzing as texts
+from csr_exact.messages.names import unknown_name
+from csr_exact.messages.remedies import Setting
+from csr_exact.messages.voices import KEYWORDS, Voice
+from csr_exact.options.fuzzing import SECONDS
 from csr_exact.reports import fuzzing as wording
 from csr_exact.rule.eating import Progress
 
 REQUIRABLE = {
-    "mechanism": (*PROPERTIES, *METAMORPHIC),
+    "mechanism": (*(name for name in PROPERTIES if name != TOTAL_SCORE), *METAMORPHIC),
     "sampler": SAMPLER_PROPERTIES,
     "decomposer": DECOMPOSER_PROPERTIES,
 }
@@ -76,6 +85,8 @@ class FuzzReport:
         biases: for each instance on which the rule is random, the most by which a chance of the
             sampler can be off; least first. All hold together, but for the false-alarm rate.
         seed, required, tolerance, false_alarm: the settings of the run.
+        equals: the name of the reference that the target had to equal, if there was one.
+        tries_misreports: whether the target was also asked about misreports.
         flags: the command-line flags for the way in which the target was called.
 
     >>> import csr_exact
@@ -106,6 +117,11 @@ class FuzzReport:
     false_alarm: Fraction | None = None
     draws: int = field(default=0, compare=False)
     biases: tuple[Fraction, ...] = field(default=(), compare=False)
+    equals: str | None = None
+
+    @property
+    def tries_misreports(self) -> bool:
+        return any(name in INCENTIVES or name in JOINT or is_stated(name) for name in self.required)
 
     @property
     def untried(self) -> list[str]:
@@ -125,11 +141,26 @@ class FuzzReport:
 
     @property
     def verdict(self) -> str:
+        return self.verdict_in(KEYWORDS)
+
+    def verdict_in(self, voice: Voice) -> str:
+        """The verdict, with any advice as one front end words it.
+
+        Args:
+            voice: How options are named.
+
+        Returns:
+            The line that starts with PASSED, FAILED or INCONCLUSIVE.
+
+        >>> import csr_exact
+        >>> csr_exact.fuzz(csr_exact.solve, domain="plain", examples=3).verdict_in(KEYWORDS)[:6]
+        'PASSED'
+        """
         run = wording.run_text(self.examples, self.seed, out_of_time=self.out_of_time)
         if self.failure:
             return wording.failed_line(self.failures or [self.failure], run)
         if self.doubts:
-            return wording.inconclusive_line(self.doubts, run)
+            return wording.inconclusive_line([voice.say(doubt) for doubt in self.doubts], run)
         within = wording.within_text(self.covered, self.tolerance, self.false_alarm)
         scope = "what was replayed"
         if self.searched:
@@ -137,10 +168,14 @@ class FuzzReport:
         if self.draws:
             draws = wording.draws_text(self.draws, self.biases)
             scope += f"; {draws if self.false_alarm else plural(self.draws, 'draw')}"
-        return wording.passed_line(self.required, self.covered, f"{within}, on {scope}", run)
+        names = [f"{EQUALS} {self.equals}" if name == EQUALS else name for name in self.required]
+        return wording.passed_line(names, self.covered, f"{within}, on {scope}", run)
 
-    def details(self) -> str:
+    def details(self, voice: Voice = KEYWORDS) -> str:
         """The report without its verdict.
+
+        Args:
+            voice: How options are named. By default, as keywords.
 
         Returns:
             Text that shows each failure or, if there is none, what the run covered.
@@ -150,10 +185,12 @@ class FuzzReport:
         ['Covered', 'agents']
         """
         if self.failure:
-            return "\n\n".join(wording.failure_texts(self.failures or [self.failure]))
+            return "\n\n".join(wording.failure_texts(self.failures or [self.failure], voice))
         if not self.searched:
             return f"Replayed {plural(self.replayed, 'instance')}, and tried no other."
-        notes = [wording.bias_text(self.biases), *self.notes] if self.biases else self.notes
+        notes = [voice.say(note) for note in self.notes]
+        if self.biases:
+            notes.insert(0, wording.bias_text(self.biases))
         return wording.coverage_text(self.covered, self.sizes, self.extremes, self.untried, notes)
 
     def __repr__(self) -> str:
@@ -178,15 +215,55 @@ def _read_required(names: str | Iterable[str] | None, role: str) -> tuple[str, .
     for name in (name for name in chosen or ("",) if name not in known):
         if is_stated(name) and role == "mechanism":
             continue
-        error = unknown("require", "property", name, known)
-        raise InputError(f"{error} (known for a {role}: {', '.join(known)})")
+        fault = unknown_name("property", name, known)
+        raise InputError(texts.UNKNOWN_FOR_ROLE(fault=fault, role=role, known=known))
     return chosen
+
+
+def _read_reference(equals: str | Callable[..., Any] | None, timeout: float) -> Reference | None:
+    if equals is None:
+        return None
+    if callable(equals):
+        return Reference(label_of(equals), equals, timeout)
+    if ":" in equals:
+        return Reference(label_of(equals), import_function(equals), timeout)
+    return Reference(entry_named(equals).name)
+
+
+def _what_to_check(
+    names: list[str] | None, reference: Reference | None, domain: Domain, role: str
+) -> tuple[tuple[str, ...], Reference | None]:
+    """The properties to require, and the reference if one is needed for them."""
+    if reference is None:
+        if names is None and role == "mechanism" and "priorities" in domain.features:
+            return ("feasible", "stable"), None
+        return _read_required(names, role), None
+    if role == "decomposer" or (role == "sampler" and reference.name == RANK_SUM):
+        raise InputError(texts.IDLE_FOR_ROLE(setting=Setting("equals", reference.name), role=role))
+    required = list(_read_required(names, role)) if names else []
+    # A user's own reference may know no constraints, and is not held to them.
+    if reference.function is None and reference.name != "equal-division":
+        required.insert(0, "feasible")
+    # The rule's own proof is a better test than a comparison.
+    if reference.name == "serial-rule":
+        return tuple(dict.fromkeys((*required, "serial-rule"))), None
+    if reference.name == RANK_SUM:
+        required.append(RANK_SUM)
+    return tuple(dict.fromkeys((*required, EQUALS))), reference
+
+
+def _read_domain(domain: Domain | str | Iterable[str] | None, force: str | Iterable[str]) -> Domain:
+    if not isinstance(domain, Domain):
+        return Domain.of(domain, force=force)
+    if force:
+        raise InputError(texts.FORCE_WITH_DOMAIN())
+    return domain
 
 
 def _one_of(default: str, **switches: bool) -> str:
     chosen = [name for name, on in switches.items() if on]
     if len(chosen) > 1:
-        raise InputError(f"choose at most one of {', '.join(switches)}")
+        raise InputError(texts.AT_MOST_ONE(settings=[Setting(name) for name in switches]))
     return chosen[0] if chosen else default
 
 
@@ -194,24 +271,24 @@ def _read_limits(
     examples: int | None, seconds: float | None, keep_going: int, shrink: bool
 ) -> CampaignLimits:
     if not all(limit is None or limit > 0 for limit in (examples, seconds)) or keep_going < 0:
-        raise InputError("--examples and --seconds must be positive, and --keep-going at least 0")
+        raise InputError(texts.BAD_LIMITS())
     seconds = seconds or (SECONDS if examples is None else math.inf)
     return CampaignLimits(examples, seconds, keep_going, shrink)
 
 
 def _read_rate(value: object) -> Fraction:
-    if not 0 < (rate := Fraction(read_number(value, "--false-alarm"))) < 1:
-        raise InputError("--false-alarm: expected a number between 0 and 1")
+    if not 0 < (rate := Fraction(read_number(value, "false_alarm"))) < 1:
+        raise InputError(texts.BAD_RATE())
     return rate
 
 
 def _check_target(target: Target, jobs: int) -> None:
     if (target.function is None) == (target.command is None):
-        raise InputError("give either a function or a command to test")
+        raise InputError(texts.ONE_TARGET())
     if target.json_lines and target.command is None:
-        raise InputError("--json-lines: it needs a command")
+        raise InputError(texts.LINES_NEED_COMMAND())
     if not (0 < target.timeout < math.inf and 1 <= jobs <= 256):
-        raise InputError("timeout must be positive, and jobs from 1 to 256")
+        raise InputError(texts.BAD_JOBS())
 
 
 def fuzz(
@@ -225,6 +302,7 @@ def fuzz(
     force: str | Iterable[str] = (),
     plain_names: bool = False,
     require: str | Function | Iterable[str | Function] | None = None,
+    equals: str | Callable[..., Any] | None = None,
     matrix: bool = False,
     lists: bool = False,
     utilities: bool = False,
@@ -268,6 +346,10 @@ def fuzz(
         require: the properties to check. The default is "feasible,serial-rule", and for a
             decomposer "outcomes-feasible,marginals". An axiom of your own is a function of one
             `Unknown` allocation, or its "MODULE:NAME".
+        equals: a reference whose shares the target must give: a mechanism of the catalogue, such
+            as "deferred-acceptance", or a function of your own or its "MODULE:NAME". That function
+            is called as the target is, and gives the chances. Then nothing else is required,
+            unless `require` says so.
         matrix: the target takes a matrix of ranks, with a row for each agent.
         lists: it takes each agent's objects by number, best first.
         utilities: it takes a matrix in which more is better.
@@ -323,11 +405,11 @@ def fuzz(
         exact=exact,
     )
     names, own = (None, []) if require is None else split_names(require)
-    required = _read_required(names, convention.role)
-    chosen = domain if isinstance(domain, Domain) else Domain.of(domain, force=force)
-    if isinstance(domain, Domain) and force:
-        raise InputError("force: with a Domain, give it to Domain.of")
-    scope = Scope.of(chosen, convention, required, plain_names=plain_names)
+    chosen = _read_domain(domain, force)
+    reference = _read_reference(equals, timeout)
+    required, reference = _what_to_check(names, reference, chosen, convention.role)
+    known = reference.name if reference and reference.function is None else None
+    scope = Scope.of(chosen, convention, required, plain_names=plain_names, equals=known)
     features = scope.domain.features
     oracle = Oracle(
         target,
@@ -340,6 +422,7 @@ def fuzz(
         wording.why_it_fails,
         may_change_input,
         tuple(own),
+        reference,
     )
     if replay is None:
         GuidedGenerator(scope, seed).check_features()
@@ -372,11 +455,14 @@ def fuzz(
         calls=coverage.calls,
         replayed=outcome.replayed,
         searched=replay is None,
-        flags=tuple(flags_of(scope.convention, oracle.tolerance)),
+        flags=wording.flag_words(settings_of(scope.convention, oracle.tolerance)),
         tolerance=oracle.tolerance,
-        false_alarm=oracle.false_alarm if sampler and "serial-rule" in required else None,
+        false_alarm=oracle.false_alarm
+        if sampler and (reference or "serial-rule" in required)
+        else None,
         draws=coverage.draws,
         biases=tuple(sorted(coverage.biases.values())),
+        equals=reference.name if reference else None,
     )
 
 

@@ -299,6 +299,8 @@ def _refuse_maximin_of_list(instance: Instance, given: Allocation) -> None:
 
 def _is_drawn_list(instance: Instance, given: Allocation, required: Collection[str]) -> bool:
     """Whether this is one outcome of a lottery whose chances have bounds on average."""
+    if MAXIMIN in required:
+        _refuse_maximin_of_list(instance, given)
     if given.scale != 1 or not instance.on_average:
         return False
     # The rule's own chances may happen to be whole numbers.
@@ -388,8 +390,6 @@ def audit_instance(
 
     names = _names(instance, required, only_required=only_required)
     one_list = may_be_drawn and _is_drawn_list(instance, given, required)
-    if may_be_drawn and MAXIMIN in required:
-        _refuse_maximin_of_list(instance, given)
     options = _SearchOptions(one_list, literal_types, budget, progress)
     search, infeasible = _start_search(instance, given, required, names, options)
     search.lottery = lottery or ()

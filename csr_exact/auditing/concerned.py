@@ -150,17 +150,22 @@ def _named_in(instance: Instance, fact: Fact) -> list[int]:
     return []
 
 
+def _changed_by_witness(instance: Instance, record: Record, fact: Fact) -> list[int]:
+    if names := fact.witness.get("below") or fact.witness.get("differing"):
+        return [instance.agent_index[name] for name in names]
+    better = read_allocation(instance, {"allocation": fact.witness["better"]})
+    given = record.allocations[SUBMITTED]
+    agents = range(len(instance.agents))
+    return [agent for agent in agents if better.probabilities(agent) != given.probabilities(agent)]
+
+
 def concerned_by(instance: Instance, record: Record, fact: Fact) -> Concerned:
     """The agents whom a failed property concerns; none, if that cannot be told."""
     evidence = record.evidence
     box = evidence["box"]
     everyone = range(len(instance.agents))
-    if names := fact.witness.get("below") or fact.witness.get("differing"):
-        return Concerned([instance.agent_index[name] for name in names])
-    if "better" in fact.witness:
-        better = read_allocation(instance, {"allocation": fact.witness["better"]})
-        given = record.allocations[SUBMITTED]
-        return Concerned([i for i in everyone if better.probabilities(i) != given.probabilities(i)])
+    if {"below", "differing", "better"} & fact.witness.keys():
+        return Concerned(_changed_by_witness(instance, record, fact))
     if fact.name == "feasible" and "violations" in evidence:
         return Concerned(sorted(set(_under_broken_rows(instance, record))))
     if fact.name == "efficient" and "gains" in evidence:

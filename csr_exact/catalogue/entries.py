@@ -225,7 +225,7 @@ _ENTRIES = (
         "First choices first (Boston)",
         "Seats go for good to first choices, by priority; what is left goes to second choices.",
         f"{_NESTED_CEILINGS}, at a demand of 1",
-        _by_queues(queues.DrawnMarket, queues.boston),
+        _by_queues(queues.BostonMarket, queues.boston),
         uses_priorities=True,
     ),
     CatalogueEntry(

@@ -33,12 +33,16 @@ class DrawnMarket(Market):
         self.lists: list[list[int]] = []
         self.owners: dict[int, list[int]] = {}  # by object
 
+    def _open_choices(self, agent: int) -> Iterator[list[int]]:
+        return super().choices(agent)
+
     def _wanted(self, agent: int) -> list[list[int]]:
         """The agent's classes, as far as the outside option, which refuses nobody."""
         ties = []
-        for tie in super().choices(agent):
+        for tie in self._open_choices(agent):
             ties.append(tie)
-            if self.instance.outside in tie:
+            outside = self.instance.outside
+            if outside in tie and not self.is_barred((agent, outside)):
                 break
         return ties
 
@@ -93,6 +97,13 @@ def deferred_acceptance(market: DrawnMarket) -> Assignment:
     return _completed(market.instance, stability.deferred_acceptance(market))
 
 
+class BostonMarket(DrawnMarket):
+    """Whoever asks for an object with no seat to give loses that round, as with a full one."""
+
+    def _open_choices(self, agent: int) -> Iterator[list[int]]:
+        return map(list, self.instance.classes(agent))
+
+
 def boston(market: DrawnMarket) -> Assignment:
     """In round k, all who have no seat apply to their k-th choice. A seat is given for good."""
     refuse_several_each(market.instance)
@@ -104,7 +115,7 @@ def boston(market: DrawnMarket) -> Assignment:
         applications = [(agent, market.lists[agent][choice]) for agent in waiting]
         for seat in sorted(applications, key=market.standing):
             caps = market.caps_on(seat)
-            if all(room[number] > 0 for number in caps):
+            if all(room[number] > 0 for number in caps) and not market.is_barred(seat):
                 for number in caps:
                     room[number] -= 1
                 hands[seat[0]].append(seat[1])

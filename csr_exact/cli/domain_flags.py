@@ -2,40 +2,30 @@
 
 import argparse
 
-from csr_exact.generators.domain import ALL_FEATURES, CONSTRAINED, SMALL, Domain
+from csr_exact import Domain
+from csr_exact.api.domains import feature_meanings, left_out_by
+from csr_exact.cli import flags
+from csr_exact.options.fuzzing import FEATURE_OPTIONS, INSTANCE_SEED, size_options
 from csr_exact.reports.text import table
 
 
 def add_domain(parser: argparse.ArgumentParser, examples: int | None) -> argparse._ArgumentGroup:
     """Add the flags. `examples` is the default count; if it is None, the run goes by time."""
     parser.formatter_class = argparse.RawDescriptionHelpFormatter
-    parser.epilog = "features:\n" + table(ALL_FEATURES.items())
+    parser.epilog = "features:\n" + table(feature_meanings().items())
     group = parser.add_argument_group("which instances")
-    add, size = group.add_argument, f"at most (default: {SMALL if examples else 'growing'})"
-    add("--domain", metavar="FEATURE,...", help='only these; "plain" is none, "default" the usual')
-    add("--without", metavar="FEATURE,...", default="", help="leave these features out")
-    add("--force", metavar="FEATURE,...", default="", help="give every instance these features")
-    add("--strict", action="store_true", help="no ties")
-    add("--square", action="store_true", help="as many agents as objects, each in one copy")
-    add("--unconstrained", action="store_true", help="no constraints or incomplete lists")
-    add("--infeasible", action="store_true", help="include infeasible instances")
-    add("--agents", type=int, metavar="N", help=size)
-    add("--objects", type=int, metavar="K", help=size)
-    how_many = f"how many (default: {examples or 'as many as time allows'})"
-    add("--examples", type=int, default=examples, metavar="N", help=how_many)
-    add("--seed", default="0", metavar="S", help="the same seed gives the same instances")
+    flags.add_options(group, *FEATURE_OPTIONS, *size_options(examples), INSTANCE_SEED)
     return group
 
 
 def domain_from(args: argparse.Namespace) -> Domain:
     without = args.without.split(",")
-    if args.strict:
-        without.append("ties")
-    if args.square:
-        without += ["rectangular", "supplies", "outside"]
-    if args.unconstrained:
-        without += [*CONSTRAINED, "incomplete"]
-    sizes = {"agents": args.agents, "objects": args.objects}
+    without += left_out_by(strict=args.strict, square=args.square, unconstrained=args.unconstrained)
     return Domain.of(
-        args.domain, without=without, force=args.force, infeasible=args.infeasible, **sizes
+        args.domain,
+        without=without,
+        force=args.force,
+        infeasible=args.infeasible,
+        agents=args.agents,
+        objects=args.objects,
     )

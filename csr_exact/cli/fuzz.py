@@ -1,131 +1,49 @@
 """`csr-exact fuzz`."""
 
 import argparse
-import os
 import shlex
-import stat
 import sys
 import time
-from contextlib import redirect_stdout, suppress
+from contextlib import redirect_stdout
+from typing import Any
 
 from checkers import InputError
 from checkers.core.errors import printable
 from checkers.core.rationals import number_text
-from checkers.properties.axioms import INCENTIVES, JOINT
-from checkers.properties.hypotheses import is_stated
-from csr_exact.api.fuzzing import REQUIRABLE, FuzzReport, fuzz
-from csr_exact.certificates import Json
+from csr_exact import FuzzReport
+from csr_exact.api.auditing import axiom_files
+from csr_exact.api.fuzzing import REQUIRABLE, fuzz
+from csr_exact.api.saved_failures import FoundFailure, replayed_files, save_failure
 from csr_exact.cli import common, domain_flags, flags
+from csr_exact.cli.console import Console, worded
 from csr_exact.cli.replay_script import replay_script
-from csr_exact.formats import saved_failures
-from csr_exact.fuzzing import fuzzer
-from csr_exact.fuzzing.check.oracle import Failure
-from csr_exact.fuzzing.run import conventions
-from csr_exact.fuzzing.run.sandbox import Target
-from csr_exact.generators.protocol import module_files
-from csr_exact.options.commands import TOLERANCE
-from csr_exact.output import check_outputs, write_atomically, write_json
+from csr_exact.cli.running import run_command
+from csr_exact.messages import fuzzing as texts
+from csr_exact.messages.message import message_of
+from csr_exact.messages.voices import FLAGS
+from csr_exact.options.fuzzing import FORM, PLAIN_NAMES, ROLES, RUN, TARGETS
+from csr_exact.properties import PROPERTIES
 from csr_exact.reports.fuzzing import failure_texts
 from csr_exact.reports.junit import junit_xml
+from csr_exact.reports.text import table
 
-KEEP_GOING = 200
+Json = dict[str, Any]
 _REPORTED = (
     *("passed", "inconclusive", "examples", "seed", "covered", "out_of_time", "sizes"),
-    *("extremes", "untried", "doubts", "notes", "calls", "replayed", "draws", "verdict"),
+    *("extremes", "untried", "calls", "replayed", "draws", "equals"),
 )
-_PASSED_ON = (
-    *("command", "json_lines", "sampler", "decomposer", "matrix", "lists", "utilities"),
-    *("container", "arguments", "transposed", "unassigned", "eat", "exact", "plain_names"),
-    *("require", "tolerance", "false_alarm", "examples", "seconds", "keep_going", "timeout"),
-    *("seed", "jobs", "replay", "shrink", "may_change_input"),
-)
-
-
-def _add_target(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("the target")
-    target = group.add_mutually_exclusive_group(required=True).add_argument
-    target("--command", metavar="CMD", help="a shell command: an instance in, an allocation out")
-    target("--function", metavar="MODULE:NAME", help="a Python function, or Class.method")
-    for flag, meaning in (
-        ("--json-lines", "the command stays alive, and answers each line with a line"),
-        ("--sampler", "it returns one random assignment a call"),
-        ("--decomposer", "it takes a matrix of chances, and returns a lottery"),
-    ):
-        group.add_argument(flag, action="store_true", help=meaning)
-
-
-def _add_form(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("what it takes and returns").add_argument
-    for flag, meaning in (
-        ("--lists", "it takes best-first lists of objects, by number"),
-        ("--matrix", "it takes a matrix of ranks"),
-        ("--utilities", "it takes a matrix in which more is better"),
-        ("--transposed", "its answer has a row for each object"),
-        ("--unassigned", "an agent whose list runs out gets nothing more"),
-        ("--exact", "give it a matrix of chances, or speeds, as fractions"),
-        ("--may-change-input", "a function may use up the lists that it is given"),
-    ):
-        add(flag, action="store_true", help=meaning)
-    add("--first-rank", type=int, choices=(0, 1), help="the best rank in a matrix (default: 1)")
-    add("--first-index", type=int, choices=(0, 1), help="the first object's number (default: 0)")
-    add("--container", choices=conventions.CONTAINERS, help="what a function gets its rows in")
-    add(
-        "--arguments",
-        metavar="NAME,...",
-        default="",
-        help=f"its arguments, from: {', '.join(conventions.ARGUMENTS)}; "
-        f"for a decomposer: {', '.join(conventions.DECOMPOSER_ARGUMENTS)}",
-    )
-    add("--eat", metavar="N", default="1", help='each agent eats N units, or until "all" is gone')
-
-
-def _add_run(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add(
-        "--require",
-        metavar="PROPERTY,...",
-        help=f"from: {', '.join(REQUIRABLE['mechanism'])}, or your own axiom as MODULE:NAME "
-        f"(default: {','.join(fuzzer.DEFAULT_PROPERTIES)})",
-    )
-    flags.add_options(parser, TOLERANCE)
-    add(
-        "--false-alarm",
-        metavar="RATE",
-        default="1e-6",
-        help="the chance that a whole run fails a right sampler (default: %(default)s)",
-    )
-    add(
-        "--seconds",
-        type=float,
-        help=f"time budget (default: {fuzzer.SECONDS:g}, or none with --examples)",
-    )
-    add("--timeout", type=float, default=10, help="seconds for one answer (default: %(default)g)")
-    add("--jobs", type=int, default=1, help="copies of the target to run at once (default: 1)")
-    add(
-        "--keep-going",
-        type=int,
-        metavar="N",
-        default=KEEP_GOING,
-        help="after a failure, look for others in N more instances (default: %(default)s)",
-    )
-    add(
-        "--save",
-        metavar="FOLDER",
-        default="fuzz-failures",
-        help="for failures, which later runs replay first (default: %(default)s)",
-    )
-    add("--no-shrink", dest="shrink", action="store_false", help="report failures as they were met")
-    add("--replay", metavar="PATH", help="run only this instance, failure, or folder of either")
-    add("--junit", metavar="FILE", help="write the result as JUnit XML")
-    common.add_output(parser, "the first failure's certificate here too")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    _add_target(parser)
-    _add_form(parser)
-    _add_run(parser)
-    group = domain_flags.add_domain(parser, None)
-    group.add_argument("--plain-names", action="store_true", help="only 1, 2, ... and a, b, ...")
+    target = parser.add_argument_group("the target")
+    flags.add_options(target.add_mutually_exclusive_group(required=True), *TARGETS)
+    flags.add_options(target, *ROLES)
+    flags.add_options(parser.add_argument_group("what it takes and returns"), *FORM)
+    flags.add_options(parser, *RUN)
+    common.add_output(parser, "the first failure's certificate here too")
+    flags.add_options(domain_flags.add_domain(parser, None), PLAIN_NAMES)
+    meanings = [(n, FLAGS.fill(PROPERTIES[n].meaning, {})) for n in REQUIRABLE["mechanism"]]
+    parser.epilog = f"properties:\n{table(meanings)}\n\n{parser.epilog}"
 
 
 def _replay_words(args: argparse.Namespace, report: FuzzReport) -> list[str]:
@@ -135,60 +53,67 @@ def _replay_words(args: argparse.Namespace, report: FuzzReport) -> list[str]:
     if args.may_change_input:
         words.append("--may-change-input")
     words += report.flags
-    words += [
-        "--require",
-        args.require or ",".join(report.required),
-        "--timeout",
-        f"{args.timeout:g}",
-    ]
+    if args.equals:
+        words.append(f"--equals={args.equals}")
+    if args.require or not args.equals:
+        words += ["--require", args.require or ",".join(report.required)]
+    words += ["--timeout", f"{args.timeout:g}"]
     if report.false_alarm:
         words += ["--false-alarm", args.false_alarm]
-    if any(name in INCENTIVES or name in JOINT or is_stated(name) for name in report.required):
+    if report.tries_misreports:
         # These features decide which misreports are tried.
         features = [feature for feature in report.features if feature in ("ties", "incomplete")]
         words += ["--domain", ",".join(features) or "plain"]
     return words
 
 
-def _save(args: argparse.Namespace, report: FuzzReport, failure: Failure) -> Json:
-    target, words = Target(args.command, args.function), _replay_words(args, report)
+def _save(
+    args: argparse.Namespace, console: Console, report: FuzzReport, failure: FoundFailure
+) -> Json:
+    words = _replay_words(args, report)
+    target = args.command, args.function
+
+    def script_for(folder: str) -> str:
+        return replay_script(folder, words, *target)
+
     try:
-        folder = saved_failures.save(args.save, failure, target, report.features)
-        script = os.path.join(folder, "replay.sh")
-        write_atomically(script, replay_script(folder, words, args.command, args.function))
+        folder = save_failure(args.save, failure, target, report.features, script_for)
     except InputError as error:
-        print(f"note: the failure was not saved: {error}", file=sys.stderr)
+        console.note(texts.NOT_SAVED(cause=message_of(error)))
         return {}
-    with suppress(OSError):
-        os.chmod(script, os.stat(script).st_mode | stat.S_IXUSR)
     return {"saved": folder, "replay": shlex.join(["csr-exact", *words, f"--replay={folder}"])}
 
 
-def _failure_facts(failure: Failure) -> Json:
+def _failure_json(failure: FoundFailure) -> Json:
     return {
         "failure": failure.kind,
-        "reason": failure.reason,
+        "reason": worded(failure.reason),
         "instance": failure.instance,
         "expected": failure.expected,
         "actual": failure.actual,
         "second_instance": failure.related,
         "depends_on": failure.depends_on,
-        "hints": list(failure.hints),
+        "hints": worded(failure.hints),
         "minimal": failure.minimal,
     }
 
 
-def _facts(report: FuzzReport, failures: list[Json]) -> Json:
-    facts: Json = {name: getattr(report, name) for name in _REPORTED}
-    facts["biases"] = list(map(number_text, report.biases))
-    return facts | (failures[0] if failures else {}) | {"failures": failures}
+def _report_json(report: FuzzReport, failures: list[Json]) -> Json:
+    data: Json = {name: getattr(report, name) for name in _REPORTED}
+    data["doubts"] = worded(report.doubts)
+    data["notes"] = worded(report.notes)
+    data["verdict"] = report.verdict_in(FLAGS)
+    data["biases"] = [number_text(bias) for bias in report.biases]
+    if failures:
+        data |= failures[0]
+    return data | {"failures": failures}
 
 
 def _sections(report: FuzzReport, failures: list[Json]) -> list[str]:
     if not failures:
-        return [report.details()]
+        return [report.details(FLAGS)]
     sections = []
-    for text, facts in zip(failure_texts(report.failures), failures, strict=True):
+    for text, facts in zip(failure_texts(report.failures, FLAGS), failures, strict=True):
         sections.append(text)
         if "saved" in facts:
             folder, command = printable(facts["saved"]), printable(facts["replay"])
@@ -196,33 +121,44 @@ def _sections(report: FuzzReport, failures: list[Json]) -> list[str]:
     return sections
 
 
-def run(args: argparse.Namespace) -> int:
-    inputs = saved_failures.instance_files(args.replay) if args.replay else ()
-    check_outputs(
-        [args.output, args.junit], [*inputs, *module_files((args.require or "").split(","))]
-    )
-    options = {name: getattr(args, name) for name in _PASSED_ON}
+def _keywords(args: argparse.Namespace) -> Json:
+    keywords = flags.keywords_of(args, (*TARGETS, *ROLES, *FORM, *RUN, PLAIN_NAMES))
     # Lists hold no ranks, so with them --first-rank can only mean --first-index.
-    by_rank = args.first_rank if args.lists else None
-    options["first_index"] = by_rank if args.first_index is None else args.first_index
-    options["first_rank"] = 1 if args.first_rank is None else args.first_rank
-    domain, start = domain_flags.domain_from(args), time.monotonic()
+    if args.lists and args.first_index is None:
+        keywords["first_index"] = args.first_rank
+    if args.first_rank is None:
+        keywords["first_rank"] = 1
+    keywords |= {"examples": args.examples, "seed": args.seed, "shrink": not args.no_shrink}
+    return keywords | {"domain": domain_flags.domain_from(args), "saved": args.save}
+
+
+def _fuzz(args: argparse.Namespace, console: Console) -> int:
+    modules = axiom_files([*(args.require or "").split(","), args.equals, args.function])
+    console.check_outputs([args.output, args.junit], *replayed_files(args.replay), *modules)
+    keywords = _keywords(args)
+    start = time.monotonic()
     with common.progress_bar("fuzzing") as progress, redirect_stdout(sys.stderr):
-        report = fuzz(args.function, domain=domain, saved=args.save, progress=progress, **options)
-    failures = [
-        _failure_facts(failure) | (_save(args, report, failure) if args.replay is None else {})
-        for failure in report.failures
-    ]
-    if args.output and report.failure:
-        write_json(args.output, report.failure.certificate)
+        report = fuzz(progress=progress, **keywords)
+
+    failures = []
+    for failure in report.failures:
+        saved = _save(args, console, report, failure) if args.replay is None else {}
+        failures.append(_failure_json(failure) | saved)
+    if report.failure:
+        console.add_certificate(report.failure.certificate)
+    verdict = report.verdict_in(FLAGS)
     if args.junit:
-        target, seconds = args.command or args.function, time.monotonic() - start
-        texts = report.verdict, report.details()
-        write_atomically(
-            args.junit, junit_xml(target, report.failures, *texts, seconds, passed=report.passed)
-        )
+        target = args.command or args.function
+        seconds = time.monotonic() - start
+        details = report.details(FLAGS)
+        xml = junit_xml(target, report.failures, verdict, details, seconds, passed=report.passed)
+        console.add_file(args.junit, xml)
     if args.json:
-        common.print_json(_facts(report, failures))
+        console.print_json(_report_json(report, failures))
     else:
-        common.print_sections(*_sections(report, failures), report.verdict)
+        console.print_sections(*_sections(report, failures), verdict)
     return 0 if report.passed else 1
+
+
+def run(args: argparse.Namespace) -> int:
+    return run_command(args, _fuzz)

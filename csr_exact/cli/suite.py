@@ -3,19 +3,12 @@
 import argparse
 import json
 import sys
-from collections.abc import Iterator
-from itertools import islice
 
-from checkers import InputError
-from checkers.core.errors import printable
-from checkers.core.rationals import number_text
-from csr_exact.api.solving import solve
-from csr_exact.certificates import Json
+from csr_exact.api.domains import suite_cases
 from csr_exact.cli import common, domain_flags
-from csr_exact.generators.generator import seeded_instances
-from csr_exact.output import check_outputs, write_atomically
-from csr_exact.rule.eating import Progress
-from csr_exact.rule.solver import InfeasibleError
+from csr_exact.cli.console import Console
+from csr_exact.cli.running import run_command
+from csr_exact.messages import fuzzing as texts
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,33 +16,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     domain_flags.add_domain(parser, examples=300)
 
 
-def _cases(args: argparse.Namespace, progress: Progress | None) -> Iterator[Json]:
-    forms = islice(seeded_instances(domain_flags.domain_from(args), args.seed), args.examples)
-    for count, (form, _) in enumerate(forms):
-        try:
-            shares = {a: list(map(number_text, row)) for a, row in solve(form).shares.items()}
-            yield {"instance": form, "shares": shares}
-        except InfeasibleError:
-            yield {"instance": form, "shares": None}
-        if progress:
-            progress(count / args.examples)
-
-
-def run(args: argparse.Namespace) -> int:
-    if args.examples < 1:
-        raise InputError("--examples: expected a positive number")
-    check_outputs([args.output], [])
+def _suite(args: argparse.Namespace, console: Console) -> int:
+    console.check_outputs([args.output])
+    domain = domain_flags.domain_from(args)
     with common.progress_bar("solving") as progress:
-        cases = _cases(args, progress)
+        cases = suite_cases(domain, args.seed, args.examples, progress)
         lines = (json.dumps(case, separators=(",", ":")) + "\n" for case in cases)
         if args.output:
-            write_atomically(args.output, lines)
+            console.add_file(args.output, lines)
+            console.write_files()
         elif args.json:
-            common.print_json({"examples": args.examples, "cases": list(cases)})
+            console.print_json({"examples": args.examples, "cases": list(cases)})
         else:
             sys.stdout.writelines(lines)
     if args.output and args.json:
-        common.print_json({"examples": args.examples, "file": args.output})
+        console.print_json({"examples": args.examples, "file": args.output})
     elif args.output:
-        print(f"Wrote {args.examples:,} instances with verified shares to {printable(args.output)}")
+        console.print_sections(texts.WROTE_SUITE(count=args.examples, file=args.output))
     return 0
+
+
+def run(args: argparse.Namespace) -> int:
+    return run_command(args, _suite)

@@ -10,7 +10,6 @@ from itertools import islice, takewhile
 from typing import NamedTuple
 
 from checkers import read_instance
-from checkers.core.errors import plural
 from csr_exact.budget import TimeBudget
 from csr_exact.fuzzing import hints
 from csr_exact.fuzzing.check import samplers
@@ -32,11 +31,12 @@ from csr_exact.fuzzing.generate.throttle import Throttle
 from csr_exact.fuzzing.shrink.shrinker import Shrinker
 from csr_exact.fuzzing.workers import JobResult, WorkerPool
 from csr_exact.generators.domain import SIDES, features_of
+from csr_exact.messages import fuzzing as texts
+from csr_exact.options.fuzzing import SECONDS
 from csr_exact.rule.eating import Progress
 
 DEFAULT_PROPERTIES = ("feasible", "serial-rule")
 EXAMPLES = 1_000  # for `assert_conforms`, and for testing a hint
-SECONDS = 30.0
 MOST_FAILURES = 5
 CHANCE_REPLAYS = 200
 DRAWS_PER_EXAMPLE = 256  # for a sampler's second pass, in a run that has a count of examples
@@ -100,7 +100,7 @@ def first_index_of(pool: WorkerPool) -> int:
     case = FuzzCase({"objects": {"a": 1}, "preferences": {"1": ["a"]}})
     for first in (0, 1):
         convention = replace(pool.oracle.convention, first_index=first)
-        trying = pool.changed(convention=convention, require=DEFAULT_PROPERTIES)
+        trying = pool.changed(convention=convention, require=DEFAULT_PROPERTIES, reference=None)
         failure = trying.one(case, TimeBudget(0)).trial.failure
         if failure is None:
             return first
@@ -356,7 +356,7 @@ class Campaign:
             return smallest
         seconds = max(self._usual_seconds / 4, 3)
         if self._names_matter(smallest, TimeBudget(seconds)):
-            return replace(smallest, hints=(hints.NAMES_MATTER,))
+            return replace(smallest, hints=(texts.NAMES_MATTER(),))
         if not self.result.failures:
             answered = self.result.coverage.examples
             found = hints.plausible(self._pool, self._scope, [smallest, first], answered, seconds)
@@ -369,7 +369,7 @@ class Campaign:
                     smallest = replace(smallest, notes=smallest.notes or (note,))
         domain = self._scope.domain
         if unasked := sorted(_Symptom.of(smallest).features & domain.features - domain.asked):
-            return replace(smallest, hints=(hints.unasked_features(unasked),))
+            return replace(smallest, hints=(texts.UNASKED(features=unasked),))
         return smallest
 
     def _conclude(self, *, exhausted: bool) -> None:
@@ -381,16 +381,13 @@ class Campaign:
             result.doubts += coverage.gaps(self._scope, self._reach, finished=finished)
         for side, size in self._reach.items():
             if size < (stated := getattr(self._scope.domain, side)):
-                result.notes.append(
-                    f"{stated} {side} were allowed, but the domain has room for only {size}."
-                )
+                result.notes.append(texts.NO_ROOM(stated=stated, side=side, size=size))
         if result.doubts and result.out_of_time:
-            faster = ", or use --json-lines" if self._oracle.target.restarts else ""
-            result.notes.append(f"To cover more, give more --seconds{faster}.")
+            restarts = self._oracle.target.restarts
+            result.notes.append(texts.MORE_SECONDS_OR_LINES() if restarts else texts.MORE_SECONDS())
         if exhausted and self._sampling:
-            result.notes.append("No new instance could be found, so the run made more draws.")
+            result.notes.append(texts.MORE_DRAWS())
         elif exhausted:
-            result.notes.append("The run ended early, since no new instance could be found.")
+            result.notes.append(texts.ENDED_EARLY())
         if left_out := self._throttle.left_out + coverage.kinds[TIMED_OUT]:
-            large = plural(left_out, "large instance")
-            result.notes.append(f"The target is slow on larger sizes, so the run left out {large}.")
+            result.notes.append(texts.SLOW(count=left_out))

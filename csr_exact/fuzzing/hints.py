@@ -8,7 +8,6 @@ from itertools import chain, islice, product
 from typing import Any, NamedTuple
 
 from checkers import InputError
-from checkers.core.errors import plural
 from checkers.core.rationals import Number, decimal_text
 from csr_exact.auditing.precision import decimal_places
 from csr_exact.budget import TimeBudget
@@ -20,29 +19,20 @@ from csr_exact.fuzzing.generate.case import FuzzCase
 from csr_exact.fuzzing.generate.guided import GuidedGenerator
 from csr_exact.fuzzing.generate.scope import Scope
 from csr_exact.fuzzing.run.calls import SINGLE_TOLERANCE
-from csr_exact.fuzzing.run.conventions import CONTAINERS, Convention
+from csr_exact.fuzzing.run.conventions import Convention
 from csr_exact.fuzzing.workers import WorkerPool
 from csr_exact.generators.domain import SMALL
-from csr_exact.wording import listing
+from csr_exact.messages import fuzzing as texts
+from csr_exact.messages.remedies import Setting
+from csr_exact.options.fuzzing import CONTAINERS
 
 CHECKS = 24  # small instances on which an interpretation is tried before it gets a whole run
-NAMES_MATTER = (
-    "The names matter, or their order in a tie: it is right with agents 1, 2, ... "
-    "and objects a, b, ... in order. --plain-names uses no others."
-)
 _FORMS = {
     "instance": "an instance in the JSON form",
     "matrix": "a matrix of ranks",
     "lists": "best-first lists of objects",
     "utilities": "a matrix of utilities",
 }
-
-
-def unasked_features(features: list[str]) -> str:
-    return (
-        f"The instance has the {'features' if len(features) > 1 else 'feature'} "
-        f"{listing(features)}. --without leaves out what the target is not meant for."
-    )
 
 
 class Interpretation(NamedTuple):
@@ -53,27 +43,22 @@ class Interpretation(NamedTuple):
     tolerance: Number | None
 
     @property
-    def flags(self) -> str:
-        return " ".join(flags_of(self.convention, self.tolerance)) or "no flag for its form"
+    def settings(self) -> Sequence[object]:
+        return settings_of(self.convention, self.tolerance) or [texts.NO_SETTING()]
 
     def hint(self, instances: int) -> str:
         """The hint, after a whole run has passed under this interpretation."""
-        return (
-            f"It seems that the target {self.words}. Read so, it is right on all "
-            f"{plural(instances, 'instance')} that were tried. For that, use: {self.flags}"
-        )
+        return texts.SEEMS(words=self.words, count=instances, settings=self.settings)
 
     def note(self, shown: Failure, failures: Sequence[Failure], doubts: Sequence[str]) -> str:
         """What to say after a run that did not pass. It is empty if the fault may be the same."""
         if not failures:
-            return f"With {self.flags} nothing fails, but {doubts[0]}."
-        (agents, objects), kind = failures[0].case.shape, failures[0].kind
+            return texts.NOTHING_FAILS(settings=self.settings, doubt=doubts[0])
+        agents, objects = failures[0].case.shape
+        kind = failures[0].kind
         if kind == shown.kind and (shown.draws or max(agents, objects) <= SMALL):
             return ""
-        return (
-            f"With {self.flags} the target gets this instance right, but fails on one with "
-            f"{plural(agents, 'agent')} and {plural(objects, 'object')} ({kind})."
-        )
+        return texts.GETS_FURTHER(settings=self.settings, agents=agents, objects=objects, kind=kind)
 
 
 def _is_single(text: str) -> bool:
@@ -117,7 +102,7 @@ def _inputs(given: Convention, *, is_function: bool) -> Iterator[tuple[str, Conv
         if form.takes in ("lists", "matrix"):
             start = form.first_index if form.takes == "lists" else form.first_rank
             what += f", counting from {start}"
-        if flags_of(form) != flags_of(given):
+        if settings_of(form) != settings_of(given):
             yield f"takes {what}", form
         for container in CONTAINERS if is_function and form.numbered else ():
             if container != form.holder:
@@ -130,7 +115,7 @@ def _conventions(
     """Combine each form of input with each way to eat and to answer, fewest changes first."""
     eating: list[tuple[str, dict[str, Any]]] = [("", {})]
     if given.role != "decomposer" and not given.open_ended:
-        eating.append(("leaves an agent unassigned when her list runs out", {"unassigned": True}))
+        eating.append(("leaves out an agent whose list runs out", {"unassigned": True}))
     if given.role == "mechanism" and given.eat == 1:
         eating.append(("lets agents eat until all is gone", {"eat": "all"}))
     ways = [("", given.transposed), ("answers with its table transposed", not given.transposed)]
@@ -188,6 +173,9 @@ def _interpretations(
     # If the convention were wrong, the target would fail on a small instance too.
     if smallest.case.size > 4:
         return found
+    # A user's own reference is called in the same way, so no other way could be tried.
+    if oracle.reference is not None and oracle.reference.function is not None:
+        return found
     # The input is in the right form if many answers were right or possible, or one used the names.
     used_names = given.role == "mechanism" and not given.numbered and bool(first.actual)
     input_is_right = answered > CHECKS or smallest.kind == FREQUENCIES or used_names
@@ -222,26 +210,26 @@ def plausible(
             budget = TimeBudget(left)  # the caller's whole run does not count
 
 
-def flags_of(convention: Convention, tolerance: Number | None = None) -> list[str]:
-    """The command-line flags that select a convention and a tolerance."""
-    words = [
-        f"--{name}"
-        for name in (convention.role, convention.takes)
-        if name not in ("mechanism", "instance")
-    ]
-    guessed = convention.role == "sampler"  # its first index is guessed, unless a flag states it
-    values = {
-        "first-rank": 0 if convention.takes == "matrix" and convention.first_rank == 0 else None,
-        "first-index": convention.first_index if guessed else convention.first_index or None,
-        "container": convention.container,
-        "arguments": ",".join(convention.arguments) or None,
-        "eat": None if convention.eat == 1 else convention.eat,
-    }
-    words += [f"--{name}={value}" for name, value in values.items() if value is not None]
-    words += [
-        f"--{name}" for name in ("transposed", "unassigned", "exact") if getattr(convention, name)
-    ]
+def settings_of(convention: Convention, tolerance: Number | None = None) -> list[Setting]:
+    """The options that select a convention and a tolerance."""
+    chosen = (convention.role, convention.takes)
+    settings = [Setting(name, True) for name in chosen if name not in ("mechanism", "instance")]
+    if convention.takes == "matrix" and convention.first_rank == 0:
+        settings.append(Setting("first_rank", 0))
+    # A sampler's first index is guessed unless an option states it, so even 0 must be said.
+    is_guessed = convention.role == "sampler" and convention.first_index is not None
+    if is_guessed or convention.first_index:
+        settings.append(Setting("first_index", convention.first_index))
+    if convention.container:
+        settings.append(Setting("container", convention.container))
+    if convention.arguments:
+        settings.append(Setting("arguments", ",".join(convention.arguments)))
+    if convention.eat != 1:
+        settings.append(Setting("eat", convention.eat))
+    switches = ("transposed", "unassigned", "exact")
+    settings += [Setting(name, True) for name in switches if getattr(convention, name)]
     if tolerance is not None:
         short = decimal_text(tolerance)
-        words.append(f"--tolerance={short if Fraction(short) == tolerance else tolerance}")
-    return words
+        is_exact = Fraction(short) == tolerance
+        settings.append(Setting("tolerance", short if is_exact else str(tolerance)))
+    return settings

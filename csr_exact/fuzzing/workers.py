@@ -20,6 +20,7 @@ from csr_exact.certificates import InternalError
 from csr_exact.fuzzing.check.oracle import Job, Oracle, Trial
 from csr_exact.fuzzing.generate.case import FuzzCase
 from csr_exact.fuzzing.run.sandbox import Sandbox, adopt_orphans, kill_descendants
+from csr_exact.messages import fuzzing as texts
 
 
 class JobResult(NamedTuple):
@@ -72,7 +73,7 @@ class WorkerPool:
 
     def __init__(self, oracle: Oracle, jobs: int) -> None:
         if not hasattr(os, "fork"):
-            raise InputError("fuzzing needs Linux, macOS or WSL")
+            raise InputError(texts.NO_FORK())
         self.oracle, self._serials = oracle, count(1)
         self._changes: dict[str, Any] = {}
         self._processes: dict[Connection, int] = {}

@@ -4,7 +4,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 from checkers import InputError, Instance
-from checkers.core.errors import unknown
+from csr_exact.generators.markets import is_housing_market
+from csr_exact.messages import fuzzing as texts
+from csr_exact.messages.names import unknown_name
+from csr_exact.messages.remedies import Setting
 from csr_exact.rankings import ties_of
 
 FEATURES = {
@@ -34,7 +37,14 @@ FORMAT_FEATURES = {
     "listed-outside": "lists that rank the outside option, or tie it (on request only)",
     "shorthand": "constraints with defaults, decimals or a cell named twice (on request only)",
 }
-ALL_FEATURES = FEATURES | EXTRA_FEATURES | FORMAT_FEATURES
+# For other mechanisms than the rule.
+MARKET_FEATURES = {
+    "priorities": "objects that serve agents in an order of their own (on request only)",
+    "lottery-orders": "priorities with ties, and lottery orders that break them (with priorities)",
+    "housing": "housing markets, in which each agent owns one object (on request only)",
+}
+ALL_FEATURES = FEATURES | EXTRA_FEATURES | FORMAT_FEATURES | MARKET_FEATURES
+ORDERS = frozenset({"priorities", "lottery-orders"})
 SIDES = frozenset({"ceilings", "floors"})
 SHAPES = frozenset({"quotas", "bihierarchy", "distributional"})
 CONSTRAINED = SIDES | SHAPES | {"signed", "bundles", "near-ties"}
@@ -45,19 +55,26 @@ _NEEDED_BY = {
     "floors": {"signed"},
     "ceilings": {"signed", "bundles", "near-ties"},
     "outside": {"listed-outside"},
+    "priorities": {"lottery-orders"},
+    "endowments": {"housing"},
 }
 
 
 def _read_features(names: str | Iterable[str]) -> set[str]:
     parts = {name.strip() for name in (names.split(",") if isinstance(names, str) else names)}
     for name in sorted(parts - {"", "plain", "default", *ALL_FEATURES}):
-        error = unknown("domain", "feature", name, ALL_FEATURES)
-        raise InputError(f"{error} (known: {', '.join(ALL_FEATURES)})")
+        fault = unknown_name("feature", name, ALL_FEATURES)
+        known = list(ALL_FEATURES)
+        raise InputError(texts.UNKNOWN_AMONG(setting=Setting("domain"), fault=fault, known=known))
     return parts - {"", "plain"}
 
 
 def _with_implied(features: set[str]) -> set[str]:
     chosen = set(features)
+    if chosen & ORDERS:
+        chosen |= ORDERS
+    if "housing" in chosen:
+        chosen.add("endowments")
     if "listed-outside" in chosen:
         chosen.add("outside")
     if "shorthand" in chosen and not chosen & CONSTRAINED:
@@ -126,7 +143,7 @@ class Domain:
         """
         sizes = {"agents": agents, "objects": objects}
         if not all(size is None or 1 <= size <= LARGEST for size in sizes.values()):
-            raise InputError(f"domain: agents and objects must each be from 1 to {LARGEST}")
+            raise InputError(texts.BAD_SIZES(most=LARGEST))
         forced = _read_features(force) - {"default"}
         asked = _read_features("default" if features is None else features) | forced
         chosen = _with_implied(asked | Domain().features if "default" in asked else asked)
@@ -134,7 +151,7 @@ class Domain:
         for feature in (left_out := _read_features(without)):
             chosen -= {feature, *_NEEDED_BY.get(feature, ())}
         for feature in sorted(forced - chosen):
-            raise InputError(f"domain: {feature} is both forced and left out")
+            raise InputError(texts.FORCED_AND_LEFT_OUT(name=feature))
         requested = {"infeasible"} if infeasible else set()
         return Domain(
             frozenset(chosen - {"default"} | requested),
@@ -186,6 +203,9 @@ def features_of(instance: Instance) -> set[str]:
         "endowments": bool(instance.source.get("endowments")),
         "tiers": "tiers" in instance.extensions,
         "speeds": "speeds" in instance.extensions,
+        "priorities": instance.priorities is not None,
+        "lottery-orders": "lottery_order" in instance.source,
+        "housing": is_housing_market(instance),
         "identical agents": len(set(rankings)) < len(rankings),
         "unconstrained": not constraints,
     }

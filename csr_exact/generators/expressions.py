@@ -14,16 +14,16 @@ from checkers.core.rationals import Number
 from checkers.linear.cases import Alternative, Linear, Terms, combine
 from checkers.properties.conditions import may_hold
 from checkers.properties.renaming import Profile
+from csr_exact.messages import fuzzing as texts
 
 MOST_ALTERNATIVES = 10_000
 
 
 def _number(value: object) -> Number:
     if isinstance(value, Sum):
-        raise InputError("a product or quotient of two probabilities is not linear")
+        raise InputError(texts.NOT_LINEAR())
     if not isinstance(value, Rational):
-        shown = quote(repr(value))
-        raise InputError(f"{shown} is no exact number; write a whole number or Fraction(1, 3)")
+        raise InputError(texts.NOT_EXACT_NUMBER(value=repr(value)))
     top, bottom = int(value.numerator), int(value.denominator)
     return top if bottom == 1 else Fraction(top, bottom)
 
@@ -46,10 +46,7 @@ class Requirement:
             return Requirement([[]] if value else [])
         if not isinstance(value, Requirement):
             kind = "a sum" if isinstance(value, Sum) else quote(repr(value))
-            raise InputError(
-                f"expected a comparison such as x[i, a] <= x[j, a], not {kind}; put brackets "
-                "around each comparison beside | or &"
-            )
+            raise InputError(texts.NO_COMPARISON(kind=kind))
         return value
 
     def __or__(self, other: object) -> "Requirement":
@@ -70,10 +67,7 @@ class Requirement:
         return result
 
     def __bool__(self) -> bool:
-        raise InputError(
-            "a comparison of unknown probabilities is neither true nor false; yield it, and write "
-            "|, & and ~ in place of or, and, not, if, min, max and a <= b <= c"
-        )
+        raise InputError(texts.NO_TRUTH_VALUE())
 
 
 class Sum:
@@ -149,10 +143,7 @@ class Reports:
 
     def related(self, _profile: Profile, _agent: int | None, /) -> Iterable[Profile]:
         """Those that differ in this agent's report alone; with None, all others."""
-        raise InputError(
-            "it compares profiles, so it is a property of a mechanism, not of one allocation; "
-            "claim, fuzz, and exists on a domain can test it"
-        )
+        raise InputError(texts.COMPARES_PROFILES())
 
     def changed(self, profile: Profile, _rankings: Mapping[str, Any], /) -> Profile | None:
         """The profile with these agents' reports replaced, or None if there is no such profile."""
@@ -195,7 +186,7 @@ class Unknown:
 
     def __getitem__(self, key: tuple[str, str | Iterable[str]]) -> Sum:
         if not isinstance(key, tuple) or len(key) != 2:
-            raise InputError("write x[agent, object] or x[agent, objects]")
+            raise InputError(texts.BAD_CELL())
         agent, names = self._agent(key[0]), key[1]
         several = [names] if isinstance(names, str) or not isinstance(names, Iterable) else names
         return Sum({(self._profile, agent, self._item(name)): 1 for name in several})

@@ -18,8 +18,9 @@ from checkers import InputError, read_instance
 from checkers.core.rationals import Number, number_json
 from csr_exact.certificates import Json
 from csr_exact.generators.domain import SIDES, Domain, features_of
+from csr_exact.generators.markets import random_priorities
+from csr_exact.messages import fuzzing as texts
 from csr_exact.rankings import entry, ties_of
-from csr_exact.wording import listing
 
 T = TypeVar("T")
 Pick = Callable[[int, int], int]  # picks from a closed range; a lower pick gives a simpler instance
@@ -77,6 +78,9 @@ class Generator:
         if OUTSIDE in self.objects and self.uses("listed-outside", 60):
             self._list_outside()
         self._entitlements()
+        if self.uses("priorities", 80) or self.uses("lottery-orders", 0):
+            coarse = self.uses("lottery-orders", 50)
+            self.form |= random_priorities(self.form, self.pick, self.shuffled, coarse=coarse)
         self.form["constraints"] = []
         self._constraints(goods)
         if self.uses("infeasible", 25):
@@ -147,9 +151,18 @@ class Generator:
         if above_one:
             self.form["demand"] = most if set(self.demands.values()) == {most} else above_one
 
+    def _could_be_housing(self) -> bool:
+        is_square = len(self.agents) == len(self.objects) and "outside" not in self.form
+        is_plain = not self.demands and "unranked" not in self.form
+        return is_square and is_plain and set(self.form["objects"].values()) == {1}
+
     def _entitlements(self) -> None:
         """Add endowments, tiers and speeds. The witness gives each owner her endowment."""
-        if self.uses("endowments", 50):
+        if self.uses("housing", 70) and self._could_be_housing():
+            houses = dict(zip(self.agents, self.shuffled(self.objects), strict=True))
+            self.form["endowments"] = houses
+            self.witness = dict.fromkeys(houses.items(), Fraction(1))
+        elif self.uses("endowments", 50):
             owned: Json = {}
             for agent in self.agents if self.chance(40) else self.some(self.agents):
                 cells = ((o, self.witness.get((agent, o), 0)) for o in self.form["objects"])
@@ -397,4 +410,4 @@ def seeded_instances(domain: Domain, seed: int | str) -> Iterator[tuple[Json, se
         if not misses:
             yield form, generator.kinds
         elif misses > _FORCING_TRIES:
-            raise InputError(f"domain: no instance was found with {listing(sorted(domain.forced))}")
+            raise InputError(texts.NONE_FOUND(features=sorted(domain.forced)))

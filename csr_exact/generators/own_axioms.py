@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from checkers import InputError, Instance
 from checkers.core import limits, shapes
-from checkers.core.errors import LimitError, quote
+from checkers.core.errors import LimitError
 from checkers.core.rationals import number_json
 from checkers.linear.cases import Alternative
 from checkers.properties.conditions import Condition
@@ -21,6 +21,8 @@ from checkers.theorems.domains import PreferenceDomain
 from csr_exact.certificates import Json
 from csr_exact.generators.expressions import Reports, Requirement, Unknown
 from csr_exact.generators.protocol import import_function
+from csr_exact.messages import fuzzing as texts
+from csr_exact.messages.message import message_of
 
 Function = Callable[..., Any]
 MOST_HYPOTHESES = 200_000  # in one certificate
@@ -73,10 +75,7 @@ class OwnAxiom(NamedTuple):
     def load(given: str | Function) -> "OwnAxiom":
         function = import_function(given) if isinstance(given, str) else given
         if not callable(function) or not is_axiom(function):
-            raise InputError(
-                f"{label_of(given)}: an axiom is a function of one argument, the unknown "
-                "allocation x, that yields conditions such as x[i, a] <= x[j, a]"
-            )
+            raise InputError(texts.NO_AXIOM(label=label_of(given)))
         return OwnAxiom(label_of(given), function)
 
     @property
@@ -90,7 +89,7 @@ class OwnAxiom(NamedTuple):
         if isinstance(answer, Requirement):
             answer = [answer]
         if not isinstance(answer, Iterable) or isinstance(answer, str | Mapping):
-            raise InputError(f"it must yield conditions, but returned {quote(repr(answer))}")
+            raise InputError(texts.NO_CONDITIONS(answer=repr(answer)))
         for count, each in enumerate(answer):
             limits.enforce(count, MOST_HYPOTHESES, "the count of its conditions at one profile")
             yield Requirement.of(each)
@@ -102,10 +101,12 @@ class OwnAxiom(NamedTuple):
         ]
         place = f"{self.label}, line {lines[-1]}" if lines else self.label
         if isinstance(error, LimitError):
-            return LimitError(f"{place}: {error}")
+            return LimitError(texts.AXIOM_FAULT(place=place, fault=message_of(error)))
         if isinstance(error, InputError):
-            return OwnAxiomError(f"{place}: {error}")
-        return OwnAxiomError(f"{place}: it raised {quote(f'{type(error).__name__}: {error}')}")
+            return OwnAxiomError(texts.AXIOM_FAULT(place=place, fault=message_of(error)))
+        return OwnAxiomError(
+            texts.AXIOM_RAISED(place=place, cause=f"{type(error).__name__}: {error}")
+        )
 
     def at(self, reports: Reports, profile: Profile) -> list[Hypothesis]:
         """What it says at a profile. A plain conjunction is split into its parts."""
@@ -129,7 +130,7 @@ def split_names(
             continue
         axiom = OwnAxiom.load(entry)
         if own.setdefault(axiom.label, axiom).function is not axiom.function:
-            raise InputError(f"two different axioms have the name {quote(axiom.label)}")
+            raise InputError(texts.AXIOM_TWICE(label=axiom.label))
         names[axiom.label] = None
     return list(names), list(own.values())
 
@@ -224,7 +225,7 @@ class Derivation:
         """Raises `LimitError` if they are too many for a certificate."""
         domain, found = self.domain, dict[object, Hypothesis]()
         if domain and domain.size > MOST_PROFILES:
-            raise LimitError(f"{axiom.label} cannot be stated at over {MOST_PROFILES:,} profiles")
+            raise LimitError(texts.AXIOM_TOO_WIDE(label=axiom.label, most=MOST_PROFILES))
         for profile in domain.profiles() if domain else [ONE_INSTANCE]:
             for hypothesis in self.at(axiom, profile):
                 found.setdefault(meaning(hypothesis), hypothesis)

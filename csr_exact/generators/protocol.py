@@ -9,16 +9,16 @@ from numbers import Number, Rational
 from typing import Any
 
 from checkers import InputError, Instance
-from checkers.core.errors import quote
 from checkers.core.rationals import number_text, read_number
 from csr_exact.certificates import Json, bare_allocation
+from csr_exact.messages import fuzzing as texts
 
 
 def import_function(name: str) -> Callable[..., Any]:
     """Load MODULE:NAME, where MODULE may be a .py file, and NAME may be Class.method."""
     where, _, attributes = name.rpartition(":")
     if not where or not attributes:
-        raise InputError(f"{quote(name)}: expected MODULE:NAME")
+        raise InputError(texts.NOT_MODULE_NAME(name=name))
     folder, module = os.getcwd(), where
     if where.endswith(".py"):
         folder, module = os.path.split(os.path.abspath(where[:-3]))
@@ -32,11 +32,10 @@ def import_function(name: str) -> Callable[..., Any]:
             )
             found = getattr(found() if is_method else found, attribute)
     except (Exception, SystemExit) as error:
-        raise InputError(
-            f"cannot load {quote(name)}: {quote(f'{type(error).__name__}: {error}')}"
-        ) from None
+        cause = f"{type(error).__name__}: {error}"
+        raise InputError(texts.CANNOT_LOAD(name=name, cause=cause)) from None
     if not callable(found):
-        raise InputError(f"cannot load {quote(name)}: it is not a function")
+        raise InputError(texts.NOT_A_FUNCTION(name=name))
     function: Callable[..., Any] = found
     return function
 
@@ -87,10 +86,10 @@ def read_answer(instance: Instance, answer: object) -> Json:
     if isinstance(answer, dict):
         return dict(bare_allocation(answer, instance))
     if not isinstance(answer, list):
-        raise InputError("expected an allocation, a matrix or null")
+        raise InputError(texts.NO_ALLOCATION())
     n, k = len(instance.agents), len(instance.objects)
     if len(answer) != n or any(not isinstance(row, list) or len(row) != k for row in answer):
-        raise InputError(f"expected a matrix with {n} rows and {k} columns")
+        raise InputError(texts.WRONG_SHAPE(rows=n, columns=k))
     return {
         a: dict(zip(instance.objects, row, strict=True))
         for a, row in zip(instance.agents, answer, strict=True)

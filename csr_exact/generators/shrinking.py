@@ -9,6 +9,7 @@ from checkers import InputError, read_instance
 from checkers.core.rationals import number_json, read_number
 from csr_exact.certificates import Json
 from csr_exact.generators.domain import Domain
+from csr_exact.generators.markets import rewritten_orders
 from csr_exact.rankings import entry, ties_of
 
 BY_AGENT = ("demand", "endowments", "tiers", "speeds")
@@ -58,6 +59,8 @@ def without(form: Json, agent: str | None = None, item: str | None = None) -> Js
     for key in BY_AGENT:
         if isinstance(form.get(key), dict):
             result[key] = _settings_without(form[key], key, agent, item)
+    agents, objects = ({name: name for name in result[key]} for key in ("preferences", "objects"))
+    result |= rewritten_orders(form, agents, objects)
     return with_constraints(result, _constraints_without(form, agent, item))
 
 

@@ -21,6 +21,8 @@ from csr_exact.fuzzing.check.samplers import FREQUENCIES
 from csr_exact.fuzzing.run.calls import DOUBLES, SINGLE_TOLERANCE
 from csr_exact.fuzzing.run.sandbox import SINGLE_PRECISION
 from csr_exact.generators.domain import ALL_FEATURES
+from csr_exact.messages.remedies import Setting
+from csr_exact.messages.voices import KEYWORDS, Voice
 from csr_exact.reports.outcome import allocation_text
 from csr_exact.reports.text import table
 from csr_exact.views.audit import finding_of, notes_of
@@ -42,6 +44,15 @@ def why_it_fails(audit: Audit, name: str) -> list[str]:
     # The audit's advice on rounding and on final lists does not apply to a program's answer.
     remarks = audit.remarks._replace(rounding=None)
     return [*lines, *notes_of(audit.record, (), remarks)]
+
+
+def flag_words(settings: Sequence[Setting]) -> tuple[str, ...]:
+    """The options as arguments of the command line, one word for each."""
+    words = []
+    for setting in settings:
+        flag = "--" + setting.option.replace("_", "-")
+        words.append(flag if setting.value is True else f"{flag}={setting.value}")
+    return tuple(words)
 
 
 def run_text(examples: int, seed: int | str, *, out_of_time: bool) -> str:
@@ -166,10 +177,10 @@ def _given(request: str) -> str:
     return request
 
 
-def _frequencies(instance: Instance, expected: Json, actual: Json) -> str:
+def _frequencies(instance: Instance, expected: Json, actual: Json, whose: str) -> str:
     """The frequency of each indifference class beside its chance. Ties may be split freely."""
     drawn, due = (read_allocation(instance, {"allocation": a}) for a in (actual, expected))
-    rows = [["agent", "objects", "drawn", "by the rule", "difference"]]
+    rows = [["agent", "objects", "drawn", f"by {whose}", "difference"]]
     for agent, name in enumerate(instance.agents):
         for tie in instance.classes(agent):
             seen, chance = (
@@ -184,7 +195,8 @@ def _frequencies(instance: Instance, expected: Json, actual: Json) -> str:
     return f"Frequencies\n{table(rows)}"
 
 
-def failure_text(failure: Failure) -> str:
+def failure_text(failure: Failure, voice: Voice = KEYWORDS) -> str:
+    whose = printable(failure.reference or "the rule")
     instance = read_instance(failure.certificate["instance"])
     parts = [f"Instance\n  {json.dumps(failure.instance)}"]
     if failure.minimal is False:
@@ -196,24 +208,28 @@ def failure_text(failure: Failure) -> str:
     elif failure.expected is None:
         parts.append("Expected\n  the answer that the instance is infeasible")
     else:
-        title = "Expected, by the rule" if failure.matrix is None else "Matrix"
+        title = f"Expected, by {whose}" if failure.matrix is None else "Matrix"
         parts.append(_table(instance, failure.expected, title))
     if failure.kind == FREQUENCIES and failure.expected and failure.actual:
-        parts.append(_frequencies(instance, failure.expected, failure.actual))
+        parts.append(_frequencies(instance, failure.expected, failure.actual, whose))
     elif failure.actual is not None:
         title = "Actual" if failure.matrix is None else "What the lottery adds up to"
         parts.append(_table(instance, failure.actual, title))
-    parts.append("\n  ".join([f"Broken: {failure.kind}", *map(printable, failure.reason)]))
+    parts.append(
+        "\n  ".join(
+            [f"Broken: {failure.kind}", *(printable(voice.say(line)) for line in failure.reason)]
+        )
+    )
     parts.append("\n".join(map(printable, _dependence(failure))))
-    parts += [f"Hint: {hint}" for hint in failure.hints]
-    parts += [f"Note: {note}" for note in failure.notes]
+    parts += [f"Hint: {voice.say(hint)}" for hint in failure.hints]
+    parts += [f"Note: {voice.say(note)}" for note in failure.notes]
     return "\n\n".join(filter(None, parts))
 
 
-def failure_texts(failures: Sequence[Failure]) -> list[str]:
+def failure_texts(failures: Sequence[Failure], voice: Voice = KEYWORDS) -> list[str]:
     if len(failures) == 1:
-        return [failure_text(failures[0])]
+        return [failure_text(failures[0], voice)]
     return [
-        f"Failure {number} of {len(failures)}\n\n{failure_text(failure)}"
+        f"Failure {number} of {len(failures)}\n\n{failure_text(failure, voice)}"
         for number, failure in enumerate(failures, 1)
     ]

@@ -5,6 +5,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from checkers.core.errors import printable
 from csr_exact.fuzzing.check.oracle import Failure
+from csr_exact.messages.voices import FLAGS
 from csr_exact.reports.fuzzing import failure_text
 
 
@@ -37,7 +38,7 @@ def junit_xml(
         )
         message = printable(" ".join(failure.reason[:1]))
         SubElement(case, "failure", type=failure.kind, message=message).text = _text(
-            failure_text(failure)
+            failure_text(failure, FLAGS)
         )
     if not failures:
         case = SubElement(suite, "testcase", classname=owner, name="fuzz", time=counts["time"])

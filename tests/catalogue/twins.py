@@ -6,7 +6,7 @@ from itertools import permutations, product
 def market(rng, *, owners=False):
     """A small school market with strict lists, coarse priorities and a lottery order."""
     agents = [str(n) for n in range(1, rng.randint(2, 5) + 1)]
-    objects = {name: rng.choice([1, 1, 2]) for name in "abc"}
+    objects = {name: rng.choice([1, 1, 2, 0]) for name in "abc"}
     lists = {a: rng.sample(list(objects), rng.randint(1, 3)) for a in agents}
     priorities = {o: [rng.sample(agents, rng.randint(1, len(agents)))] for o in objects}
     form = {"objects": objects, "preferences": lists, "outside": "none", "priorities": priorities}

@@ -78,7 +78,7 @@ def test_a_hint_needs_the_whole_test_to_pass():
     def takes_an_array(heads):
         return lambda array: coin(heads)(array.tolist())
 
-    assert "--container=array" in fuzz(takes_an_array(0.5), examples=40, **TWO).failure.hints[0]
+    assert 'container="array"' in fuzz(takes_an_array(0.5), examples=40, **TWO).failure.hints[0]
     biased = fuzz(takes_an_array(0.6), examples=40, **TWO).failure
     assert not biased.hints and "(frequencies)" in biased.notes[0]
     assert not fuzz(coin(0.6), seed=2, **TWO).failure.hints

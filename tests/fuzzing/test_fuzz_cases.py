@@ -125,5 +125,5 @@ def test_single_precision_is_judged_as_that(run):
 
 def test_rounding_gets_the_tolerance_that_it_needs(run):
     result = run("--function cases:r4 --domain plain --examples 60")
-    assert result.json["hints"][0].endswith("--tolerance=0.00005")
+    assert result.json["hints"][0].endswith("--tolerance 0.00005")
     assert run("--function cases:r4 --domain plain --examples 60 --tolerance 0.00005").status == 0

@@ -121,7 +121,7 @@ def stops_at_the_end_of_her_list(form):
 )
 def test_right_code_that_leaves_agents_unassigned_gets_that_hint(target, options, seed):
     failure = fuzz(target, examples=40, seed=seed, **options).failure
-    assert failure.hints[0].endswith("--unassigned")
+    assert failure.hints[0].endswith("unassigned=True")
 
 
 def test_a_target_with_a_later_fault_gets_a_note_and_no_hint():
@@ -129,4 +129,4 @@ def test_a_target_with_a_later_fault_gets_a_note_and_no_hint():
         return on_lists(lists)[:: -1 if len(lists) >= 7 else 1]
 
     failure = fuzz(wrong_for_seven, matrix=True, first_rank=0, domain="plain").failure
-    assert not failure.hints and failure.notes[0].startswith("With --lists")
+    assert not failure.hints and failure.notes[0].startswith("With lists=True")

@@ -8,7 +8,7 @@ from csr_exact import Domain, fuzz, mechanisms
 @pytest.mark.parametrize(
     ("name", "target", "domain"),
     [
-        ("stable", mechanisms.serial_dictatorship, Domain.of("plain")),
+        ("stable", mechanisms.serial_dictatorship, Domain.of("plain", without="priorities")),
         ("envy-free", mechanisms.serial_rule, Domain.of("rectangular", agents=1)),
         ("equal-treatment", mechanisms.serial_rule, Domain.of("rectangular", agents=1)),
     ],

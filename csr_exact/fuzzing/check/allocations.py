@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from checkers.audits.audit import PROPERTIES
+from checkers.audits.stability import STABILITY, NoMarketError
 from checkers.audits.tolerance import largest_gap
 from checkers.core.errors import FalseClaimError, LimitError
 from checkers.core.rationals import decimal_text
@@ -11,6 +12,7 @@ from checkers.rule.serial_rule import check_steps, read_steps
 from csr_exact.auditing.auditor import Audit, audit_instance
 from csr_exact.fuzzing.check.relevance import PUTS_TO_TEST, tested
 from csr_exact.fuzzing.run.calls import AllocationAnswer, FailureFound, TargetCalls
+from csr_exact.messages import fuzzing as texts
 
 Explain = Callable[[Audit, str], list[str]]  # lines that say why a property fails
 UNDECIDED = "undecided"
@@ -48,12 +50,23 @@ def audit_answer(calls: TargetCalls, chances: AllocationAnswer, require: list[st
     )
 
 
+def _count_tested(calls: TargetCalls, audit: Audit, require: list[str]) -> None:
+    for name in require:
+        is_tested = PUTS_TO_TEST.get(name)
+        if is_tested and is_tested(calls.instance, audit.record.evidence["types"], name):
+            calls.kinds.add(tested(name))
+
+
 def judge_allocation(calls: TargetCalls, chances: AllocationAnswer, explain: Explain) -> None:
     require = [name for name in calls.require if name in PROPERTIES]
     if not require or (OF_THE_RULE.issuperset(require) and _is_the_rules(calls, chances)):
         return
     try:
         audit = audit_answer(calls, chances, require)
+    except NoMarketError as error:
+        # The domain has only markets, so it is the answer that is no final list.
+        name = next(name for name in require if name in STABILITY)
+        raise FailureFound(name, [error.what], chances.written) from None
     except LimitError:
         calls.kinds.add(UNDECIDED)
         return
@@ -64,13 +77,9 @@ def judge_allocation(calls: TargetCalls, chances: AllocationAnswer, explain: Exp
     if broken:
         lines = explain(audit, broken[0])
         if chances.tolerance and calls.tolerance is None:
-            within = decimal_text(chances.tolerance)
-            lines.append(f"Its numbers are floating-point, so each was allowed to be {within} off.")
+            lines.append(texts.FLOATING(tolerance=decimal_text(chances.tolerance)))
         raise FailureFound(broken[0], lines, audit.certificate["allocation"], audit.certificate)
     if not audit.passed:
         calls.kinds.add(UNDECIDED)
         return
-    for name in require:
-        is_tested = PUTS_TO_TEST.get(name)
-        if is_tested and is_tested(calls.instance, audit.record.evidence["types"], name):
-            calls.kinds.add(tested(name))
+    _count_tested(calls, audit, require)

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from checkers.core.errors import plural
 from checkers.properties.hypotheses import is_stated
 from csr_exact.fuzzing.check.allocations import UNDECIDED
 from csr_exact.fuzzing.check.metamorphic import METAMORPHIC
@@ -17,7 +16,7 @@ from csr_exact.fuzzing.generate.scope import VISIBLE, Scope
 from csr_exact.fuzzing.run.calls import DOUBLES
 from csr_exact.fuzzing.run.sandbox import SINGLE_PRECISION
 from csr_exact.generators.domain import SMALL
-from csr_exact.wording import listing
+from csr_exact.messages import fuzzing as texts
 
 TIMED_OUT = "timed out"
 ENOUGH = 100  # decided instances that a run needs, if it ends before its count of examples
@@ -94,29 +93,28 @@ class Coverage:
     def doubts(self, require: tuple[str, ...]) -> Iterator[str]:
         """Reasons why the instances that were tried do not show the required properties."""
         if not self.decided:
-            yield "no instance was decided"
+            yield texts.NONE_DECIDED()
         elif 10 * self.kinds[UNDECIDED] > self.examples:
-            undecided = f"{self.kinds[UNDECIDED]:,} of {plural(self.examples, 'instance')}"
-            advice = "; try another --tolerance" if self.is_floating else ""
-            yield f"{undecided} stayed undecided{advice}"
+            doubt = texts.MANY_UNDECIDED(undecided=self.kinds[UNDECIDED], count=self.examples)
+            yield texts.TRY_TOLERANCE(doubt=doubt) if self.is_floating else doubt
         for name in require if self.decided else ():
             may_be_idle = name in METAMORPHIC or name in PUTS_TO_TEST or is_stated(name)
             if may_be_idle and not self.kinds[tested(name)]:
-                yield f"no instance put {name} to the test"
+                yield texts.UNTESTED(name=name)
 
     def gaps(self, scope: Scope, reach: dict[str, int], *, finished: bool) -> Iterator[str]:
         """Reasons why a search covered too little. `finished` is false if time cut it short."""
         enough = ENOUGH_SAMPLED if scope.convention.role == "sampler" else ENOUGH
         if not finished and self.decided < enough:
-            yield f"only {plural(self.decided, 'instance')} got a verdict, of {enough} needed"
+            yield texts.TOO_FEW(count=self.decided, needed=enough)
         if missing := sorted(
             f for f in scope.domain.asked & scope.domain.features if not self.kinds[f]
         ):
-            yield f"no decided instance had {listing(missing, 8)}"
+            yield texts.NONE_HAD(features=missing)
         if self.examples >= _FEW or not finished:
             for side, size in reach.items():
                 if self._most(side) < size:
-                    yield f"no decided instance had {size} {side}"
+                    yield texts.NONE_OF_SIZE(size=size, side=side)
         largest = max(map(self._most, ("agents", "objects")))
         if not reach and largest < SMALL and (self.kinds[SKIPPED] > self.examples or not finished):
-            yield f"no decided instance had {SMALL} agents or objects"
+            yield texts.NONE_OF_SIZE(size=SMALL, side="agents or objects")

@@ -3,13 +3,14 @@
 from fractions import Fraction
 
 from checkers import Instance
-from checkers.core.rationals import Number, brief, decimal_text, number_text, read_number
+from checkers.core.rationals import Number, decimal_text, number_text, read_number
 from checkers.model.allocation import Allocation, read_allocation
 from checkers.model.feasibility import row_slacks, violations
 from csr_exact.auditing.precision import DOUBLE_TOLERANCE
 from csr_exact.certificates import Json
 from csr_exact.fuzzing.run.answers import lottery_pairs, read_assignment
 from csr_exact.fuzzing.run.calls import DOUBLES, FailureFound, TargetCalls, parse_reply, reading
+from csr_exact.messages import fuzzing as texts
 
 DECOMPOSER_PROPERTIES = ("outcomes-feasible", "marginals")
 Lottery = list[tuple[Number, Allocation]]
@@ -31,8 +32,8 @@ def _bad_outcome(instance: Instance, lottery: Lottery, tolerance: Number) -> str
         fault = next(violations(instance, whole, row_slacks(instance, whole)), None)
         dust += max(weight, -weight) if fault or weight < 0 else 0
         if dust > tolerance:
-            cause = fault.description if fault else "a weight cannot be negative"
-            return f"outcome {number} has weight {brief(weight)}, but {cause}"
+            cause = fault.description if fault else texts.NEGATIVE_WEIGHT()
+            return texts.BAD_OUTCOME(number=number, weight=weight, cause=cause)
     return None
 
 
@@ -44,10 +45,12 @@ def _bad_marginal(
         for item in sorted({*row, *due}):
             given, owed = row.get(item, 0), due.get(item, Fraction(0))
             if abs(given - owed) > tolerance:
-                return (
-                    f"the lottery gives {instance.name_agent(agent)} {brief(given)} of "
-                    f"{instance.name_object(item)}, where the matrix has {brief(owed)} "
-                    f"(off by {decimal_text(given - owed)})"
+                return texts.BAD_MARGINAL(
+                    agent=instance.agents[agent],
+                    given=given,
+                    object=instance.objects[item],
+                    due=owed,
+                    error=decimal_text(given - owed),
                 )
     return None
 
@@ -57,7 +60,7 @@ def judge_decomposer(calls: TargetCalls, matrix: Json) -> None:
     instance, convention = calls.instance, calls.convention
     reply = calls.ask(convention.call(calls.form, instance, matrix))
     if (answer := parse_reply(reply)) is None:
-        raise FailureFound("wrongly infeasible", ["it answered that there is no lottery"])
+        raise FailureFound("wrongly infeasible", [texts.SAID_NO_LOTTERY()])
     with reading("lottery", reply):
         pairs = lottery_pairs(answer)
         lottery = [

@@ -28,6 +28,8 @@ from csr_exact.fuzzing.run.calls import AllocationAnswer, FailureFound, Skipped,
 from csr_exact.generators.breaches import breach_lines
 from csr_exact.generators.own_axioms import OwnAxiom
 from csr_exact.generators.shrinking import entries_of
+from csr_exact.messages import fuzzing as texts
+from csr_exact.properties import PROPERTIES
 from csr_exact.rankings import ties_of
 from csr_exact.wording import listing
 
@@ -77,7 +79,7 @@ class Variations:
         except Skipped:
             return None
         except FailureFound as finding:
-            finding.lines.append("This happened on the second instance.")
+            finding.lines.append(texts.ON_SECOND())
             finding.related = form
             raise
         return chances and (instance, chances)
@@ -90,16 +92,14 @@ class Variations:
         instance, first = self._instance, self._first
         for _ in range(max(2, self._tries // 6)):
             if not (again := self._ask(self._form)):
-                raise self._finding(DETERMINISTIC, ["asked again, it gave no allocation"], None)
+                raise self._finding(DETERMINISTIC, [texts.NONE_AGAIN()], None)
             for agent in range(len(instance.agents)):
                 before, after = (c.allocation.probabilities(agent) for c in (first, again[1]))
                 for item in sorted({*before, *after}):
                     old, new = before.get(item, Fraction(0)), after.get(item, Fraction(0))
                     if abs(old - new) > first.tolerance + again[1].tolerance:
-                        line = (
-                            f"{instance.name_agent(agent)} had {brief(old)} of "
-                            f"{instance.name_object(item)}, and {brief(new)} when asked again"
-                        )
+                        names = {"agent": instance.agents[agent], "object": instance.objects[item]}
+                        line = texts.OTHER_AGAIN(**names, old=old, new=new)
                         raise self._finding(DETERMINISTIC, [line], None)
         self._calls.kinds.add(tested(DETERMINISTIC))
 
@@ -148,10 +148,10 @@ class Variations:
                 if any(abs(old - now) > margin for old, now in zip(before, after, strict=True)):
                     side, new = ("agents", agents) if name == "anonymous" else ("objects", objects)
                     said = listing([f"{quote(a)} to {quote(b)}" for a, b in new.items() if a != b])
-                    lines = [
-                        f"{instance.name_agent(agent)} has the shares {_shares_text(before)}",
-                        f"the second instance renames the {side} {said}",
-                        f"there {instance.name_agent(image)} has {_shares_text(after)}",
+                    lines: list[str] = [
+                        texts.HAS_SHARES(agent=instance.agents[agent], shares=_shares_text(before)),
+                        texts.RENAMES(side=side, changes=said),
+                        texts.THERE_HAS(agent=instance.agents[image], shares=_shares_text(after)),
                     ]
                     raise self._finding(name, lines, form)
 
@@ -194,13 +194,16 @@ class Variations:
                 forms = [self._lies.form(profile) for profile in profiles[1:]]
                 lines = self._changes(profiles) + breach_lines(self._instance, broken, point, scale)
                 if name in axioms.AXIOMS:
-                    lines.append(f"the axiom is that {axioms.AXIOMS[name].statement}")
+                    lines.append(texts.THE_AXIOM(meaning=PROPERTIES[name].meaning))
                 raise self._finding(name, lines, forms[0] if forms else None)
 
     def _changes(self, profiles: Sequence[Profile]) -> list[str]:
         return [
-            f"in instance {count}, {self._instance.name_agent(agent)} reports "
-            f"{_ranking_text(self._lies.ties(profile, agent))}"
+            texts.REPORTS_IN(
+                number=count,
+                agent=self._instance.agents[agent],
+                ranking=_ranking_text(self._lies.ties(profile, agent)),
+            )
             for count, profile in enumerate(profiles[1:], 2)
             for agent in liars(profiles[0], profile)
         ]
@@ -229,10 +232,10 @@ class Variations:
             for held in (c.allocation.probabilities(agent) for c in (self._first, lied))
         )
         return [
-            f"{instance.name_agent(agent)} has the shares {_shares_text(before)}",
-            f"in the second instance she reports {_ranking_text(lie)}",
-            f"her true shares are then {_shares_text(after)}",
-            f"the axiom is that {axioms.AXIOMS[name].statement}",
+            texts.HAS_SHARES(agent=instance.agents[agent], shares=_shares_text(before)),
+            texts.MISREPORTS(ranking=_ranking_text(lie)),
+            texts.TRUE_SHARES(shares=_shares_text(after)),
+            texts.THE_AXIOM(meaning=PROPERTIES[name].meaning),
         ]
 
 

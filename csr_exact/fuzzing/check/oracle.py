@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -11,12 +12,13 @@ from checkers import read_instance
 from checkers.core.errors import plural
 from checkers.core.rationals import Number
 from csr_exact.auditing.auditor import audit_instance
-from csr_exact.certificates import Json
+from csr_exact.certificates import Json, exact_json
 from csr_exact.fuzzing.check import frequencies, samplers
 from csr_exact.fuzzing.check.allocations import Explain, judge_allocation, verifier_statements
 from csr_exact.fuzzing.check.decomposers import judge_decomposer
 from csr_exact.fuzzing.check.lies import AllowedReports
 from csr_exact.fuzzing.check.metamorphic import METAMORPHIC, judge_metamorphic
+from csr_exact.fuzzing.check.references import Reference, judge_equality
 from csr_exact.fuzzing.check.samplers import FALSE_ALARM, FREQUENCIES, DrawPlan, SamplingSummary
 from csr_exact.fuzzing.generate.case import FuzzCase
 from csr_exact.fuzzing.run.calls import (
@@ -29,7 +31,10 @@ from csr_exact.fuzzing.run.calls import (
 from csr_exact.fuzzing.run.conventions import Call, Convention
 from csr_exact.fuzzing.run.sandbox import Reply, Target
 from csr_exact.generators.domain import features_of
+from csr_exact.generators.markets import without_orders
 from csr_exact.generators.own_axioms import OwnAxiom
+from csr_exact.messages import fuzzing as texts
+from csr_exact.messages.message import Message
 from csr_exact.rule.solver import InfeasibleError, find_outcome, solve_instance
 
 SKIPPED, HANG = "skipped", "hang"
@@ -45,7 +50,8 @@ class Failure:
         kind: the property that is broken; or "crash", "hang", "garbage", and so on.
         reason: what is wrong, in lines of text.
         instance: the instance, in the JSON form.
-        expected: the rule's allocation or a decomposer's matrix; None if infeasible.
+        expected: the rule's or the reference's allocation, or a decomposer's matrix; None if the
+            instance is infeasible.
         actual: the target's allocation or a sampler's frequencies, if it gave any.
         certificate: an audit of the answer or, if there was none, the proof of the right one.
         related: the renamed or misreported instance, for a property that needs a second one.
@@ -58,6 +64,7 @@ class Failure:
         draws: how many draws of a sampler it took to see the failure.
         minimal: whether shrinking ran to its end; None for a failure that was only replayed.
         notes: other options under which the target gets further, but does not pass.
+        reference: whose allocation `expected` is, if not the rule's.
 
     >>> import csr_exact
     >>> csr_exact.fuzz(lambda instance: {}, domain="plain").failure
@@ -80,6 +87,7 @@ class Failure:
     draws: int = 0
     minimal: bool | None = None
     notes: tuple[str, ...] = ()
+    reference: str | None = None
 
     @property
     def case(self) -> FuzzCase:
@@ -144,6 +152,7 @@ class Oracle:
     explain: Explain = verifier_statements
     may_change_input: bool = False
     own: tuple[OwnAxiom, ...] = ()  # the user's axioms, whose labels are in `require`
+    reference: Reference | None = None  # what the target must equal
 
     def run(self, job: Job, ask: Callable[[Call], Reply]) -> Trial:
         """Judge the target on one case. `ask` makes a call to it."""
@@ -153,7 +162,7 @@ class Oracle:
             instance if judged is form else read_instance(form)
         )
         try:
-            outcome = outcome or find_outcome(instance)
+            outcome = outcome or find_outcome(without_orders(instance))
         except InfeasibleError:
             kinds.add("infeasible")
             if not self.infeasible:
@@ -167,27 +176,42 @@ class Oracle:
         except Skipped:
             return Trial(None, {SKIPPED})
         except FailureFound as found:
-            return Trial(_failure(found, calls, job.case.matrix), kinds)
+            return Trial(_failure(found, calls, job.case.matrix, self.reference), kinds)
         return Trial(None, kinds, sampling)
 
     def _judge(self, calls: TargetCalls, job: Job) -> SamplingSummary | None:
-        form, instance, role = calls.form, calls.instance, self.convention.role
+        role = self.convention.role
         if role == "decomposer":
             assert job.case.matrix is not None
             judge_decomposer(calls, job.case.matrix)
-        elif role == "sampler" and calls.outcome:
+            return None
+        is_feasible = calls.outcome is not None
+        if self.reference is not None:
+            calls.due = self.reference.answer(calls)
+            is_feasible = calls.due is not None
+        if role == "mechanism":
+            self._judge_mechanism(calls, job, is_feasible=is_feasible)
+        elif is_feasible:
             level = frequencies.part_of(self.false_alarm, job.serial)
-            return samplers.Sampling(calls).run(job.draw_plan, level, job.seconds)
-        elif role == "sampler":
-            if parse_reply(calls.ask(self.convention.call(form, instance))) is not None:
-                raise FailureFound("feasible", ["it gave an assignment, although none is feasible"])
-        elif answer := calls.allocation(form, instance):
-            judge_allocation(calls, answer, self.explain)
-            if self.own or not set(METAMORPHIC).isdisjoint(self.require):
-                judge_metamorphic(calls, answer, self.reports, self.own, thorough=job.thorough)
-        elif calls.outcome:
-            raise wrongly_infeasible()
+            sampling = samplers.Sampling(calls, self.reference.name if self.reference else None)
+            return sampling.run(job.draw_plan, level, job.seconds)
+        elif parse_reply(calls.ask(self.convention.call(calls.form, calls.instance))) is not None:
+            raise FailureFound("feasible", [texts.MISSED_INFEASIBLE()])
         return None
+
+    def _judge_mechanism(self, calls: TargetCalls, job: Job, *, is_feasible: bool) -> None:
+        answer = calls.allocation(calls.form, calls.instance)
+        if answer is None:
+            if is_feasible:
+                raise wrongly_infeasible()
+            return
+        judge_allocation(calls, answer, self.explain)
+        if self.reference is not None:
+            if calls.due is None:
+                raise FailureFound("feasible", [texts.MISSED_INFEASIBLE()], answer.written)
+            judge_equality(calls, answer, calls.due, self.reference)
+        if self.own or not set(METAMORPHIC).isdisjoint(self.require):
+            judge_metamorphic(calls, answer, self.reports, self.own, thorough=job.thorough)
 
     def _judge_input(self, calls: TargetCalls, job: Job) -> None:
         if calls.input_change is None:
@@ -197,11 +221,8 @@ class Oracle:
         used_up = calls.input_change.lost_data and not allowed
         calls.kinds.add(USED_UP if used_up else CHANGED_INPUT)
         if used_up and job.check_input:
-            lines = [
-                "its answer is right, but a caller could not use the arguments again",
-                f"after the call they were {calls.input_change.after}",
-                "work on a copy or, if this is meant, use --may-change-input",
-            ]
+            after = texts.ARGUMENTS_AFTER(after=calls.input_change.after)
+            lines: list[str] = [texts.USED_UP(), after, texts.WORK_ON_COPY()]
             raise FailureFound(USED_UP, lines)
 
 
@@ -215,19 +236,38 @@ def _proof(calls: TargetCalls, matrix: Json | None) -> Json:
         given = {"allocation": matrix}
         return audit_instance(instance, given, require="feasible", only_required=True).certificate
     try:
-        return solve_instance(instance).certificate
+        return solve_instance(without_orders(instance)).certificate
     except InfeasibleError as error:
         return error.certificate
 
 
-def _failure(finding: FailureFound, calls: TargetCalls, matrix: Json | None) -> Failure:
+def _expected(calls: TargetCalls, reference: Reference | None) -> tuple[Json | None, str | None]:
+    """An allocation to show beside the wrong one, and whose it is unless it is the rule's."""
+    if reference is None and calls.instance.priorities is not None:
+        with suppress(Skipped):
+            reference = Reference("deferred-acceptance")
+            calls.due = reference.answer(calls)
+    if reference is not None and calls.due is not None:
+        return exact_json(calls.instance, calls.due.allocation)["allocation"], reference.name
+    return calls.outcome and calls.outcome["allocation"], None
+
+
+def _shortened(line: str) -> str:
+    """What a target prints may be of any length."""
+    return line if isinstance(line, Message) and len(line) <= 300 else line[:300]
+
+
+def _failure(
+    finding: FailureFound, calls: TargetCalls, matrix: Json | None, reference: Reference | None
+) -> Failure:
+    expected, whose = _expected(calls, reference)
     call = calls.convention.call(calls.form, calls.instance, matrix)
     shown = [argument.value for argument in call.arguments]
     return Failure(
         finding.kind,
-        finding.lines if finding.actual else [line[:300] for line in finding.lines[:12]],
+        finding.lines if finding.actual else [_shortened(line) for line in finding.lines[:12]],
         calls.form,
-        matrix or (calls.outcome and calls.outcome["allocation"]),
+        matrix or expected,
         finding.actual,
         finding.certificate or _proof(calls, matrix),
         finding.related,
@@ -235,4 +275,5 @@ def _failure(finding: FailureFound, calls: TargetCalls, matrix: Json | None) -> 
         finding.cause,
         given="" if shown == [calls.form] else ", ".join(map(json.dumps, shown)),
         draws=finding.draws,
+        reference=whose,
     )

@@ -7,14 +7,18 @@ from fractions import Fraction
 from itertools import count, pairwise, takewhile
 from typing import NamedTuple
 
-from checkers.core.rationals import brief
+from checkers.audits.tolerance import Box
+from checkers.core.errors import quote
 from checkers.model.allocation import Allocation, agent_shares, read_allocation
 from checkers.model.feasibility import row_slacks, violations
 from checkers.rule.serial_rule import check_steps, read_steps
+from csr_exact.auditing.nearby import simplest_fractions
 from csr_exact.certificates import exact_json
+from csr_exact.exact import to_allocation
 from csr_exact.fuzzing.check import frequencies
 from csr_exact.fuzzing.run.answers import read_assignment
 from csr_exact.fuzzing.run.calls import (
+    AllocationAnswer,
     FailureFound,
     TargetCalls,
     parse_reply,
@@ -23,7 +27,7 @@ from csr_exact.fuzzing.run.calls import (
 )
 from csr_exact.fuzzing.run.hosting import SEPARATOR
 from csr_exact.fuzzing.run.sandbox import Reply
-from csr_exact.wording import listing
+from csr_exact.messages import fuzzing as texts
 
 FALSE_ALARM = Fraction(1, 10**6)
 FEWEST_DRAWS, MANY_DRAWS, MOST_DRAWS = 32, 16_384, 16_777_216
@@ -68,25 +72,38 @@ def rounds_of_draws() -> Iterator[int]:
     return takewhile(lambda draws: draws <= MOST_DRAWS, (MANY_DRAWS * 4**n for n in count()))
 
 
+def _as_fractions(answer: AllocationAnswer) -> Allocation:
+    """Doubles as the fractions that they stand for, so that a chance of 0 or 1 is exactly that."""
+    if not answer.tolerance:
+        return answer.allocation
+    return to_allocation(simplest_fractions(Box.around(answer.allocation, answer.tolerance)))
+
+
 class Sampling:
     """The draws on one instance, and the tests of their counts."""
 
-    def __init__(self, calls: TargetCalls) -> None:
-        assert calls.outcome
-        self._calls, self._instance = calls, (instance := calls.instance)
-        rule = read_allocation(instance, calls.outcome)
-        steps = read_steps(instance, calls.outcome["steps"])
-        check_steps(instance, rule, steps)
+    def __init__(self, calls: TargetCalls, reference: str | None = None) -> None:
+        """The chances are those of `calls.due`, by the named `reference`; or else the rule's."""
+        self._calls = calls
+        self._instance = instance = calls.instance
+        self._reference = reference or texts.THE_RULE()
+        self._priced: list[int] = []
+        if calls.due is not None:
+            chances = _as_fractions(calls.due)
+        else:
+            assert calls.outcome
+            chances = read_allocation(instance, calls.outcome)
+            steps = read_steps(instance, calls.outcome["steps"])
+            check_steps(instance, chances, steps)
+            # A row with a price is tight in the rule's outcome, and so in every draw from it.
+            priced = {row for prices in steps.multipliers for row in prices if prices[row]}
+            self._priced = sorted(priced)
         agents = range(len(instance.agents))
-        self._follows_rule = "serial-rule" in calls.require
-        self._shares = [[Fraction(0), *agent_shares(instance, rule, i)] for i in agents]
+        self._follows_rule = "serial-rule" in calls.require or calls.due is not None
+        self._shares = [[Fraction(0), *agent_shares(instance, chances, i)] for i in agents]
         self._rank = [
             {o: n for n, tie in enumerate(instance.classes(i)) for o in tie} for i in agents
         ]
-        # A row with a price is tight in the rule's outcome, and so in every draw from its lottery.
-        self._priced = sorted(
-            {row for prices in steps.multipliers for row in prices if prices[row]}
-        )
         self._call = calls.convention.call(calls.form, instance)
         self._known: dict[bytes, tuple[int, ...]] = {}
         self._drawn: Counter[tuple[int, ...]] = Counter()
@@ -110,13 +127,10 @@ class Sampling:
         for agent, (item,) in enumerate(whole.units):
             rank = self._rank[agent][item]
             if self._shares[agent][rank] == self._shares[agent][rank + 1]:
-                who, what = instance.name_agent(agent), instance.name_object(item)
-                return IMPOSSIBLE, f"{who} got {what}, which the rule never gives her"
+                names = {"agent": instance.agents[agent], "object": instance.objects[item]}
+                return IMPOSSIBLE, texts.NEVER_GIVEN(**names, reference=self._reference)
         for row in (row for row in self._priced if slacks[row]):
-            return (
-                IMPOSSIBLE,
-                f"the rule always reaches {instance.rows[row].describe()}; this did not",
-            )
+            return IMPOSSIBLE, texts.BOUND_NOT_REACHED(row=instance.rows[row].describe())
         return None
 
     def _read(self, reply: Reply) -> tuple[int, ...]:
@@ -147,12 +161,16 @@ class Sampling:
 
     def _misfit(self, event: Event, hits: int, tally: Allocation) -> FailureFound:
         instance, rank = self._instance, self._rank[event.agent]
-        items = [instance.name_object(o) for o in rank if rank[o] in event.classes]
-        what = items[0] if len(items) == 1 else f"one of {listing(items)}"
-        line = (
-            f"{instance.name_agent(event.agent)} got {what} in {hits:,} of {tally.scale:,} draws "
-            f"({hits / tally.scale:.4f}), where the rule gives her a chance of "
-            f"{brief(event.chance)} ({float(event.chance):.4f})"
+        items = [instance.objects[o] for o in rank if rank[o] in event.classes]
+        line = texts.MISFIT(
+            agent=instance.agents[event.agent],
+            what=quote(items[0]) if len(items) == 1 else texts.ONE_OF(objects=items),
+            hits=hits,
+            draws=tally.scale,
+            frequency=f"{hits / tally.scale:.4f}",
+            reference=self._reference,
+            chance=event.chance,
+            decimal=f"{float(event.chance):.4f}",
         )
         return FailureFound(FREQUENCIES, [line], exact_json(instance, tally)["allocation"])
 

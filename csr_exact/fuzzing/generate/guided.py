@@ -24,8 +24,9 @@ from csr_exact.fuzzing.generate.traits import Trait, behaviour
 from csr_exact.fuzzing.generate.wide import WideGenerator
 from csr_exact.generators.domain import CONSTRAINED, SIDES, SMALL, Domain
 from csr_exact.generators.generator import OUTSIDE
+from csr_exact.generators.markets import without_orders
+from csr_exact.messages import fuzzing as texts
 from csr_exact.rule.solver import InfeasibleError, find_outcome
-from csr_exact.wording import listing
 
 RAMP = 48  # within so many instances, the size reaches a dozen or what the user stated
 _SETTLED = 150  # after so many instances, the main kinds have all come up
@@ -84,7 +85,13 @@ class GuidedGenerator:
             sized = sized.within(sized.features - ({"demand", "infeasible"} - sized.forced))
         open_ended = self._scope.convention.open_ended
         generator = WideGenerator(self._random, sized, open_ended=open_ended, full=full)
-        return generator.instance(), generator.kinds
+        form = generator.instance()
+        # A sampler is to draw the lottery itself, at least where it is not told of one.
+        convention = self._scope.convention
+        may_draw = convention.role == "sampler" and not convention.arguments
+        if may_draw and "lottery_order" in form and generator.chance(80):
+            del form["lottery_order"]
+        return form, generator.kinds
 
     def _named(self, form: Json) -> Json:
         if self._scope.varied_names and self._random.random() < 0.85:
@@ -118,7 +125,7 @@ class GuidedGenerator:
             return None
         kinds = (made - _SHOWN - {_SIMULTANEOUS}) | shown
         try:
-            outcome = find_outcome(instance)
+            outcome = find_outcome(without_orders(instance))
         except InfeasibleError:
             if "infeasible" not in self._domain.features:
                 return None
@@ -276,9 +283,7 @@ class GuidedGenerator:
         for feature in sorted(domain.asked & domain.features):
             sizes = (2 + attempt % 6 for attempt in range(_DRY_SPELL))
             if not any(self._fresh(size, focus=feature) for size in sizes):
-                wanted = listing(sorted({feature, *domain.forced}))
-                advice = "allow more features or larger sizes"
-                raise InputError(f"domain: no instance with {wanted} can be made; {advice}")
+                raise InputError(texts.NONE_POSSIBLE(features=sorted({feature, *domain.forced})))
 
     def reach(self) -> dict[str, int]:
         """For each size that the user stated, the largest that the features leave room for."""

@@ -43,6 +43,7 @@ class Mutation:
     def _of_setting(self) -> list[Change]:
         possible = {
             self._restock: "supplies" in self._features,
+            self._swap_in_queue: "priorities" in self._form and "endowments" not in self._form,
             self._nudge: "constraints" in self._form,
             self._reprioritise: bool(self._form.keys() & {"tiers", "speeds", "demand"}),
         }
@@ -95,6 +96,14 @@ class Mutation:
         if not isinstance(self._form[key], dict):
             return None
         return {**self._form, key: {**self._form[key], self._agent: self._random.randint(1, 3)}}
+
+    def _swap_in_queue(self) -> Json | None:
+        item = self._random.choice(list(self._form["priorities"]))
+        order = list(self._form["priorities"][item])
+        if len(order) < 2:
+            return None
+        order.insert(self._early(len(order)), order.pop(self._random.randrange(len(order))))
+        return {**self._form, "priorities": {**self._form["priorities"], item: order}}
 
     def _grow(self) -> Json | None:
         """Add an object and a copy of the agent, unless constraints would have to name them."""

@@ -6,6 +6,7 @@ from typing import Any
 
 from csr_exact.certificates import Json
 from csr_exact.generators.generator import OUTSIDE, letters
+from csr_exact.generators.markets import rewritten_orders
 from csr_exact.generators.shrinking import BY_AGENT
 
 _WORDS = (
@@ -68,6 +69,7 @@ def _renamed(form: Json, agent: Mapping[str, str], item: Mapping[str, str]) -> J
         result["groups"] = {name: agents(members) for name, members in form["groups"].items()}
     if "constraints" in form:
         result["constraints"] = list(map(constraint, form["constraints"]))
+    result |= rewritten_orders(form, agent, item)
     for key in (key for key in BY_AGENT if isinstance(form.get(key), dict)):
         owned = key == "endowments"
         result[key] = {agent[a]: items(v) if owned else v for a, v in form[key].items()}

@@ -1,59 +1,83 @@
 """Which instances a run may use: the domain, cut down to what the target's input can express."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from checkers import InputError, Instance, read_instance
 from csr_exact.certificates import Json
+from csr_exact.fuzzing.generate import suitability
 from csr_exact.fuzzing.generate.case import FuzzCase
+from csr_exact.fuzzing.generate.suitability import EVERYTHING
 from csr_exact.fuzzing.run.conventions import Convention
 from csr_exact.generators.domain import (
-    ALL_FEATURES,
     CONSTRAINED,
     EXTRA_FEATURES,
     MATRIX,
+    ORDERS,
     SIDES,
     SMALL,
     Domain,
     features_of,
 )
-from csr_exact.wording import listing
+from csr_exact.generators.markets import orders_everyone
+from csr_exact.messages import fuzzing as texts
+from csr_exact.messages.message import Message
+from csr_exact.messages.remedies import setting_remedy
 
 GROWN = 70  # the most agents, and objects, where the user states no size
-EVERYTHING = frozenset(ALL_FEATURES)
 # These features can be read off an instance. The others are known only to its generator.
-VISIBLE = frozenset({*MATRIX, "supplies", "outside", "listed-outside", *EXTRA_FEATURES})
+VISIBLE = frozenset({*MATRIX, "supplies", "outside", "listed-outside", *EXTRA_FEATURES, *ORDERS})
 _TOO_FINE_PLACES = 8
 _WHOLE_BOUNDS = SIDES | {"bihierarchy"}
-_PASSED_AS = {"supplies": "supplies", "demands": "demand", "speeds": "speeds", "tiers": "tiers"}
+# By argument, the features that it tells the target of.
+_PASSED_AS = {
+    "supplies": {"supplies"},
+    "demands": {"demand"},
+    "speeds": {"speeds"},
+    "tiers": {"tiers"},
+    "priorities": set(ORDERS),
+    "endowments": {"housing", "endowments"},
+}
 
 
 def _limits(
-    convention: Convention, require: tuple[str, ...]
-) -> Iterator[tuple[frozenset[str], str]]:
-    """Each set of features to which the run is limited, with the reason."""
-    passed = {_PASSED_AS[name] for name in convention.arguments if name in _PASSED_AS}
+    convention: Convention, names: Iterable[str]
+) -> Iterator[tuple[frozenset[str], Message]]:
+    """Each set of features to which the run is limited, with the reason.
+
+    `names` are those of the required properties, and of any mechanism that the target must equal.
+    """
+    passed = {feature for name in convention.arguments for feature in _PASSED_AS.get(name, ())}
     if convention.role == "decomposer":
-        possible = _WHOLE_BOUNDS | {"rectangular", "supplies", "demand"}
-        yield possible, "a decomposer gets only matrices for which a lottery is sure to exist"
+        yield _WHOLE_BOUNDS | {"rectangular", "supplies", "demand"}, texts.SURE_LOTTERY()
         if convention.arguments and not {"constraints", "instance"} & {*convention.arguments}:
-            yield frozenset({"rectangular", *passed}), "--arguments does not pass the constraints"
+            yield frozenset({"rectangular", *passed}), texts.NOT_PASSED()
     elif convention.numbered or convention.arguments:
-        why = (
-            "the target's input has no place for that "
-            "(--arguments can add supplies, demands, speeds and tiers)"
-        )
-        yield MATRIX | {"infeasible"} | passed, why
+        yield MATRIX | {"infeasible"} | passed, texts.NO_PLACE()
         if convention.takes == "lists" and convention.holder.endswith("array"):
-            yield EVERYTHING - {"ties", "incomplete"}, "lists of different shapes make no array"
+            yield EVERYTHING - {"ties", "incomplete"}, texts.NO_ARRAY()
     if convention.role == "sampler":
-        possible = EVERYTHING - (CONSTRAINED - _WHOLE_BOUNDS) - {"demand", "endowments"}
-        yield possible, "a sampler is tested at demand 1, and with no constraints but a bihierarchy"
+        possible = EVERYTHING - (CONSTRAINED - _WHOLE_BOUNDS) - {"demand", "endowments", "housing"}
+        yield possible, texts.SAMPLER_SCOPE()
     if convention.eat != 1:
-        yield EVERYTHING - {"supplies", "demand"}, "with --eat, each object has one copy"
-    if "extended-ps" in require:
-        barred = CONSTRAINED | {"incomplete", *EXTRA_FEATURES}
-        yield EVERYTHING - barred, "extended-ps is defined for unconstrained instances only"
+        yield EVERYTHING - {"supplies", "demand"}, texts.ONE_COPY()
+    for name in names:
+        if name in suitability.POSSIBLE:
+            yield suitability.POSSIBLE[name], texts.NOT_DEFINED_FOR(name=name)
+
+
+def _narrowed(domain: Domain, convention: Convention, names: Collection[str]) -> Domain:
+    """Raises `InputError` for a feature that was asked for and cannot be tried."""
+    limits = list(_limits(convention, names))
+    if "housing" in domain.forced:
+        limits.append((ORDERS | {"housing", "endowments", "ties"}, texts.PLAIN_HOUSING()))
+    for possible, reason in limits:
+        if refused := sorted((domain.asked & domain.features) - possible):
+            raise InputError(texts.CANNOT_TRY(features=refused, reason=reason))
+        domain = domain.within(possible)
+    kept = domain.asked | (SIDES if "bihierarchy" in domain.asked else frozenset())
+    unusual = _on_request(convention) | suitability.on_request(names)
+    return domain.within(EVERYTHING - (unusual - kept))
 
 
 def _on_request(convention: Convention) -> frozenset[str]:
@@ -77,19 +101,25 @@ class Scope:
     varied_names: bool
     requested: Domain  # as the user gave it
     plain_names: bool
+    equals: str | None = None  # the mechanism of the catalogue that the target must equal
+    one_at_a_time: bool = False  # an agent whose list runs out is left out by the mechanism
 
     @staticmethod
     def of(
-        domain: Domain, convention: Convention, require: tuple[str, ...], *, plain_names: bool
+        domain: Domain,
+        convention: Convention,
+        require: tuple[str, ...],
+        *,
+        plain_names: bool,
+        equals: str | None = None,
     ) -> "Scope":
         """Raises `InputError` for a feature that was asked for and cannot be tried."""
         requested = domain
-        for possible, reason in _limits(convention, require):
-            if refused := sorted((domain.asked & domain.features) - possible):
-                raise InputError(f"domain: {listing(refused)} cannot be tried: {reason}")
-            domain = domain.within(possible)
-        kept = domain.asked | (SIDES if "bihierarchy" in domain.asked else frozenset())
-        domain = domain.within(EVERYTHING - (_on_request(convention) - kept))
+        names = (*require, equals) if equals else require
+        if "endowments" in convention.arguments:
+            houses = {"housing", "endowments"}
+            domain = replace(domain, features=domain.features | houses, asked=domain.asked | houses)
+        domain = _narrowed(suitability.with_what_is_needed(domain, names), convention, names)
         if convention.role == "decomposer" and "bihierarchy" in domain.features:
             # On a square instance with single copies, whole quotas rarely rule out a lottery.
             roomy = {"rectangular", "supplies"} - domain.left_out
@@ -99,18 +129,25 @@ class Scope:
             convention = replace(convention, arguments=told)
         free = {side for side in domain.unstated if getattr(domain, side) == SMALL}
         stated = frozenset({"agents", "objects"} - free)
-        most = max([GROWN, *(getattr(domain, side) for side in stated)])
+        sampled = convention.role == "sampler"
+        grown = suitability.largest_exact_size(domain, names, sampled=sampled) or GROWN
+        most = max([grown, *(getattr(domain, side) for side in stated)])
         domain = replace(
             domain,
             agents=most if "agents" in free else domain.agents,
             objects=most if "objects" in free else domain.objects,
         )
         varied_names = not (plain_names or convention.numbered)
-        return Scope(domain, convention, stated, varied_names, requested, plain_names)
+        one_at_a_time = not suitability.ONE_AT_A_TIME.isdisjoint(names)
+        return Scope(
+            domain, convention, stated, varied_names, requested, plain_names, equals, one_at_a_time
+        )
 
     def under(self, convention: Convention, require: tuple[str, ...]) -> "Scope":
         """The scope that the same request would have with another convention."""
-        return Scope.of(self.requested, convention, require, plain_names=self.plain_names)
+        return Scope.of(
+            self.requested, convention, require, plain_names=self.plain_names, equals=self.equals
+        )
 
     @property
     def owed(self) -> int:
@@ -138,12 +175,16 @@ class Scope:
         if role == "decomposer":
             present -= {"ties", "incomplete"} | ({"constraints"} if convention.arguments else set())
             if not convention.arguments and present - {"rectangular"}:
-                raise InputError("replay: this instance needs --arguments matrix,constraints")
+                raise InputError(
+                    texts.REPLAY_NEEDS_CONSTRAINTS().with_remedies(
+                        setting_remedy("arguments", "matrix,constraints")
+                    )
+                )
         elif not (convention.numbered or convention.arguments):
             present &= VISIBLE
         for possible, reason in _limits(convention, ()):
             if untold := sorted(present - possible):
-                raise InputError(f"replay: an instance has {listing(untold)}, but {reason}")
+                raise InputError(texts.CANNOT_REPLAY(features=untold, reason=reason))
 
     def read(self, form: Json) -> tuple[Instance, set[str]] | None:
         """The instance to judge by, and the form's visible features; or None if out of scope."""
@@ -165,4 +206,16 @@ class Scope:
             return None
         if not domain.forced & VISIBLE <= shown & VISIBLE <= domain.features:
             return None
-        return instance, shown
+        return (instance, shown) if self._suits_market(instance, shown) else None
+
+    def _suits_market(self, instance: Instance, shown: set[str]) -> bool:
+        """Whether the instance leaves no doubt about what right code for the mechanism gives."""
+        if "housing" in self.domain.forced and "housing" not in shown:
+            return False
+        may_run_out = "incomplete" in shown or instance.demand > 1
+        if self.one_at_a_time and may_run_out and instance.outside is None:
+            return False
+        draws_lottery = (
+            self.convention.role == "sampler" and "lottery-orders" in self.domain.features
+        )
+        return "priorities" not in shown or draws_lottery or orders_everyone(instance)

@@ -10,6 +10,7 @@ from checkers.core.rationals import Number, Numeral, number_text, read_number
 from checkers.model.allocation import Allocation, read_allocation
 from csr_exact.certificates import Json, bare_allocation
 from csr_exact.fuzzing.run.conventions import Convention
+from csr_exact.messages import fuzzing as texts
 
 _WEIGHT_KEYS = ("weight", "probability", "coefficient")
 _NOBODY = (None, "NaN", -1, "-1.0")
@@ -44,9 +45,8 @@ def _from_matrix(instance: Instance, convention: Convention, rows: list[Any]) ->
     shape = (len(rows), lengths.pop() if len(lengths) == 1 else -1)
     way = -1 if convention.transposed else 1
     if shape not in [(n, width)[::way] for width in widths]:
-        raise InputError(
-            "expected a matrix with {} rows and {} columns".format(*(n, widths[0])[::way])
-        )
+        height, width = (n, widths[0])[::way]
+        raise InputError(texts.WRONG_SHAPE(rows=height, columns=width))
     by_agent = zip(*rows, strict=True) if convention.transposed else rows
     return {
         agent: {
@@ -88,7 +88,7 @@ def read_chances(instance: Instance, convention: Convention, answer: object) -> 
     if isinstance(answer, dict):
         return _from_mapping(instance, convention, answer)
     if not isinstance(answer, list):
-        raise InputError("expected an allocation, a matrix or null")
+        raise InputError(texts.NO_ALLOCATION())
     return _from_matrix(instance, convention, answer)
 
 
@@ -111,8 +111,25 @@ def _item(instance: Instance, convention: Convention, value: object) -> str | No
         return None
     index = read_number(value, "assignment") - (first := convention.first_index or 0)
     if not isinstance(index, int) or not 0 <= index < len(instance.objects):
-        raise InputError(f"there is no object {value}, if they are numbered from {first}")
+        raise InputError(texts.NO_SUCH_NUMBER(value=str(value), first=first))
     return instance.objects[index]
+
+
+def is_assignment(instance: Instance, answer: object) -> bool:
+    """Whether the answer gives each agent an object, or names of objects, and no chances."""
+    if isinstance(answer, list):
+        return bool(answer) and all(map(_is_scalar, answer))
+    if not isinstance(answer, dict) or "allocation" in answer:
+        return False
+    if not _is_scalar(answer.get("assignment")):
+        return True
+
+    def is_hand(value: object) -> bool:
+        if isinstance(value, list):
+            return all(type(name) is str and name in instance.object_index for name in value)
+        return _is_scalar(value)
+
+    return all(map(is_hand, answer.values()))
 
 
 def read_assignment(instance: Instance, convention: Convention, answer: object) -> Allocation:
@@ -122,7 +139,7 @@ def read_assignment(instance: Instance, convention: Convention, answer: object) 
     hands: Json | None = None
     if isinstance(answer, list) and all(map(_is_scalar, answer)):
         if len(answer) != len(instance.agents):
-            raise InputError(f"expected an object for each of {len(instance.agents)} agents")
+            raise InputError(texts.WRONG_LENGTH(count=len(instance.agents)))
         hands = dict(zip(instance.agents, answer, strict=True))
     elif isinstance(answer, dict) and not any(isinstance(v, dict) for v in answer.values()):
         hands = _rows(instance, convention, answer)
@@ -138,7 +155,7 @@ def read_assignment(instance: Instance, convention: Convention, answer: object) 
         rows = with_remainders(instance, rows, 0)
     whole = read_allocation(instance, {"allocation": rows})
     if any(units % whole.scale for row in whole.units for units in row.values()):
-        raise InputError("an assignment has whole numbers only")
+        raise InputError(texts.NOT_WHOLE())
     return Allocation([{o: u // whole.scale for o, u in row.items()} for row in whole.units], 1)
 
 
@@ -148,7 +165,7 @@ def _pair(entry: object) -> tuple[object, object]:
         others = [entry[key] for key in ("assignment", "matrix", "permutation") if key in entry]
         entry = [*weights, *others]
     if not isinstance(entry, list) or sorted(map(_is_scalar, entry)) != [False, True]:
-        raise InputError("expected each outcome to be a weight and an assignment")
+        raise InputError(texts.NO_PAIR())
     return (entry[0], entry[1]) if _is_scalar(entry[0]) else (entry[1], entry[0])
 
 
@@ -157,7 +174,7 @@ def lottery_pairs(answer: object) -> list[tuple[object, object]]:
     if isinstance(answer, dict):
         answer = answer.get("lottery")
     if not isinstance(answer, list):
-        raise InputError("expected a list of weighted assignments")
+        raise InputError(texts.NO_LOTTERY())
     if len(answer) == 2 and all(isinstance(part, list) for part in answer):
         for weights, assignments in (answer, answer[::-1]):
             if all(map(_is_scalar, weights)) and len(weights) == len(assignments):

@@ -12,14 +12,17 @@ from checkers.core.jsonfile import decode, parse_json
 from checkers.core.rationals import Number
 from checkers.model.allocation import Allocation, read_allocation
 from csr_exact.auditing import precision
-from csr_exact.certificates import Json
+from csr_exact.certificates import Json, exact_json
 from csr_exact.fuzzing.run import answers
 from csr_exact.fuzzing.run.conventions import Call, Convention
 from csr_exact.fuzzing.run.sandbox import SINGLE_PRECISION, InputChange, Reply
 from csr_exact.generators import protocol
+from csr_exact.messages import fuzzing as texts
+from csr_exact.messages.message import message_of
 
 SINGLE_TOLERANCE = Fraction(1, 10**5)
 DOUBLES = "double precision"
+_OF_ASSIGNMENTS = frozenset({"equals", "stable", "deferred-acceptance", "least-rank-sum"})
 SKIP_STATUS = 77  # as for Automake's tests
 
 
@@ -83,9 +86,11 @@ def parse_reply(reply: Reply) -> object:
 
 
 def _garbage(wanted: str, error: InputError, reply: Reply) -> FailureFound:
-    return FailureFound(
-        "garbage", [f"it gave no {wanted}: {error}", f"it began {reply.output[:80]!r}"]
-    )
+    lines: list[str] = [
+        texts.GARBAGE(wanted=wanted, fault=message_of(error)),
+        texts.BEGAN(start=repr(reply.output[:80])),
+    ]
+    return FailureFound("garbage", lines)
 
 
 @contextmanager
@@ -98,7 +103,7 @@ def reading(wanted: str, reply: Reply) -> Iterator[None]:
 
 
 def wrongly_infeasible() -> FailureFound:
-    return FailureFound("wrongly infeasible", ["it answered that no allocation is feasible"])
+    return FailureFound("wrongly infeasible", [texts.SAID_INFEASIBLE()])
 
 
 @dataclass
@@ -112,6 +117,12 @@ class TargetCalls:
     send: Callable[[Call], Reply]
     kinds: set[str] = field(default_factory=set)  # for the report of what was covered
     input_change: InputChange | None = None  # the first that a function made to its arguments
+    due: AllocationAnswer | None = None  # the reference's answer, where the target must equal one
+
+    @property
+    def may_assign(self) -> bool:
+        """Code for other mechanisms may just name each agent's object, and omit the unplaced."""
+        return not _OF_ASSIGNMENTS.isdisjoint(self.require)
 
     def ask(self, call: Call) -> Reply:
         reply = self.send(call)
@@ -139,11 +150,15 @@ class TargetCalls:
         if (answer := parse_reply(reply)) is None:
             return None
         with reading("allocation", reply):
+            if self.may_assign and answers.is_assignment(instance, answer):
+                whole = answers.read_assignment(instance, self.convention, answer)
+                return AllocationAnswer(exact_json(instance, whole)["allocation"], whole, 0)
             written = answers.read_chances(instance, self.convention, answer)
             allocation = read_allocation(instance, {"allocation": written})
             numbers = (number for row in written.values() for number in row.values())
             tolerance = self.tolerance_for(reply, numbers)
-            if self.convention.open_ended:
+            leaves_out = self.may_assign and instance.outside is not None
+            if self.convention.open_ended or leaves_out:
                 written = answers.with_remainders(instance, written, tolerance)
                 allocation = read_allocation(instance, {"allocation": written})
         return AllocationAnswer(written, allocation, tolerance)

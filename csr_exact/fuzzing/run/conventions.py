@@ -4,21 +4,17 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from checkers import InputError, Instance
-from checkers.core.errors import unknown
 from checkers.core.rationals import Number, number_json, read_number
 from csr_exact.certificates import Json
 from csr_exact.generators import protocol
+from csr_exact.generators.markets import strict_order
+from csr_exact.messages import fuzzing as texts
+from csr_exact.messages.names import unknown_name
+from csr_exact.messages.remedies import Setting
+from csr_exact.options.fuzzing import ARGUMENTS, CONTAINERS, DECOMPOSER_ARGUMENTS
 
-CONTAINERS = ("array", "float-array", "list", "dict")
-ARGUMENTS = (
-    *("preferences", "supplies", "demands", "speeds", "tiers"),
-    *("agents", "objects", "agent-count", "object-count"),
-)
-DECOMPOSER_ARGUMENTS = (
-    *("matrix", "constraints", "supplies", "agent-count", "object-count"),
-    *("instance", "allocation"),
-)
 UNASSIGNED = "unassigned"
+_BY_OBJECT = ("supplies", "priorities")
 
 
 class CallArgument(NamedTuple):
@@ -49,20 +45,23 @@ class Convention:
     def __post_init__(self) -> None:
         known = DECOMPOSER_ARGUMENTS if self.role == "decomposer" else ARGUMENTS
         for name in (name for name in self.arguments if name not in known):
-            error = unknown("arguments", "argument", name, known)
-            raise InputError(f"{error} (known: {', '.join(known)})")
+            fault = unknown_name("argument", name, known)
+            setting = Setting("arguments")
+            raise InputError(texts.UNKNOWN_AMONG(setting=setting, fault=fault, known=known))
         if self.arguments and not {"preferences", "matrix", "allocation"} & {*self.arguments}:
-            raise InputError(f"arguments: one of them must be {known[0]}")
+            raise InputError(texts.NEEDS_ARGUMENT(name=known[0]))
         if self.container not in (None, *CONTAINERS):
-            raise InputError(f"container: expected one of {', '.join(CONTAINERS)}")
+            raise InputError(texts.BAD_CONTAINER(known=CONTAINERS))
         if self.container and not self.numbered:
-            raise InputError("container: it needs --lists, --matrix, --utilities or --decomposer")
+            raise InputError(texts.IDLE_CONTAINER())
+        if self.first_rank not in (0, 1) or self.first_index not in (None, 0, 1):
+            raise InputError(texts.BAD_FIRST())
         if self.eat != "all" and not (isinstance(self.eat, int) and 1 <= self.eat <= 100):
-            raise InputError('eat: expected a whole number from 1 to 100, or "all"')
+            raise InputError(texts.BAD_EAT())
         if self.role != "mechanism" and self.eat != 1:
-            raise InputError(f"eat: it does not apply to a {self.role}")
+            raise InputError(texts.IDLE_FOR_ROLE(setting=Setting("eat"), role=self.role))
         if self.role == "decomposer" and (self.unassigned or self.takes != "instance"):
-            raise InputError("a decomposer takes a matrix of chances, and assigns every agent")
+            raise InputError(texts.DECOMPOSER_FORM())
 
     @property
     def numbered(self) -> bool:
@@ -136,6 +135,19 @@ class _ArgumentBuilder(NamedTuple):
         )
         return [[tie[0] if len(tie) == 1 else tie for tie in ranking] for ranking in rankings]
 
+    def priorities(self) -> list[list[int | str]]:
+        """For each object, all the agents in its order, with every tie broken."""
+        orders = [strict_order(self.instance, item) for item in range(self.width)]
+        if self.convention.numbered:
+            first = self.convention.first_index or 0
+            return [[agent + first for agent in order] for order in orders]
+        return [[self.instance.agents[agent] for agent in order] for order in orders]
+
+    def endowments(self) -> list[int | str | None]:
+        owned = self.form.get("endowments", {})
+        items = (self.instance.object_index.get(str(owned.get(a))) for a in self.instance.agents)
+        return [None if item is None else self.label(item) for item in items]
+
     def chances(self) -> list[list[Any]]:
         rows = (self.matrix.get(agent, {}) for agent in self.instance.agents)
         objects = self.instance.objects
@@ -176,6 +188,8 @@ class _ArgumentBuilder(NamedTuple):
         listed: Json = {
             "preferences": self.preferences,
             "matrix": self.chances,
+            "priorities": self.priorities,
+            "endowments": self.endowments,
             "supplies": lambda: [number_json(q or 0) for q in instance.supplies[: self.width]],
             "demands": lambda: instance.demands[:n],
             "speeds": lambda: list(map(self.number, instance.speeds[:n])),
@@ -183,8 +197,8 @@ class _ArgumentBuilder(NamedTuple):
         }
         values, fractions = listed[name](), convention.exact and name in ("matrix", "speeds")
         if not numbered and name != "matrix":
-            keys = instance.objects if name == "supplies" else instance.agents
+            keys = instance.objects if name in _BY_OBJECT else instance.agents
             values = dict(zip(keys, values, strict=False))
-        elif convention.holder == "dict" and name == "supplies":
+        elif convention.holder == "dict" and name in _BY_OBJECT:
             values = dict(enumerate(values, convention.first_index or 0))
         return CallArgument(name, values, convention.holder, fractions)

@@ -129,7 +129,7 @@ def _call(function: Callable[..., Any], arguments: list[Any]) -> str:
         return RAISED + json.dumps(f"it raised {name}: {error}\n{''.join(frames)}".strip())
 
 
-def _reply(function: Callable[..., Any], line: str) -> str:
+def answer_request(function: Callable[..., Any], line: str) -> str:
     """Each call gets its own copy of the arguments. The first copy is checked for changes."""
     arguments, deadline = _arguments(line), time.monotonic() + _BATCH_SECONDS
     before = _snapshot(arguments)
@@ -164,6 +164,6 @@ def host(named: str | Callable[..., Any], requests: int, answers: int, noise: in
             raise
         out.write(READY + "\n")
         for line in lines:
-            out.write(_reply(function, line) + "\n")
+            out.write(answer_request(function, line) + "\n")
     finally:
         os._exit(1)

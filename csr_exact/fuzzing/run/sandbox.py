@@ -17,9 +17,9 @@ from typing import Any, NamedTuple
 import psutil
 
 from checkers import InputError
-from checkers.core.errors import quote
 from csr_exact.fuzzing.run import hosting
 from csr_exact.fuzzing.run.conventions import Call, CallArgument
+from csr_exact.messages import fuzzing as texts
 
 OUTPUT_BYTES = 2**20
 IMPORT_SECONDS = 60
@@ -80,8 +80,18 @@ def _ending(status: int, noise: bytes) -> str:
 
 def _check_started(reply: Reply) -> Reply:
     if reply.status in _NOT_RUNNABLE:
-        raise InputError(f"--command: cannot run it: {quote(reply.detail.splitlines()[-1])}")
+        raise InputError(texts.CANNOT_RUN(cause=reply.detail.splitlines()[-1]))
     return reply
+
+
+def function_reply(line: bytes) -> Reply:
+    """Read what `hosting` wrote of a function's answer."""
+    mark = chr(line[0])
+    said, _, change = line[1:].strip().partition(hosting.CHANGED.encode())
+    if mark == hosting.RAISED:
+        return Reply("crash", b"", json.loads(said))
+    detail = SINGLE_PRECISION if mark == hosting.SINGLE_PRECISION else ""
+    return Reply(None, said, detail, None, InputChange(*json.loads(change)) if change else None)
 
 
 class _Host(NamedTuple):
@@ -201,7 +211,7 @@ class Sandbox:
                 if (loaded := self._await_host(max(IMPORT_SECONDS, patience))).fault:
                     return loaded
                 if loaded.output.startswith(hosting.UNUSABLE.encode()):
-                    raise InputError(f"--function: {json.loads(loaded.output[1:])}")
+                    raise InputError(texts.UNUSABLE(cause=json.loads(loaded.output[1:])))
         repeated = self.history and self.history[-1] == request
         self.history.append(self.history[-1] if repeated else request)
         _send(self._host.requests, request)
@@ -213,12 +223,7 @@ class Sandbox:
             return _check_started(reply)
         if reply.fault:
             return reply._replace(output=b"")
-        mark = chr(reply.output[0])
-        said, _, change = reply.output[1:].strip().partition(hosting.CHANGED.encode())
-        if mark == hosting.RAISED:
-            return Reply("crash", b"", json.loads(said))
-        detail = SINGLE_PRECISION if mark == hosting.SINGLE_PRECISION else ""
-        return Reply(None, said, detail, None, InputChange(*json.loads(change)) if change else None)
+        return function_reply(reply.output)
 
     def _request(self, given: object) -> bytes:
         if not isinstance(given, Call):

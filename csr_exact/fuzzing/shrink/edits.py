@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from functools import reduce
 
+from checkers import read_instance
 from csr_exact.certificates import Json
 from csr_exact.fuzzing.generate.naming import plainly_named
+from csr_exact.generators.markets import strict_order
 from csr_exact.generators.shrinking import BY_AGENT, entries_of, small_edits, without
 from csr_exact.rankings import ties_of
 
@@ -51,6 +53,19 @@ def _finer(form: Json) -> Iterator[Json]:
                 yield {**form, "preferences": {**form["preferences"], agent: simpler}}
 
 
+def _without_lottery(form: Json) -> Iterator[Json]:
+    """The same orders as strict priorities, which are easier to read."""
+    if "lottery_order" not in form:
+        return
+    instance = read_instance(form)
+    priorities = {
+        name: [instance.agents[agent] for agent in strict_order(instance, item)]
+        for item, name in enumerate(form["objects"])
+    }
+    kept = {key: value for key, value in form.items() if key != "lottery_order"}
+    yield kept | {"priorities": priorities}
+
+
 def edits(form: Json) -> Iterator[Json]:
     """Every edit. Plain names come first, in case the time runs out before the end."""
     yield from _tidyings(form)
@@ -58,6 +73,7 @@ def edits(form: Json) -> Iterator[Json]:
     yield from _halvings(form)
     yield from small_edits(form)
     yield from _finer(form)
+    yield from _without_lottery(form)
 
 
 def deletions(form: Json) -> Iterator[Json]:
