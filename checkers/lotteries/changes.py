@@ -258,7 +258,9 @@ def _compare_latecomers(changes: Changes, before: Instance, instance: Instance) 
     groups = latecomers.groups_of(instance)
     forbidden = instance.source.get("forbidden", {})
     for name in late:
-        changes.late_conditions[name] = [f"the group {group}" for group in sorted(groups.get(name, ()))]
+        changes.late_conditions[name] = [
+            f"the group {group}" for group in sorted(groups.get(name, ()))
+        ]
         changes.late_conditions[name] += (f"not {item}" for item in sorted(forbidden.get(name, ())))
         for key in ("tiers", "speeds", "demand"):
             given = instance.source.get(key)

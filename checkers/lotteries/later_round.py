@@ -285,7 +285,9 @@ def history_after(
     instance = own.instance
     assert instance, "a draw has an instance"
     past = {**drawn, "sha256": instance.sha256}
-    history = History((past,), key, instance, 0, assignment, waiting, None, {}, _shortfall(own), (), {})
+    history = History(
+        (past,), key, instance, 0, assignment, waiting, None, {}, _shortfall(own), (), {}
+    )
     if later is None:
         bounds = (placing_bound(form, instance) for form in own_constraints(instance, 0))
         placed = next((bound for bound in bounds if bound is not None), None)

@@ -1,6 +1,5 @@
 """`audit`."""
 
-import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -11,7 +10,7 @@ from checkers.core import shapes
 from checkers.core.rationals import Number
 from checkers.model.allocation import read_allocation
 from checkers.model.facts import NEARBY
-from csr_exact.api.inputs import instance_of, takes_tables
+from csr_exact.api.inputs import instance_of, submitted_allocation, takes_tables
 from csr_exact.arrays import Array, allocation_of_array
 from csr_exact.auditing.auditor import Audit, audit_instance, read_properties
 from csr_exact.auditing.precision import DOUBLE_TOLERANCE
@@ -19,14 +18,13 @@ from csr_exact.auditing.unplaced import refuse_missing_outside
 from csr_exact.budget import Budget, TimeBudget
 from csr_exact.certificates import Json, bare_allocation
 from csr_exact.formats.files.faults import Path
-from csr_exact.formats.loading import Source, load_result
+from csr_exact.formats.loading import Source
 from csr_exact.formats.read.scores import load_scores
 from csr_exact.formats.read.submitted_lottery import SubmittedLottery, load_lottery
 from csr_exact.generators.own_axioms import Derivation, Function, split_names
 from csr_exact.generators.protocol import module_files
 from csr_exact.messages import auditing as texts
 from csr_exact.properties import DEFAULT_REQUIRED, OUTCOMES, SEATED
-from csr_exact.results import certificate_of
 from csr_exact.rule.eating import Progress
 from csr_exact.views.audit import with_view
 
@@ -51,11 +49,9 @@ def _load(
     result: Result, instance: Instance, reading: Mapping[str, Any]
 ) -> tuple[Mapping[str, Any], SubmittedLottery | None]:
     """The chances that a result gives, and its outcomes if it is a lottery."""
-    given: object = certificate_of(result)
-    if isinstance(result, str | os.PathLike):
-        given = load_result(result, instance, **reading)
-    elif hasattr(result, "ndim"):
-        given = allocation_of_array(result, instance)
+    given = submitted_allocation(result, instance, reading)
+    if hasattr(given, "ndim"):
+        given = allocation_of_array(given, instance)
     if isinstance(given, Mapping) and isinstance(unlisted := given.get("unlisted"), list):
         refuse_missing_outside(instance, given["allocation"], unlisted)
     lottery = load_lottery(given)

@@ -308,6 +308,13 @@ def _is_drawn_list(instance: Instance, given: Allocation, required: Collection[s
     return not ("serial-rule" in required and is_feasible)
 
 
+def _may_be_rounding(verdicts: Json, places: int, epsilon: Number, *, doubles: bool) -> bool:
+    """Whether to look if a failure is only in the last digits. A chosen tolerance is respected."""
+    if doubles:
+        return verdicts["feasible"]["holds"] is False
+    return places > 0 and not epsilon
+
+
 def _narrower_tolerance(search: VerdictSearch, record: Record, places: int) -> Fraction | None:
     """The tolerance that rounding explains, if a pass needs a wider one that hides a chance."""
     fitting = precision.fitting_tolerances(places)
@@ -398,7 +405,7 @@ def audit_instance(
     search.scores = read_scores(instance, scores or {})
     body = {"allocation": completed.written, **search.verdicts(epsilon, names)}
     rounding = None
-    if places > 0 and not epsilon:
+    if _may_be_rounding(body["properties"], places, epsilon, doubles=doubles):
         rounding = search.rounding(body["properties"], places)
     body["properties"] |= _stability(instance, given, body, required)
     optional: Json = {

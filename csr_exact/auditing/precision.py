@@ -11,6 +11,7 @@ from checkers.core.rationals import number_text, read_number
 
 DOUBLE_TOLERANCE = Fraction(1, 10**9)
 DOUBLE_DIGITS = 15
+SOLVER_TOLERANCE = Fraction(1, 10**6)  # what solvers in floating point commonly allow themselves
 
 
 def as_written(allocation: Mapping[str, Any]) -> dict[str, dict[str, str]]:

@@ -25,7 +25,7 @@ from checkers.rule.redundancy import read_set_aside
 from csr_exact.auditing.evidence import UNDECIDED, Evaluation, EvidenceSearch
 from csr_exact.auditing.fairness import FairnessSearch
 from csr_exact.auditing.implied import ImpliedRows, search_implied
-from csr_exact.auditing.precision import fitting_tolerances
+from csr_exact.auditing.precision import DOUBLE_DIGITS, SOLVER_TOLERANCE, fitting_tolerances
 from csr_exact.budget import Budget, TimeBudget
 from csr_exact.certificates import Json, exact_json
 from csr_exact.rule.solver import InfeasibleError
@@ -239,9 +239,12 @@ class VerdictSearch:
         """Find the properties that fail only because numbers were rounded to `places` decimals."""
         if all(verdict["holds"] is not False for verdict in properties.values()):
             return None
+        tolerances = fitting_tolerances(places)
+        if places >= DOUBLE_DIGITS:
+            tolerances.append(SOLVER_TOLERANCE)
         # Efficiency is not judged at all where the rounded numbers are not feasible.
         unmet = [name for name, verdict in properties.items() if not verdict["holds"]]
-        for epsilon in fitting_tolerances(places):
+        for epsilon in tolerances:
             again = self.verdicts(epsilon, properties)["properties"]
             mended = [name for name in unmet if again[name]["holds"]]
             if again["feasible"]["holds"] and mended:

@@ -27,7 +27,7 @@ _SEARCH_NODES = 1_000  # nested quotas need no branching at all
 
 
 @dataclass
-class _Quota:
+class _NestedQuota:
     """Bounds on how many of these agents have one of these objects."""
 
     agents: Crowd
@@ -39,16 +39,16 @@ class _Quota:
     children: list[int] = field(default_factory=list)
 
 
-def _quotas(instance: Instance, rows: Sequence[Row]) -> list[_Quota]:
+def _quotas(instance: Instance, rows: Sequence[Row]) -> list[_NestedQuota]:
     """The smallest come first. The last is the root, which counts every seat."""
     everything = frozenset(range(len(instance.agents))), frozenset(range(len(instance.objects)))
-    by_cells = {everything: _Quota(*everything)}
+    by_cells = {everything: _NestedQuota(*everything)}
     for row in rows:
         crowd, weights = row.blocks[0]
         if len(row.blocks) > 1 or len(set(weights.values())) > 1:
             raise NotHonouredError(texts.NO_COUNT(row=row.describe()))
         cells = crowd, frozenset(weights)
-        quota = by_cells.setdefault(cells, _Quota(*cells, row))
+        quota = by_cells.setdefault(cells, _NestedQuota(*cells, row))
         weight = next(iter(weights.values()))
         count = Fraction(row.bound) / weight
         if weight > 0:
@@ -58,7 +58,7 @@ def _quotas(instance: Instance, rows: Sequence[Row]) -> list[_Quota]:
     return sorted(by_cells.values(), key=lambda quota: len(quota.agents) * len(quota.objects))
 
 
-def _link(quotas: list[_Quota], at_object: dict[int, list[int]]) -> None:
+def _link(quotas: list[_NestedQuota], at_object: dict[int, list[int]]) -> None:
     """Give each quota its parent, and refuse two that cross."""
     for number, small in enumerate(quotas[:-1]):
         larger = {n for item in small.objects for n in at_object[item] if n > number}
@@ -90,7 +90,9 @@ class _Options:
         self.nodes = sum(1 << node for node in object_at)
 
 
-def _feasible_nodes(quotas: list[_Quota], options: list[_Options], budget: TimeBudget) -> list[int]:
+def _feasible_nodes(
+    quotas: list[_NestedQuota], options: list[_Options], budget: TimeBudget
+) -> list[int]:
     """A node for each agent that keeps every quota. Agents with the same nodes are only counted."""
     alike: dict[int, list[int]] = {}
     for agent, own in enumerate(options):
@@ -152,14 +154,14 @@ class NestedPicking:
         self.first_nodes = _feasible_nodes(self.quotas, self.anything, budget)
 
     def __call__(self, order: Sequence[int]) -> Assignment:
-        seating = _Seating(self)
+        seating = _PickingRun(self)
         for agent in order:
             seating.choose(agent)
         seats = zip(seating.options, seating.nodes, strict=True)
         return tuple((options.object_at[node],) for options, node in seats)
 
 
-class _Seating:
+class _PickingRun:
     """One run: a feasible assignment, and what each agent may still be moved to."""
 
     def __init__(self, market: NestedPicking) -> None:

@@ -292,6 +292,9 @@ ROUNDING = Text(
     "Numbers with {places} decimal places were read exactly. These miss only by that rounding: "
     "{names:all}.",
 )
+SOLVER_NOISE = Text(
+    "solver-noise", "These miss only by what a solver in floating point may be off: {names:all}."
+)
 TO_ALLOW_ROUNDING = Text("to-allow-rounding", "To allow for it")
 FINAL_LIST = Text(
     "final-list",

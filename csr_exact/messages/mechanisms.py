@@ -29,7 +29,9 @@ SHARED_ENDOWMENT = Text(
     "refuses-shared-endowment", "{agent:quoted} owns parts of {term.objects}, and not a whole one"
 )
 BREAKS = Text("mechanism-breaks", "its outcome is not feasible here, as {fault:verbatim}")
-NO_ASSIGNMENT = Text("no-whole-assignment", "no whole assignment was found to meet the constraints")
+NO_ASSIGNMENT = Text(
+    "mechanism-finds-no-assignment", "no whole assignment was found to meet the constraints"
+)
 
 # What is said of an outcome
 EXACT = Text("mechanism-exact", "This is {name}, computed exactly. No certificate proves it.")

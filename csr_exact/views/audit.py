@@ -300,7 +300,8 @@ def _reading_notes(record: Record, remarks: Diagnostics) -> list[Message]:
     if remarks.rounding:
         places, tolerance, mended = remarks.rounding
         allow = setting_remedy("tolerance", decimal_text(tolerance), texts.TO_ALLOW_ROUNDING())
-        notes.append(texts.ROUNDING(places=places, names=mended).with_remedies(allow))
+        text = texts.SOLVER_NOISE if remarks.doubles else texts.ROUNDING
+        notes.append(text(places=places, names=mended).with_remedies(allow))
     return notes
 
 

@@ -37,7 +37,10 @@ def commands(form, folder, leavers):
         "later round": (later, folder / "kept.json"),
         "with --move-up": ([*later, "--move-up"], folder / "moved.json"),
         "first, with lists": (["draw", instance, "--seed", "first", "--waiting-lists"], listed),
-        "from the lists": (["redraw", listed, *drops, "--from-waiting-lists"], folder / "next.json"),
+        "from the lists": (
+            ["redraw", listed, *drops, "--from-waiting-lists"],
+            folder / "next.json",
+        ),
     }
 
 
@@ -54,7 +57,9 @@ def measure(name, leavers, runs):
                     sizes[title] = f"{certificate.stat().st_size / 10**6:.2f} MB"
     for title, seconds in times.items():
         ratio = f"{seconds / times['first draw']:.2f}"
-        print(Path(name).stem, title, f"{seconds:.1f} s", ratio, sizes[title], sep=" | ", flush=True)
+        print(
+            Path(name).stem, title, f"{seconds:.1f} s", ratio, sizes[title], sep=" | ", flush=True
+        )
 
 
 def main():

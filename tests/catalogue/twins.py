@@ -12,6 +12,7 @@ def market(rng, *, owners=False):
     form = {"objects": objects, "preferences": lists, "outside": "none", "priorities": priorities}
     if owners:
         form["endowments"] = {agents[0]: lists[agents[0]][-1]}
+        objects[lists[agents[0]][-1]] += 1
     return form | {"lottery_order": rng.sample(agents, len(agents))}
 
 

@@ -13,6 +13,7 @@ from xml.etree import ElementTree
 import pytest
 
 from csr_exact import Domain, fuzz, mechanisms, solve
+from csr_exact.messages.voices import FLAGS
 from tests import targets
 from tests.benchmarks.planted.samplers import birkhoff, sampler
 from tests.benchmarks.planted.serial import InDoubles, Serial
@@ -76,7 +77,8 @@ def test_each_form_passes_with_its_flag_and_is_hinted_without(flags):
     target, options = FORMS[flags]
     report = fuzz(target, **{"lists": True, **options}, **FEW)
     assert report.passed and " ".join(report.flags) == flags
-    assert fuzz(target, lists=True, seconds=600, **FEW).failure.hints[0].endswith(f"use: {flags}")
+    hint = FLAGS.say(fuzz(target, lists=True, seconds=600, **FEW).failure.hints[0])
+    assert hint.endswith(f"use: {flags.replace('=', ' ')}")
 
 
 @pytest.mark.parametrize(

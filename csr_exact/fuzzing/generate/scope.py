@@ -215,7 +215,10 @@ class Scope:
         may_run_out = "incomplete" in shown or instance.demand > 1
         if self.one_at_a_time and may_run_out and instance.outside is None:
             return False
-        draws_lottery = (
-            self.convention.role == "sampler" and "lottery-orders" in self.domain.features
-        )
-        return "priorities" not in shown or draws_lottery or orders_everyone(instance)
+        if "priorities" not in shown:
+            return True
+        is_sampler = self.convention.role == "sampler"
+        if is_sampler and "lottery-orders" in self.domain.features - shown:
+            # The sampler breaks the ties itself.
+            return instance.source["priorities"].keys() == instance.source["objects"].keys()
+        return orders_everyone(instance)
