@@ -113,7 +113,8 @@ def instance_of(source: Source, options: Options, budget: TimeBudget | None = No
 def _is_labelled_table(allocation: Any, instance: Instance) -> bool:
     """Whether it is a DataFrame with more than a column for each object, such as a final list."""
     titles = getattr(allocation, "columns", ()) if is_frame(allocation) else ()
-    return any(str(title) not in instance.object_index for title in titles)
+    names = {*instance.objects, *instance.agents}
+    return any(isinstance(title, str) and title not in names for title in titles)
 
 
 def submitted_allocation(allocation: Any, instance: Instance, options: Options) -> Any:
