@@ -31,6 +31,7 @@ SIZES = Text("sizes", "{agents:agent}, {objects:object}, {constraints:constraint
 
 CHOICE = Text("choice", "choice {number}")
 LATER_CHOICE = Text("later-choice", "a later choice")
+GIVEN_ALREADY = Text("given-already", "a seat that was given already")
 UNLISTED = Text("unlisted", "an unlisted {term.object}")
 OUTSIDE = Text("outside", "{term.the_outside_option}")
 

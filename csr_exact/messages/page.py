@@ -50,12 +50,18 @@ EVERYDAY_TERMS = {
     "ceiling": "upper limit",
     "floor": "lower limit",
     "supply": "number of seats",
+    "supplies": "seats",
+    "demands": "numbers of places wanted",
+    "for_a_demand_of": "for a need of",
+    "instance": "rules",
+    "minima": "minimums",
+    "speeds": "weights",
     "constraint": "condition",
     "constraints": "conditions",
     "digest": "fingerprint",
     "seed": "numbers",
-    "tier": "order of serving",
-    "tiers": "order of serving",
+    "tier": "priority level",
+    "tiers": "priority levels",
     "the_outside_option": "no place",
     "placed_above_the_outside_option": "placed",
     "filled_above_the_outside_option": "filled",
@@ -73,12 +79,36 @@ CONTROLS = {
     "seed_from": "Which numbers will decide the draw?",
     "tolerance": "Allowance for rounding",
 }
+# Where an option's help speaks of a recipe's notation.
+PLAIN_HELP = {
+    "header": "their numbers; leave it empty if the table has no titles",
+    "labels": "the rank or score of each word",
+    "skip_line": "their numbers, as in 2, 41",
+    "transposed": "for a table that has a column for each {term.agent}",
+    "accept": 'the questions that you have answered with "It is right as it stands"',
+    "ex_post": "the chances change as far as it takes for no draw to break a quota",
+}
+# What a button says, where the label of the option's control would be obscure.
+BUTTONS = {
+    "accept": "It is right as it stands",
+    "blank": "Take {value:quoted} for no choice",
+    "keep_row": "Count {value}",
+    "lift": "End {value:quoted}",
+    "namesakes": "They are different people",
+    "or_zero": "Let {term.objects} stay empty",
+    "outside": "Let some go without",
+    "skip_line": "Leave out line {value}",
+    "tolerance": "Allow for rounding of {value}",
+    "unranked": "Unlisted {term.objects} {value}",
+}
+READ_AS = Text("button-spelling", "Read {wrong:quoted} as {right:quoted}")
+SET_SEATS = Text("button-seats", "Give {item:quoted} {count:verbatim} seats")
 TURNED_OFF = Text("turned-off", "{label:verbatim}: no")
 ROLE_OF_A_COLUMN = Text(
     "role-of-a-column", "\u201c{role:verbatim}\u201d in the menu beside a column"
 )
 ROLE_OF_COLUMNS = Text("role-of-columns", "\u201c{role:verbatim}\u201d for {columns:quoted}")
-BUTTON_ROLE = Text("button-role", "Use {columns:quoted} as \u201c{role:verbatim}\u201d")
+BUTTON_ROLE = Text("button-role", "Use {columns:quoted} as: {role:verbatim}")
 BUTTON_IGNORE = Text("button-ignore", "Leave out {columns:quoted}")
 IT_IS_RIGHT = Text("it-is-right", "It is right as it stands")
 
@@ -98,6 +128,7 @@ WHY_NEAR = Text(
 )
 TO_SEARCH_LONGER = Text("to-search-longer", "It may take ten minutes, and may find nothing better")
 MAKE_CHANGES = Text("make-changes", "Make {count:this change/these changes}")
+FILES_STAY = Text("files-stay", "Your files stay as they are, and you can take this back.")
 NEW_BOUND = Text("new-bound", "{what} goes from {old} to {new}.")
 BOUND_IS_GONE = Text(
     "bound-is-gone",
@@ -133,3 +164,33 @@ OTHERWISE = Text("otherwise", "Otherwise")
 NOT_LISTED = Text("not-listed", "Not listed")
 CHANCE_OF = Text("chance-of", "Chance: {chance}")
 ON_WAITING_LIST = Text("on-waiting-list", "On the waiting list: number {position} of {length}")
+
+# Auditing
+
+AUDIT_HEADLINES = {
+    "passed": Text("audit-passes", "It passes the audit"),
+    "reserved": Text("audit-reserved", "It passes, but that proves less than you may think"),
+    "rounded": Text("audit-rounded", "The numbers seem to have been rounded"),
+    "undecided": Text("audit-undecided", "The audit could not decide"),
+    "failed": Text("audit-fails", "It fails the audit"),
+}
+PASSES_WITH_QUESTIONS = Text(
+    "audit-questions", "It passes as the tables were read, but questions about them are open"
+)
+ONLY_ROUNDING = Text(
+    "audit-only-rounding",
+    "Taken exactly, the numbers do not quite add up. Rounding alone can explain that, so it is "
+    "no failure yet.",
+)
+NOT_DECIDED = Text("audit-not-decided", "Not decided: {label}")
+REQUIRE_SOMETHING = Text("require-something", "Tick at least one thing that must hold.")
+NOT_DRAWN_SO = Text("not-drawn-so", "Whether a draw was really made with these chances.")
+NOT_FAIR_PRIORITIES = Text(
+    "not-fair-priorities", "Whether the priorities and lottery numbers were given out fairly."
+)
+NOT_THE_QUEUE = Text(
+    "not-the-queue",
+    "Whether anyone jumped the queue, or the list was drawn fairly. That needs the priorities or "
+    "lottery numbers, or else the chances behind the list.",
+)
+NOT_THE_FILES = Text("not-the-files", "That these files hold the real choices, seats and quotas.")

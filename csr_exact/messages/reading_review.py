@@ -73,7 +73,7 @@ TITLES_REPEAT = Text(
     "titles-repeat",
     "The titles of the choices start again in column {position}, but all are read as one ranking.",
 )
-SEATS_IN_TITLES = Text("seats-in-titles", "Titles such as {column} may hold the supplies.")
+SEATS_IN_TITLES = Text("seats-in-titles", "Titles such as {column} may hold the {term.supplies}.")
 UNLIKELY_SEATS = Text(
     "unlikely-seats",
     "{column} is read as the seats, which makes {seats:seat} for {agents:agent}. Its title "
@@ -109,7 +109,7 @@ GROUPS = Text("effect-groups", "makes {count:group}")
 TIERS = Text("effect-tiers", "makes {count:tier}")
 RENAMES = Text("effect-renames", "gives other names to the {term.agents}")
 CHANGED_CONDITIONS = Text("effect-changed-conditions", "changes {count:condition}")
-OTHER_CHANGE = Text("effect-other", "changes the instance")
+OTHER_CHANGE = Text("effect-other", "changes the {term.instance}")
 NO_CHANGE = Text("effect-none", "changes nothing else")
 READS = Text("effect-reads", "reads {agents:agent} and {objects:object}")
 ASKS_MORE = Text("effect-asks", "leaves {count:question}")

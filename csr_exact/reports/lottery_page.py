@@ -198,7 +198,7 @@ def _choices(writer: PageWriter, record: Record, allocation: Allocation) -> list
     instance = subject(record)
     if len(instance.objects) - (instance.outside is not None) < 2:
         return []
-    return summary.choices(writer, instance, allocation, drawn="assignment" in record.evidence)
+    return summary.choices(writer, record, allocation)
 
 
 def draw_sections(writer: PageWriter, record: Record) -> list[str]:

@@ -57,7 +57,7 @@ def _audit(writer: PageWriter, record: Record, view: AuditView) -> list[str]:
         parts.append(_findings(writer, view.others))
     parts.append(writer.paragraphs([gap_note(record)]))
     if record.holds("feasible"):
-        parts += summary.choices(writer, instance, given)
+        parts += summary.choices(writer, record, given)
         parts += summary.most_sought(writer, instance, given)
         # Rounded numbers meet no quota exactly.
         if not record.evidence["gap"]:
@@ -69,7 +69,7 @@ def _chances(writer: PageWriter, record: Record, timeline: Timeline | None) -> l
     instance = subject(record)
     allocation = record.allocations.get(RULE) or record.allocations[SUBMITTED]
     return [
-        *summary.choices(writer, instance, allocation),
+        *summary.choices(writer, record, allocation),
         *summary.most_sought(writer, instance, allocation),
         *summary.binding(writer, instance, allocation, timeline.binds_from if timeline else ()),
         *lottery_page.chances(writer, record, allocation),

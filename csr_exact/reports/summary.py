@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Collection
 from fractions import Fraction
 
-from checkers import Instance
+from checkers import Instance, Record
 from checkers.core.rationals import brief
 from checkers.model.allocation import Allocation
 from checkers.model.feasibility import row_slacks
@@ -12,9 +12,9 @@ from checkers.model.rows import stored_rows
 from csr_exact import html
 from csr_exact.messages import report as texts
 from csr_exact.reports.writer import PageWriter
-from csr_exact.views.naming import describe, is_cut, linked_pair, stated_bound
+from csr_exact.views.naming import describe, is_cut, linked_pair, stated_bound, subject
 from csr_exact.views.proof import amount_text
-from csr_exact.views.ranks import rank_profile
+from csr_exact.views.ranks import rank_profile, settled_seats
 
 MOST_CHOICES = 8
 MOST_GROUPS = 40
@@ -23,15 +23,18 @@ MOST_QUOTAS = 30
 GROUP_CHOICES = 3
 
 
-def _by_group(writer: PageWriter, instance: Instance, allocation: Allocation) -> list[str]:
+def _by_group(writer: PageWriter, record: Record, allocation: Allocation) -> list[str]:
+    instance, settled = subject(record), settled_seats(record)
     groups = [pair for pair in instance.source.get("groups", {}).items() if pair[1]]
     if not groups:
         return []
-    labels = [label for label, _ in rank_profile(instance, allocation, most=GROUP_CHOICES)]
+    labels = [
+        label for label, _ in rank_profile(instance, allocation, None, GROUP_CHOICES, settled)
+    ]
     rows = []
     for group, members in groups[:MOST_GROUPS]:
         agents = [instance.agent_index[name] for name in members]
-        amounts = dict(rank_profile(instance, allocation, agents, GROUP_CHOICES))
+        amounts = dict(rank_profile(instance, allocation, agents, GROUP_CHOICES, settled))
         seats = sum(amounts.values())
         parts = (f"{float(amounts.get(label, 0) / seats):.1%}" for label in labels)
         rows.append(html.cells(group, style="name") + html.numbers(f"{len(members):,}", *parts))
@@ -41,13 +44,14 @@ def _by_group(writer: PageWriter, instance: Instance, allocation: Allocation) ->
     return sections
 
 
-def choices(
-    writer: PageWriter, instance: Instance, allocation: Allocation, *, drawn: bool = False
-) -> list[str]:
-    """How many get their first choice, their second, and so on. `drawn` marks one assignment."""
+def choices(writer: PageWriter, record: Record, allocation: Allocation) -> list[str]:
+    """How many get their first choice, their second, and so on."""
+    instance, drawn = subject(record), "assignment" in record.evidence
     seats = instance.total_demand(range(len(instance.agents)))
     rows = []
-    for label, total in rank_profile(instance, allocation, most=MOST_CHOICES):
+    for label, total in rank_profile(
+        instance, allocation, None, MOST_CHOICES, settled_seats(record)
+    ):
         part = float(total / seats)
         figures = html.numbers(amount_text(total), f"{part:.1%}")
         rows.append(html.cells(writer.title(label), style="name") + figures + html.bar(part))
@@ -57,7 +61,7 @@ def choices(
     return [
         html.heading("Who gets which choice"),
         writer.table(("Receives", unit, "Part", ""), rows),
-        *_by_group(writer, instance, allocation),
+        *_by_group(writer, record, allocation),
     ]
 
 

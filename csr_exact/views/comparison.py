@@ -31,7 +31,13 @@ def _difference(change: Fraction, more: Text, fewer: Text) -> list[Message]:
 
 def _position(label: Message) -> tuple[int, object]:
     """The choices by their numbers, and then all else, with going without last."""
-    kinds = (outcomes.CHOICE, outcomes.LATER_CHOICE, outcomes.UNLISTED, outcomes.OUTSIDE)
+    kinds = (
+        outcomes.CHOICE,
+        outcomes.LATER_CHOICE,
+        outcomes.GIVEN_ALREADY,
+        outcomes.UNLISTED,
+        outcomes.OUTSIDE,
+    )
     codes = [kind.code for kind in kinds]
     return codes.index(label.code), label.parameters.get("number", 0)
 

@@ -14,7 +14,7 @@ from csr_exact.messages.message import Message
 from csr_exact.messages.remedies import setting_remedy
 from csr_exact.messages.voices import capitalised
 from csr_exact.views.naming import subject
-from csr_exact.views.ranks import rank_profile, shown_allocation
+from csr_exact.views.ranks import rank_profile, settled_seats, shown_allocation
 from csr_exact.views.reservations import CHANCES, CONFLICTS, shortfall_notes
 from csr_exact.views.terms import rounds_of
 from csr_exact.wording import listing
@@ -104,7 +104,9 @@ def profile_of(record: Record) -> list[tuple[Message, Fraction]]:
     allocation = shown_allocation(record)
     if record.instance is None or allocation is None or record.holds("feasible") is False:
         return []
-    return rank_profile(record.instance, allocation, most=MOST_CHOICES)
+    return rank_profile(
+        record.instance, allocation, most=MOST_CHOICES, settled=settled_seats(record)
+    )
 
 
 def _disappointments(record: Record, profile: list[tuple[Message, Fraction]]) -> Iterator[Message]:

@@ -1,7 +1,7 @@
 """Who gets which choice: in all, and in each group."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -54,21 +54,25 @@ def rank_profile(
     allocation: Allocation,
     agents: Iterable[int] | None = None,
     most: int | None = None,
+    settled: Collection[tuple[int, int]] = (),
 ) -> list[tuple[Message, Fraction]]:
     """The expected number of seats that are their holder's first choice, second choice, ...
 
     Choices after the first `most` are counted together. Each label's code tells its kind.
+    The seats in `settled`, from `settled_seats`, are counted apart.
     """
     if agents is None:
         agents = range(len(instance.agents))
-    # These three sort after every real choice.
-    later, unlisted, outside = (len(instance.objects) + offset for offset in (1, 2, 3))
+    # These four sort after every real choice.
+    later, given, unlisted, outside = (len(instance.objects) + offset for offset in (1, 2, 3, 4))
     totals: Counter[int] = Counter()
     for agent in agents:
         numbers = choice_numbers(instance, agent)
         for item, units in allocation.units[agent].items():
             if item == instance.outside:
                 totals[outside] += units
+            elif (agent, item) in settled:
+                totals[given] += units
             elif item not in numbers:
                 totals[unlisted] += units
             elif most is not None and numbers[item] > most:
@@ -76,6 +80,7 @@ def rank_profile(
             else:
                 totals[numbers[item]] += units
     labels = {later: texts.LATER_CHOICE(), unlisted: texts.UNLISTED(), outside: texts.OUTSIDE()}
+    labels[given] = texts.GIVEN_ALREADY()
     return [
         (labels.get(rank) or texts.CHOICE(number=rank), Fraction(units, allocation.scale))
         for rank, units in sorted(totals.items())

@@ -1,146 +1,176 @@
-"""The second door: the chances, the plan, the draw, and later rounds."""
+"""The second door: the chances, the plan and the draw."""
 
-import re
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
-
-from checkers import InputError, Instance, read_instance
-from checkers.core.errors import quote
-from csr_exact.api import solving
-from csr_exact.api.advice import advice
+from checkers import InputError, Verdict
+from csr_exact import InfeasibleError, NoLotteryError, Plan
+from csr_exact.api import pasted
+from csr_exact.api.bounds import Loosening, mending_bounds, other_ways_out
+from csr_exact.api.conflicts import explain_conflict, refutation_verdict
+from csr_exact.api.hidden_names import key_bytes
+from csr_exact.api.inputs import InputRead
 from csr_exact.api.lotteries import plan_draw
-from csr_exact.api.rounds import plan_redraw
-from csr_exact.certificates import Json, confirm
-from csr_exact.formats.write import pseudonyms
-from csr_exact.lotteries.draw import Plan
-from csr_exact.lotteries.lottery import NoLotteryError
-from csr_exact.lotteries.rounds import without_agents
-from csr_exact.lotteries.seed_sources import too_late
-from csr_exact.rule.solver import InfeasibleError
-from csr_exact.views.naming import subject
+from csr_exact.api.unattended import choices_to_offer, plan_for, solve_or_come_near
+from csr_exact.messages import page as texts
+from csr_exact.messages.message import message_of
+from csr_exact.views.comparison import comparison_of
+from csr_exact.views.handouts import draw_file_name
+from csr_exact.views.plan import plan_view
+from csr_exact.views.terms import rounds_of
+from csr_exact.web.answers import all_said, answer_for, said, setting_rules
 from csr_exact.web.call import PageCall
-from csr_exact.web.codes import names_of, offer_key
-from csr_exact.web.documents import Document
-from csr_exact.web.reading import settled_reading
-from csr_exact.web.verdicts import describe
+from csr_exact.web.protocol.common import PageAnswer, PageBound, PageFile, PageTables, TextTable
+from csr_exact.web.protocol.replies import ConflictReply, PlanReply, SeedReply, SolveReply
+from csr_exact.web.protocol.requests import (
+    CommitRequest,
+    CompareRequest,
+    DrawRequest,
+    SeedRequest,
+    SolveRequest,
+)
+from csr_exact.web.protocol.saved import SavedSeedSource
+from csr_exact.web.tables import instance_to_solve, job_of, places_most, settled_reading
 
-_CODE = re.compile("[b-df-hj-np-tv-xz]{16}")
-_OF_PEOPLE = ("preferences", "groups", "demand", "tiers", "speeds", "forbidden")
-
-
-def _refutation(call: PageCall, error: InfeasibleError | NoLotteryError) -> Json:
-    verdict = confirm(error.certificate)
-    certificate = call.documents.offer_json("conflict.json", error.certificate, verdict)
-    found = describe(verdict, certificate, call.words)
-    return found | {"conflict": found["conflict"] or [call.words(str(error))]}
-
-
-def solve(call: PageCall, tables: Json) -> Json:
-    """Everyone's chances and whether more could be placed, or the proof of a conflict."""
-    _, reading = settled_reading(call, tables)
-    try:
-        solution = solving.solve(reading.instance, progress=call.progress)
-    except InfeasibleError as error:
-        found = _refutation(call, error)
-        shortages = list(map(call.words, reading.assembly.shortages))
-        return {"proof": found | {"conflict": shortages or found["conflict"]}, "placing": []}
-    certificate = call.documents.offer_json("chances.json", solution.certificate, solution.verdict)
-    placing = list(map(call.words, advice(solution.verdict)))
-    return {"proof": describe(solution.verdict, certificate, call.words), "placing": placing}
+KEY_NAME = "key.csv"
 
 
-def _planned(
-    call: PageCall, make: Callable[[], Plan], names: Mapping[str, str], number: int
-) -> Json:
-    """A round's plan and any key to its codes; or the proof that there is no plan."""
-    try:
-        plan = make()
-    except (InfeasibleError, NoLotteryError) as error:
-        return {"proof": _refutation(call, error), "key": None, "notes": []}
-    ending = f"-round-{number}" if number > 1 else ""
-    certificate = call.documents.offer_json(f"plan{ending}.json", plan.certificate, plan.verdict)
-    notes = [*plan.subject.notes, too_late(plan.subject.body.get("seed_from", {}))]
-    if plan.worst_violation:
-        with suppress(InputError):  # what ex_post would change is unknown without HiGHS
-            notes += advice(plan.verdict)
-    present = {code: name for code, name in names.items() if code in plan.instance.agent_index}
+def _smallest_change(call: PageCall, bounds: list[Loosening], tables: PageTables) -> PageAnswer:
+    own: list[PageBound] = [
+        {"row": new.row, "amount": new.amount, "label": call.voice.say(new.text)} for new in bounds
+    ]
     return {
-        "proof": describe(plan.verdict, certificate, call.words),
-        "key": offer_key(call, present, ending) if names else None,
-        "notes": [call.words(note) for note in notes if note],
+        "label": call.voice.say(texts.MAKE_CHANGES(count=len(bounds))),
+        "effect": call.voice.say(texts.FILES_STAY()),
+        "tables": {**tables, "bounds": [*tables["bounds"], *own]},
+        "settings": {},
     }
 
 
-def _coded(instance: Instance) -> tuple[Instance, dict[str, str]]:
-    """The instance under new codes, and each code's name."""
-    codes = pseudonyms.new_codes(instance.agents)
-    return pseudonyms.coded(instance, codes), {code: name for name, code in codes.items()}
-
-
-def commit(call: PageCall, chances: Document, seed_from: Sequence[str], hide: bool = False) -> Json:
-    source: Instance | Mapping[str, object] = call.documents.data(chances)
-    instance, names = subject(call.record(chances)), dict[str, str]()
-    if hide:
-        source, names = _coded(instance)
-    return _planned(
-        call, lambda: plan_draw(source, seed_from=seed_from, progress=call.progress), names, 1
-    )
-
-
-def draw(call: PageCall, plan: Document, seed: str, waiting_lists: bool = False) -> Json:
-    # Spaces around a pasted seed would make another draw, and nobody would see why.
-    drawn = plan_draw(call.documents.data(plan)).draw(seed.strip(), waiting_lists=waiting_lists)
-    found = describe(drawn.verdict, None, call.words)
-    name = f"draw-round-{found['round']}.json" if found["round"] > 1 else "draw.json"
-    return found | {
-        "certificate": call.documents.offer_json(name, drawn.certificate, drawn.verdict)
+def _conflict(
+    call: PageCall, error: InfeasibleError, reading: InputRead, tables: PageTables
+) -> ConflictReply:
+    verdict, _, view = explain_conflict(error, reading)
+    apply = setting_rules(tables)
+    answers = []
+    if bounds := mending_bounds(verdict, view.changes):
+        answers.append(_smallest_change(call, bounds, tables))
+    remedies = [remedy for line in view.lines for remedy in line.remedies]
+    for remedy in (*remedies, *other_ways_out(verdict, view)):
+        answer = answer_for(call.voice, remedy, apply)
+        if answer and all(answer["label"] != other["label"] for other in answers):
+            answers.append(answer)
+    return {
+        "certificate": call.documents.offer_certificate(
+            "conflict.json", error.certificate, verdict
+        ),
+        "lines": all_said(call.voice, [line.changed(remedies=()) for line in view.lines]),
+        "answers": answers,
     }
 
 
-def _latecomers(call: PageCall, tables: Json, wanted: Sequence[str], first: Instance) -> Instance:
-    """The `wanted` people of some tables, among the objects of the round before."""
-    instance = settled_reading(call, tables, whole=False)[1].instance
-    form = without_agents(instance.source, set(instance.agents) - set(wanted))
-    for each in (each for each in form["constraints"] if {"agents", "terms"} & each.keys()):
-        raise InputError(
-            f"A latecomer has a condition of her own, {quote(each.get('name', ''))}. Only the "
-            "command `csr-exact redraw --update` can add that."
-        )
-    ranked = {o for a in wanted for tie in instance.listed[instance.agent_index[a]] for o in tie}
-    for item in sorted({instance.objects[o] for o in ranked} - set(first.objects)):
-        raise InputError(f"A latecomer asks for {quote(item)}, which the last round did not have.")
-    shared = {key: first.source[key] for key in ("objects", "outside") if key in first.source}
-    return read_instance(shared | {key: form[key] for key in _OF_PEOPLE if key in form})
-
-
-def redraw(
-    call: PageCall,
-    previous: Document,
-    seed_from: Sequence[str],
-    changes: Json,
-    key: Document | None = None,
-) -> Json:
-    """The plan of a later round. `changes` has keywords of `plan_redraw`, and the latecomers."""
-    record = call.record(previous)
-    instance, link = subject(record), record.fact("seats-kept")
-    names, late = names_of(call, key, instance) if key else {}, None
-    if changes["late"]:
-        if not key and all(map(_CODE.fullmatch, instance.agents)):
-            raise InputError("The names are hidden. To add latecomers, add the private key too.")
-        late = _latecomers(call, changes["tables"], changes["late"], instance)
-        for name in (name for name in late.agents if name in set(names.values())):
-            raise InputError(f"{quote(name)} took part already.")
-        if key:
-            late, more = _coded(late)
-            names |= more
-
-    def make() -> Plan:
-        return plan_redraw(
-            call.documents.data(previous),
-            late=late,
-            seed_from=seed_from,
+def solve(call: PageCall, request: SolveRequest) -> SolveReply:
+    """Everyone's chances, with the choices that they leave open; or the proof of a conflict."""
+    tables = request["tables"]
+    reading = settled_reading(call, tables)
+    try:
+        solution = solve_or_come_near(
+            instance_to_solve(reading, tables),
+            place_most=places_most(job_of(call, tables)),
+            patient=request["patient"],
             progress=call.progress,
-            **{name: changes[name] for name in ("drop", "release", "seats", "lift", "move_up")},
         )
+    except InfeasibleError as error:
+        conflict = _conflict(call, error, reading, tables)
+        return {"certificate": None, "conflict": conflict, "notes": []}
+    file = call.documents.offer_certificate("chances.json", solution.certificate, solution.verdict)
+    notes = all_said(call.voice, choices_to_offer(solution), setting_rules(tables, "patient"))
+    return {"certificate": file, "conflict": None, "notes": notes}
 
-    return _planned(call, make, names, 2 + len(link.relative_to["rounds"] if link else ()))
+
+def compare(call: PageCall, request: CompareRequest) -> TextTable:
+    table = call.table(comparison_of(call.record(request["before"]), call.record(request["after"])))
+    for row in table["rows"]:
+        row[0] = row[0].capitalize()
+    return table
+
+
+def seed_from(source: SavedSeedSource) -> list[str]:
+    """What the option `seed_from` would be given."""
+    if source["kind"] == "free":
+        return []
+    if source["kind"] == "drand":
+        return [f"drand:{source['time']}"]
+    lines = [line for line in source["description"].splitlines() if line.strip()]
+    if not lines:
+        raise InputError(texts.NAME_THE_NUMBERS())
+    return [f"numbers:{line}" for line in lines]
+
+
+def refuted(call: PageCall, error: InfeasibleError | NoLotteryError) -> PlanReply:
+    """The reply when it is proved that there is no plan. It has no buttons yet."""
+    verdict = refutation_verdict(error)
+    conflict: ConflictReply = {
+        "certificate": call.documents.offer_certificate(
+            "conflict.json", error.certificate, verdict
+        ),
+        "lines": [said(call.voice, message_of(error))],
+        "answers": [],
+    }
+    return {"plan": None, "draw": None, "key": None, "conflict": conflict, "notes": []}
+
+
+def offer_plan(call: PageCall, plan: Plan) -> PageFile:
+    name = draw_file_name(_round_number(plan.verdict)).replace("draw", "plan")
+    return call.documents.offer_certificate(name, plan.certificate, plan.verdict)
+
+
+def offer_draw(call: PageCall, certificate: object, verdict: Verdict) -> PageFile:
+    name = draw_file_name(_round_number(verdict))
+    return call.documents.offer_certificate(name, certificate, verdict)
+
+
+def _round_number(verdict: Verdict) -> int:
+    assert verdict.record is not None, "our own certificate is valid"
+    return len(rounds_of(verdict.record))
+
+
+def commit(call: PageCall, request: CommitRequest) -> PlanReply:
+    chances = request["chances"]
+    try:
+        made = plan_for(
+            call.documents.data(chances),
+            call.record(chances),
+            seed_from=seed_from(request["source"]),
+            hide=request["hide"],
+            progress=call.progress,
+        )
+    except (InfeasibleError, NoLotteryError) as error:
+        return refuted(call, error)
+    notes = [*plan_view(made.plan.verdict).warnings, *made.notes]
+    return {
+        "plan": offer_plan(call, made.plan),
+        "draw": None,
+        "key": call.documents.offer(KEY_NAME, key_bytes(KEY_NAME, made.codes))
+        if made.codes
+        else None,
+        "conflict": None,
+        "notes": all_said(call.voice, notes, setting_rules(request["tables"])),
+    }
+
+
+def read_seed(call: PageCall, request: SeedRequest) -> SeedReply:
+    """Read typed numbers back, so that a slip is seen before the draw is made."""
+    source = rounds_of(call.record(request["plan"]))[-1].source
+    try:
+        pasted.read_seed(request["seed"], source)
+        readings, doubts = pasted.read_back(request["seed"], source)
+    except InputError as error:
+        return {"reading": "", "error": call.voice.say(message_of(error)), "doubt": ""}
+    reading = "; ".join(call.words(readings))
+    return {"reading": reading, "error": "", "doubt": " ".join(call.words(doubts))}
+
+
+def draw(call: PageCall, request: DrawRequest) -> PageFile:
+    source = rounds_of(call.record(request["plan"]))[-1].source
+    seed = pasted.read_seed(request["seed"], source) or ""
+    plan = plan_draw(call.documents.data(request["plan"]))
+    drawn = plan.draw(seed, waiting_lists=request["waiting_lists"])
+    return offer_draw(call, drawn.certificate, drawn.verdict)

@@ -1,65 +1,86 @@
 """The third door: audit someone else's list."""
 
-from collections.abc import Mapping, Sequence
+from typing import Literal
 
-from checkers import InputError, Instance
-from checkers.audits.stability import STABILITY
+from checkers import InputError
+from csr_exact import properties
 from csr_exact.api import auditing
-from csr_exact.certificates import Json, bare_allocation
-from csr_exact.formats.read.submitted_lottery import lottery_entries
-from csr_exact.properties import DEFAULT_REQUIRED, OUTCOMES, REQUIRABLE
+from csr_exact.api.reading import read_result_table
+from csr_exact.messages import page as texts
+from csr_exact.messages.message import Message
+from csr_exact.views.audit import AuditView, PropertyFinding, audit_view, kind_of_result
+from csr_exact.web.answers import all_said, setting_rules
 from csr_exact.web.call import PageCall
-from csr_exact.web.labels import property_label
-from csr_exact.web.plain_words import sentence
-from csr_exact.web.reading import read_list, settled_reading
-from csr_exact.web.verdicts import describe
+from csr_exact.web.protocol.replies import AuditReply, FindingReply
+from csr_exact.web.protocol.requests import AuditRequest
+from csr_exact.web.tables import job_of, settled_reading, tables_read
 
 
-def _is_final(instance: Instance, given: object) -> bool:
-    rows = (row for row in bare_allocation(given, instance).values() if isinstance(row, Mapping))
-    return all(str(chance).isdigit() for row in rows for chance in row.values())
+def _finding(call: PageCall, finding: PropertyFinding, view: AuditView) -> FindingReply:
+    holds, headline = finding.holds, finding.label
+    lines = [call.voice.sentence(line) for line in finding.lines]
+    declared = properties.PROPERTIES.get(finding.name)
+    if holds and declared is not None:
+        lines = [call.voice.fill(declared.sentence, {})]
+    if holds is None:
+        headline = texts.NOT_DECIDED(label=finding.label)
+    # What nobody asked for, or only rounding spoils, is not shown as a failure.
+    if holds is False and (view.tone == "rounded" or not finding.required):
+        holds = None
+    return {"headline": call.voice.say(headline), "holds": holds, "lines": lines}
 
 
-def properties_to_offer(instance: Instance, given: object) -> Json:
-    """What can be asked of this list, and what docs/auditing.md advises for one of its kind."""
-    is_lottery = lottery_entries(given) is not None
-    final = not is_lottery and _is_final(instance, given)
-    required: tuple[str, ...] = (*DEFAULT_REQUIRED, *[OUTCOMES] * is_lottery)
-    if final:
-        required = ("feasible", *STABILITY) if instance.priorities else ("feasible", "efficient")
-    idle = (*[OUTCOMES] * (not is_lottery), *(() if final else STABILITY))
-    offered = [[name, property_label(name)] for name in REQUIRABLE if name not in idle]
-    return {"final": final, "offered": offered, "required": required}
+def _outcome(
+    view: AuditView, has_questions: bool
+) -> tuple[Literal["passes", "fails", "undecided"], Message]:
+    if view.tone == "failed":
+        return "fails", texts.AUDIT_HEADLINES["failed"]()
+    if view.tone == "passed" and has_questions:
+        return "undecided", texts.PASSES_WITH_QUESTIONS()
+    if view.tone == "passed":
+        return "passes", texts.AUDIT_HEADLINES["passed"]()
+    return "undecided", texts.AUDIT_HEADLINES[view.tone]()
 
 
-def audit(call: PageCall, tables: Json, required: Sequence[str], tolerance: str = "") -> Json:
-    intake, reading = settled_reading(call, tables)
-    given, _ = read_list(intake, reading.instance)
-    if not isinstance(given, dict | list):
-        raise InputError("A doubt about the list is still open.")
+def _unchecked(kind: str, required: list[str]) -> list[Message]:
+    if kind != properties.LIST:
+        own = texts.NOT_DRAWN_SO()
+    elif "stable" in required:
+        own = texts.NOT_FAIR_PRIORITIES()
+    else:
+        own = texts.NOT_THE_QUEUE()
+    return [own, texts.NOT_THE_FILES()]
+
+
+def audit(call: PageCall, request: AuditRequest) -> AuditReply:
+    tables, required = request["tables"], request["required"]
     if not required:
-        raise InputError("Tick at least one thing that must hold.")
+        raise InputError(texts.REQUIRE_SOMETHING())
+    instance = settled_reading(call, tables, "audit").instance
     result = auditing.audit(
-        reading.instance,
-        given,
+        instance,
+        read_result_table(job_of(call, tables), instance).require(),
         require=required,
-        tolerance=tolerance.strip() or None,
+        # Many write a decimal comma.
+        tolerance=request["tolerance"].strip().replace(",", ".") or None,
         progress=call.progress,
     )
-    certificate = call.documents.offer_json("audit.json", result.certificate, result.verdict)
-    findings = [
-        {
-            "label": property_label(finding.name),
-            "holds": finding.holds,
-            "status": finding.status,
-            "required": finding.name in required,
-            "lines": [sentence(call.words(line)) for line in finding.lines],
-        }
-        for finding in result.view.findings
-    ]
+    view = audit_view(result.record, result.required, result.remarks)
+    outcome, headline = _outcome(view, bool(tables_read(call, tables, "audit").doubts))
+    apply = setting_rules(tables, "tolerance")
+    # The reason for a verdict that is neither a pass nor a failure comes first.
+    reasons = list(view.reservations)
+    notes = [note for note in view.notes if view.tone != "rounded" or not note.remedies]
+    on_rounding = [note for note in view.notes if note not in notes]
+    reasons += [texts.ONLY_ROUNDING().with_remedies(*note.remedies) for note in on_rounding]
+    file = call.documents.offer_certificate("audit.json", result.certificate, result.verdict)
     return {
-        "proof": describe(result.verdict, certificate, call.words),
-        "passed": result.passed,
-        "findings": findings,
-        "notes": list(map(call.words, result.notes)),
+        "certificate": file,
+        "outcome": outcome,
+        "headline": call.voice.say(headline),
+        "reasons": all_said(call.voice, reasons, apply),
+        "required": [_finding(call, finding, view) for finding in view.required],
+        "others": [_finding(call, finding, view) for finding in view.others],
+        "notes": all_said(call.voice, notes, apply),
+        "unchecked": call.words(_unchecked(kind_of_result(result.record), required)),
     }

@@ -6,18 +6,18 @@ the page then sends again whatever is missing.
 
 import base64
 import secrets
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
-from checkers import InputError, Verdict
+from checkers import InputError, Verdict, verify
 from checkers.core import shapes
 from checkers.core.jsonfile import decode, parse_json
-from csr_exact.certificates import Json, require_valid
+from csr_exact.api.checking import certificate_text
+from csr_exact.messages import page as texts
 from csr_exact.messages.message import in_file
-from csr_exact.output import json_lines
+from csr_exact.web.protocol.common import PageFile
 
-KEPT_BYTES, KEPT_VERDICTS = 2**29, 3
-Document = Mapping[str, str]  # its "id" and its "name", which is never a path
+KEPT_BYTES, KEPT_VERDICTS = 2**29, 4
 
 
 class MissingDocumentError(Exception):
@@ -29,48 +29,55 @@ class Documents:
         self._contents: dict[str, bytes] = {}
         self._verdicts: dict[str, Verdict] = {}
 
-    def receive(self, sent: Mapping[str, Any]) -> None:
+    def receive(self, sent: Mapping[str, str]) -> None:
         """Take in a request's files, which are in base64."""
         if sum(map(len, self._contents.values())) > KEPT_BYTES:
             self._contents.clear()
         for key, text in sent.items():
             try:
                 self._contents[key] = base64.b64decode(text, validate=True)
-            except (TypeError, ValueError):
-                raise InputError("a file was not sent in base64") from None
+            except ValueError:
+                raise InputError(texts.NOT_BASE64()) from None
 
-    def content(self, document: Document) -> bytes:
-        key = shapes.name(shapes.record(document, "file", ("id", "name"))["id"], "id")
-        if key not in self._contents:
+    def content(self, file: PageFile) -> bytes:
+        if file["file_id"] not in self._contents:
             raise MissingDocumentError
-        return self._contents[key]
+        return self._contents[file["file_id"]]
 
-    def data(self, document: Document) -> Mapping[str, Any]:
+    def contents(self, files: Iterable[PageFile]) -> dict[str, bytes]:
+        """By each file's name."""
+        return {file["name"]: self.content(file) for file in files}
+
+    def data(self, file: PageFile) -> Mapping[str, Any]:
         """A JSON object. Anything else is refused, as the library would take a text for a path."""
-        content = self.content(document)
-        with in_file(document["name"]):
+        content = self.content(file)
+        with in_file(file["name"]):
             return shapes.mapping(parse_json(decode(content)), "certificate")
 
-    def verdict(self, document: Document) -> Verdict:
-        """The verdict on a valid certificate. Any other raises an error."""
-        if document["id"] not in self._verdicts:
-            self.remember(document, require_valid(self.data(document)))
-        return self._verdicts[document["id"]]
+    def verdict(self, file: PageFile) -> Verdict:
+        """The verifier's verdict on a file, whatever that file is."""
+        if file["file_id"] not in self._verdicts:
+            try:
+                verdict = verify(self.data(file))
+            except InputError as error:
+                verdict = Verdict(False, str(error), readable=False)
+            self._remember(file, verdict)
+        return self._verdicts[file["file_id"]]
 
-    def remember(self, document: Document, verdict: Verdict) -> None:
-        self._verdicts[document["id"]] = verdict
+    def _remember(self, file: PageFile, verdict: Verdict) -> None:
+        self._verdicts[file["file_id"]] = verdict
         for key in list(self._verdicts)[:-KEPT_VERDICTS]:
             del self._verdicts[key]
 
-    def offer(self, name: str, content: str | bytes) -> Json:
+    def offer(self, name: str, content: str | bytes) -> PageFile:
         """A new file for the page."""
         if isinstance(content, str):
             content = content.encode("utf-8", "backslashreplace")
-        self._contents[key := secrets.token_hex(16)] = content
-        return {"id": key, "name": name, "base64": base64.b64encode(content).decode()}
+        key = secrets.token_hex(16)
+        self._contents[key] = content
+        return {"file_id": key, "name": name, "base64": base64.b64encode(content).decode()}
 
-    def offer_json(self, name: str, data: object, verdict: Verdict | None = None) -> Json:
-        document = self.offer(name, "".join(json_lines(data)))
-        if verdict is not None:
-            self.remember(document, verdict)
-        return document
+    def offer_certificate(self, name: str, certificate: object, verdict: Verdict) -> PageFile:
+        file = self.offer(name, certificate_text(certificate))
+        self._remember(file, verdict)
+        return file

@@ -1,75 +1,66 @@
-"""The menus of the page, made from the lists of what a recipe may say."""
+"""The menus of the page, made from the one declaration of the roles and the options."""
 
 from collections.abc import Iterable, Mapping
 
-from csr_exact.api.recipes import column_roles
-from csr_exact.certificates import Json
-from csr_exact.formats.files.cells import words as words_of
-from csr_exact.formats.recipe import Key
-from csr_exact.options.reading import KEYS, TABLE_KEYS
-from csr_exact.web.intake import HINTS
-from csr_exact.web.labels import key_label, key_meaning, role_label, value_label
-from csr_exact.web.plain_words import PLAIN_NOUNS, PlainWords, sentence
+from csr_exact.messages import page as texts
+from csr_exact.messages.voices import capitalised
+from csr_exact.options.reading import KEYS, READING_OPTIONS, TABLE_KEYS, ReadingOption
+from csr_exact.options.roles import MENU_GROUPS, ROLE_SETTINGS, ROLES, Role
+from csr_exact.options.value_types import ValueType
+from csr_exact.web.protocol.replies import FieldReply, MenusReply, RoleReply
+from csr_exact.web.voice import PageVoice
 
 _SET_WITH_THE_FILE = ("file", "format", "program", "sheet", "encoding")
-_NOUNS = {
-    "agent": "student pupil child camper applicant participant candidate reviewer volunteer "
-    "resident tenant employee delegate attendee trainee intern learner player",
-    "object": "club project course school workshop activity class elective seminar room paper "
-    "topic module session shift hospital trip thesis submission placement team",
-}
-_PLURALS = {"child": "children", "activity": "activities", "class": "classes", "thesis": "theses"}
+_GUESSING = ("shape", "slots", "question")  # they have the columns' roles guessed again
 
 
-def nouns_in(agents: Iterable[str], objects: Iterable[str]) -> dict[str, str]:
-    """What the first of these titles that has a known noun calls the agents, and the objects."""
-    nouns = dict(PLAIN_NOUNS)
-    for key, titles in (("agent", agents), ("object", objects)):
-        plurals = {noun: _PLURALS.get(noun, f"{noun}s") for noun in _NOUNS[key].split()}
-        forms = {form: noun for noun, plural in plurals.items() for form in (noun, plural)}
-        said = (word for title in titles for word in words_of(title.replace("_", " ")).split())
-        if noun := next((forms[word] for word in said if word in forms), None):
-            nouns |= {key: noun, f"{key}s": plurals[noun]}
-    return nouns
+def _sentence(voice: PageVoice, template: str) -> str:
+    return capitalised(voice.fill(template, {})) + "."
 
 
-def _field(name: str, key: Key, words: PlainWords) -> Json:
-    values = () if isinstance(key.kind, str) else key.kind
+def _field(
+    voice: PageVoice, name: str, label: str, kind: ValueType, value_labels: Mapping[str, str]
+) -> FieldReply:
+    values = () if isinstance(kind, str) else kind
     return {
         "name": name,
-        "label": words.label(key_label(name)),
-        "meaning": sentence(words.label(key_meaning(name, key.meaning))) if key.meaning else "",
-        "type": "one of" if values else key.kind,
-        "options": [[value, words.label(value_label(name, value))] for value in values],
+        "label": voice.fill(label, {}),
+        "meaning": "",
+        "type": kind if isinstance(kind, str) else "one of",
+        "options": [[value, voice.fill(value_labels.get(value, value), {})] for value in values],
     }
 
 
-def _role(name: str, role: Mapping[str, object], settings: Json, words: PlainWords) -> Json:
+def _option(voice: PageVoice, option: ReadingOption) -> FieldReply:
+    field = _field(voice, option.name, option.label, option.kind, option.value_labels)
+    field["meaning"] = _sentence(voice, texts.PLAIN_HELP.get(option.name, option.help))
+    return field
+
+
+def _role(voice: PageVoice, name: str, role: Role) -> RoleReply:
+    settings = role.settings.items()
     return {
         "name": name,
-        "label": words.label(role_label(name)),
-        "meaning": sentence(words(str(role["meaning"]))),
-        "several": role["several"],
-        "settings": [
-            _field(key, Key(kind, ""), words) | {"label": words.label(_setting_label(key))}
-            for key, kind in settings.items()
-        ],
+        "label": voice.fill(role.label, {}),
+        "group": voice.fill(role.group, {}),
+        "meaning": _sentence(voice, role.meaning),
+        "several": role.several,
+        "settings": [_field(voice, key, ROLE_SETTINGS[key], kind, {}) for key, kind in settings],
     }
 
 
-def _setting_label(name: str) -> str:
-    return key_label(name) if name in ("when", "labels") else name.replace("_", " ").capitalize()
+def _roles(voice: PageVoice, kind: str) -> list[RoleReply]:
+    roles = ROLES[kind]
+    names = sorted(roles, key=lambda name: MENU_GROUPS.index(roles[name].group))
+    return [_role(voice, name, roles[name]) for name in names]
 
 
-def menus(kinds: Iterable[str], words: PlainWords) -> Json:
+def menus(voice: PageVoice, kinds: Iterable[str]) -> MenusReply:
     """The roles in these kinds of table, the keys of a table, and the keys of a whole recipe."""
-    roles = {
-        kind: [_role(n, role, role["settings"], words) for n, role in column_roles(kind).items()]
-        for kind in kinds
-    }
+    keys = [option for name, option in TABLE_KEYS.items() if name not in _SET_WITH_THE_FILE]
     return {
-        "roles": roles,
-        "keys": [_field(n, k, words) for n, k in TABLE_KEYS.items() if n not in _SET_WITH_THE_FILE],
-        "rules": [_field(name, key, words) for name, key in KEYS.items()],
-        "hints": [_field(name, key, words) for name, key in HINTS.items()],
+        "roles": {kind: _roles(voice, kind) for kind in kinds},
+        "keys": [_option(voice, option) for option in keys],
+        "rules": [_option(voice, option) for option in KEYS.values()],
+        "options": [_option(voice, READING_OPTIONS[name]) for name in _GUESSING],
     }

@@ -1,216 +1,196 @@
-"""Read the page's tables, and show each with its roles, its doubts and the receipt."""
+"""Show how the page's tables are read: each column's role, the questions, and the receipt."""
 
 import json
-from collections.abc import Mapping, Sequence
-from functools import lru_cache
-from typing import Any
+from dataclasses import replace
+from typing import Any, cast
 
-from checkers import InputError, Instance
-from checkers.core.errors import plural, printable, quote
+from checkers import Instance
 from checkers.core.rationals import brief
-from csr_exact.certificates import Json
-from csr_exact.formats.files.store import Files
-from csr_exact.formats.loading import follow
-from csr_exact.formats.read import receipt
-from csr_exact.formats.read.assembly import read_json, reporting
-from csr_exact.formats.read.results import read_result
-from csr_exact.formats.read.tables import Table
-from csr_exact.formats.reader import Reading
-from csr_exact.formats.recipe import check_recipe, tables_of, uses_of
-from csr_exact.formats.write.recipe_text import recipe_text
+from csr_exact import properties
+from csr_exact.api import reading as service
+from csr_exact.api.reading import ResultRead, TableRead, TablesRead
+from csr_exact.api.submissions import kind_of_submission
+from csr_exact.messages import page as texts
 from csr_exact.messages.doubts import Doubt
-from csr_exact.messages.message import in_file
-from csr_exact.options.recipe import OPEN, Recipe
-from csr_exact.options.roles import TABLES
+from csr_exact.messages.remedies import ColumnRole, Remedy
+from csr_exact.options.reading import KEYS
+from csr_exact.options.recipe import ReadingJob, Recipe
+from csr_exact.views.nouns import nouns_in
+from csr_exact.web.answers import Applied, said
 from csr_exact.web.call import PageCall
-from csr_exact.web.intake import KINDS, Intake, PageTable
-from csr_exact.web.menus import menus, nouns_in
-from csr_exact.web.plain_words import PlainWords, sentence
+from csr_exact.web.menus import menus
+from csr_exact.web.protocol.common import Nouns, PageAnswer, PageFile, PageTables
+from csr_exact.web.protocol.replies import (
+    AuditMenu,
+    QuestionReply,
+    ReadReply,
+    TableReply,
+    TotalsReply,
+)
+from csr_exact.web.protocol.requests import ReadRequest
+from csr_exact.web.tables import job_of, places_most, positions, tables_read, with_job
+from csr_exact.web.voice import PageVoice
 
-SHOWN_ROWS, SHOWN_LETTERS = 4, 60
-_REPEATED_DOUBT = "the recipe marks the role"  # how the reader warns of a role that ends in "?"
-
-
-def _open_doubts(table: PageTable) -> list[Doubt]:
-    """The guesser's doubts that are not settled, and one for each "?" that they do not cover."""
-    doubts = [doubt for doubt in table.doubts if not table.is_settled(doubt)]
-    covered = {key for doubt in doubts for key in (*doubt.columns, doubt.key)}
-    entries = {k: v for k, v in table.part.get("columns", {}).items() if k not in covered}
-    own = Doubt(table.label, table.kind, "")
-    if blank := tuple(key for key, entry in entries.items() if entry == OPEN):
-        text = f"choose a role for {plural(len(blank), 'column')}"
-        doubts.append(own._replace(text=text, columns=blank, blocking=True))
-    for key, entry in entries.items():
-        if entry != OPEN and any(str(use.get("role")).endswith(OPEN) for use in uses_of(entry)):
-            doubts.append(
-                own._replace(text=f"the role of {quote(key)} is in doubt", columns=(key,))
-            )
-    unset = (key for key, value in table.part.items() if value == OPEN and key not in covered)
-    return doubts + [own._replace(text=f"choose `{key}`", key=key, blocking=True) for key in unset]
+SHOWN_LETTERS = 60  # of each sample cell
 
 
-def _is_blocked(table: PageTable) -> bool:
-    return any(doubt.blocking for doubt in _open_doubts(table))
+class _Questions:
+    """Turns the doubts of one job into questions, each with the tables that its answers give."""
 
+    def __init__(self, voice: PageVoice, tables: PageTables, job: ReadingJob) -> None:
+        self.voice, self.tables, self.job = voice, tables, job
 
-@lru_cache(maxsize=1)
-def _followed(recipe: str, files: Files) -> Reading:
-    """Each later step asks for the reading that the page has just shown."""
-    return follow(json.loads(recipe), files)
+    def apply(self, remedy: Remedy) -> Applied | None:
+        if not service.can_apply(remedy):
+            return None
+        return Applied(with_job(self.tables, service.apply_remedy(self.job, remedy)), {})
 
+    def _source_of(self, doubt: Doubt) -> int | None:
+        found = []
+        for kind, _, position in positions(self.tables):
+            source = self.tables["sources"][position]
+            if (kind, source["file"]["name"]) == (doubt.table, doubt.file):
+                found.append((source["sheet"] != doubt.sheet, position))
+        return min(found)[1] if found else None
 
-def read_instance_of(intake: Intake, recipe: Recipe) -> Reading | None:
-    """None while a doubt blocks the reading."""
-    if any(map(_is_blocked, intake.used)):
-        return None
-    check_recipe(recipe)
-    return _followed(json.dumps(recipe), intake.files)
+    def _acceptance(self, doubt: Doubt, answers: list[PageAnswer]) -> PageAnswer | None:
+        if doubt.blocking:
+            return None
+        tables = with_job(self.tables, service.accept_doubt(self.job, doubt))
+        if any(answer["tables"] == tables for answer in answers):
+            return None
+        label = self.voice.say(texts.IT_IS_RIGHT())
+        return {"label": label, "effect": "", "tables": tables, "settings": {}}
 
-
-def read_list(intake: Intake, instance: Instance) -> tuple[object, list[str]]:
-    """The allocation to audit, with its receipt. It is None while a doubt blocks the reading."""
-    if (table := intake.one("result")) is None:
-        raise InputError("Say which table holds the list to audit.")
-    intake.guess_result(table, instance)
-    if _is_blocked(table):
-        return None, []
-    with in_file(name := table.file["name"]):
-        if table.cells is None:
-            data = read_json(intake.files.content(name), None)
-            if not isinstance(data, dict | list):  # the library would take a text for a path
-                raise InputError("expected an allocation or a lottery")
-            return data, []
-        cells = Table("result", table.part, intake.files)
-    with reporting(cells):
-        result = read_result(cells, instance)
-    return result, receipt.table_lines(cells)
-
-
-def _columns(table: PageTable) -> list[Json]:
-    sheet = table.cells
-    positions = {key: c for c, key in enumerate(sheet.keys)} if sheet else {}
-    rows = [cells for _, cells in sheet.rows[:SHOWN_ROWS]] if sheet else []
-    return [
-        {
-            "key": key,
-            "uses": [
-                use | {"role": str(use.get("role")).removesuffix(OPEN)} for use in uses_of(entry)
-            ],
-            "cells": [row[positions[key]][:SHOWN_LETTERS] for row in rows if key in positions],
-            "position": sheet.position(positions[key]) if sheet and key in positions else None,
-            "absent": key not in positions,
+    def of(self, doubt: Doubt) -> QuestionReply:
+        question = said(self.voice, doubt.text, self.apply)
+        return {
+            "said": question,
+            "source": self._source_of(doubt),
+            "columns": list(doubt.columns),
+            "key": doubt.key,
+            "blocking": doubt.blocking,
+            "accept": self._acceptance(doubt, question["answers"]),
         }
-        for key, entry in table.part.get("columns", {}).items()
-    ]
 
 
-def _view(index: int, table: PageTable, warnings: Sequence[Doubt], words: PlainWords) -> Json:
-    found = [
-        doubt
-        for doubt in warnings
-        if (doubt.table, doubt.file) == (table.kind, printable(table.file["name"]))
-        and not doubt.text.startswith(_REPEATED_DOUBT)
-    ]
-    doubts = [
-        {
-            **doubt._asdict(),
-            "words": sentence(words(doubt.text)),
-            "likeliest": table.guessed.get(doubt.key or ""),
-            "guessed": doubt not in found,
-        }
-        for doubt in [*_open_doubts(table), *found]
-    ]
+def _likely_roles(table: TableRead, key: str, doubts: list[Doubt]) -> list[str]:
+    roles = []
+    for doubt in doubts:
+        if doubt.table == table.kind and key in doubt.columns:
+            changes = (change for remedy in doubt.remedies for change in remedy.changes)
+            offered = (own for own in changes if isinstance(own, ColumnRole))
+            roles += [change.role for change in offered if key in change.columns]
+            roles += doubt.roles
+    return list(dict.fromkeys([*roles, "ignore"]))
+
+
+def _table(table: TableRead, source: int, doubts: list[Doubt]) -> TableReply:
     return {
-        "source": index,
-        "rows": len(table.cells.rows) if table.cells else None,
-        "columns": _columns(table),
-        "keys": {k: v for k, v in table.part.items() if k != "columns" and v != OPEN},
-        "doubts": doubts,
+        "source": source,
+        "rows": table.rows,
+        "keys": dict(table.keys),
+        "columns": [
+            {
+                "key": column.key,
+                "position": column.position,
+                "uses": [dict(use) for use in column.uses] or [{"role": ""}],
+                "cells": [cell[:SHOWN_LETTERS] for cell in column.samples],
+                "likely": _likely_roles(table, column.key, doubts),
+                "absent": column.absent,
+            }
+            for column in table.columns
+        ],
     }
 
 
-def _nouns(intake: Intake) -> dict[str, str]:
-    def titles(kind: str | None, *roles: str) -> list[str]:
-        tables = (table for table in intake.tables if kind in (None, table.kind))
-        entries = (pair for table in tables for pair in table.part.get("columns", {}).items())
-        return [k for k, own in entries if not roles or uses_of(own)[0].get("role") in roles]
+def _guessed_nouns(tables: list[TableRead]) -> dict[str, str]:
+    def titles(*roles: str) -> list[str]:
+        columns = (column for table in tables for column in table.columns)
+        return [own.key for own in columns if any(use["role"] in roles for use in own.uses)]
 
-    labels = {kind: [t.label for t in intake.used if t.kind == kind] for kind in KINDS}
-    agents = [*titles(None, "agent"), *labels["preferences"], *labels["roster"], *titles(None)]
-    objects = [*titles(None, "object"), *labels["supplies"]]
-    objects += [title.partition("[")[0] for title in titles("preferences") if "[" in title]
-    return nouns_in(agents, [*objects, *titles("preferences", "choice", "list", "ticks")])
+    def names(*kinds: str) -> list[str]:
+        return [f"{own.sheet or ''} {own.file}" for own in tables if own.kind in kinds]
+
+    every_title = [column.key for table in tables for column in table.columns]
+    of_agents = [*titles("agent"), *names("preferences", "roster"), *every_title]
+    questions = [title.partition("[")[0] for title in titles("rating") if "[" in title]
+    of_objects = [*titles("object"), *names("supplies"), *questions]
+    return nouns_in(of_agents, [*of_objects, *titles("choice", "list", "ticks")])
 
 
-def _totals(instance: Instance) -> Json:
+def _totals(instance: Instance, tables: PageTables, job: ReadingJob) -> TotalsReply:
     seats = sum(supply for supply in instance.supplies if supply is not None)
+    is_plain = seats % 1 == 0 and seats < 10**12
+    changes = [[bound["row"], bound["amount"]] for bound in tables["bounds"]]
     return {
         "agents": len(instance.agents),
         "objects": len(instance.objects) - (instance.outside is not None),
-        "seats": f"{int(seats):,}" if seats % 1 == 0 and seats < 10**12 else brief(seats),
+        "seats": f"{int(seats):,}" if is_plain else brief(seats),
         "sha256": instance.sha256,
+        "basis": json.dumps([instance.sha256, places_most(job), changes]),
     }
 
 
-def _recipe_text(intake: Intake, recipe: Recipe) -> str:
-    tables = [next(t for t in intake.used if t.part is part) for _, part in tables_of(recipe)]
-    doubts = [d._replace(file=printable(t.file["name"])) for t in tables for d in _open_doubts(t)]
-    samples = [
-        {column["key"]: list(dict.fromkeys(column["cells"]))[:3] for column in _columns(table)}
-        for table in tables
-    ]
-    return recipe_text(recipe, doubts, samples)
-
-
-def read(
-    call: PageCall,
-    sources: Sequence[Json],
-    rules: Mapping[str, Any],
-    purpose: str = "run",
-    guess_nouns: bool = False,
-) -> Json:
-    """All that the page shows of the tables. The `purpose` is "run", "audit" or "late".
-
-    If they cannot be read, there are no "totals", and a doubt or the "error" says why.
-    """
-    intake, words = Intake(call, sources, rules), call.words
-    reply: Json = {"totals": None, "error": "", "receipt": [], "recipe": None, "advice": None}
-    warnings: list[Doubt] = []
-    try:
-        recipe = intake.build(whole=purpose != "late")
-        words.use_nouns(_nouns(intake) if guess_nouns else {})
-        reply["recipe"] = call.documents.offer("recipe.toml", _recipe_text(intake, recipe))
-        if reading := read_instance_of(intake, recipe):
-            words.spare(instance := reading.instance)
-            warnings = reading.warnings
-            given, lines = read_list(intake, instance) if purpose == "audit" else (True, [])
-            words.use_nouns(_nouns(intake) if guess_nouns else {})  # the list has titles too
-            reply["receipt"] = list(map(words, [*reading.receipt, *lines]))
-            reply["totals"] = None if given is None else _totals(instance)
-            if purpose == "audit" and given is not None:
-                from csr_exact.web.auditing import properties_to_offer
-
-                reply["advice"] = properties_to_offer(instance, given)
-            reply["names"] = list(instance.agents) if purpose == "late" else []
-    except InputError as error:
-        reply["error"] = words.error(error)
-    shown = [
-        (index, table)
-        for index, table in enumerate(intake.tables)
-        if table.part or table.kind in TABLES
-    ]
-    return reply | {
-        "tables": [_view(index, table, warnings, words) for index, table in shown],
-        "menus": menus({table.kind for _, table in shown}, words),
-        "rules": intake.rules,
-        "nouns": words.nouns,
+def _audit_menu(voice: PageVoice, instance: Instance, data: dict[str, Any]) -> AuditMenu:
+    kind = kind_of_submission(data, instance)
+    has_priorities = instance.priorities is not None
+    return {
+        "is_final": kind == properties.LIST,
+        "offered": [[own.name, voice.fill(own.label, {})] for own in properties.suitable(kind)],
+        "required": list(properties.usually_required(kind, has_priorities=has_priorities)),
     }
 
 
-def settled_reading(call: PageCall, tables: Json, *, whole: bool = True) -> tuple[Intake, Reading]:
-    """The reading of tables that the page has shown to be readable."""
-    intake = Intake(call, tables["sources"], tables["rules"])
-    if (reading := read_instance_of(intake, intake.build(whole=whole))) is None:
-        raise InputError("A doubt about the tables is still open.")
-    call.words.spare(reading.instance)
-    return intake, reading
+def _recipe_file(call: PageCall, read: TablesRead, job: ReadingJob) -> PageFile | None:
+    if read.recipe is not None and places_most(job):
+        read = replace(read, recipe=cast(Recipe, {**read.recipe, "place_most": True}))
+    text = read.recipe_text
+    return None if text is None else call.documents.offer("recipe.toml", text)
+
+
+def _shown_tables(
+    shown: list[TableRead], tables: PageTables, doubts: list[Doubt]
+) -> list[TableReply]:
+    sources = {(kind, index): position for kind, index, position in positions(tables)}
+    found = [table for table in shown if (table.kind, table.index) in sources]
+    return [_table(table, sources[table.kind, table.index], doubts) for table in found]
+
+
+def _asked(doubts: list[Doubt]) -> list[Doubt]:
+    """While a question is open, a warning may be about a reading that will not stand."""
+    return [doubt for doubt in doubts if doubt.blocking] or doubts
+
+
+def _rules(read: TablesRead, job: ReadingJob) -> dict[str, Any]:
+    rules = {**(read.recipe or job.base or {}), "place_most": places_most(job) or None}
+    return {name: value for name, value in rules.items() if name in KEYS}
+
+
+def read(call: PageCall, request: ReadRequest) -> ReadReply:
+    """All that the page shows of the tables. Without totals, a question or the error says why."""
+    tables = request["tables"]
+    main = tables_read(call, tables, request["purpose"])
+    job = job_of(call, tables) if main.job.contents else main.job
+    instance, result = main.instance, ResultRead()
+    if request["purpose"] == "audit" and instance is not None:
+        result = service.read_result_table(job, instance)
+        if result.data is None:
+            instance = None  # there is nothing to go on with
+    shown = [*main.tables, *filter(None, [result.table])]
+    voice = PageVoice(_guessed_nouns(shown)) if request["guess_nouns"] else call.voice
+    doubts = _asked([*main.doubts, *result.doubts])
+    questions = _Questions(voice, tables, job)
+    error = main.error or result.error
+    return {
+        "totals": None if instance is None else _totals(instance, tables, job),
+        "error": None if error is None else said(voice, error, questions.apply),
+        "questions": [questions.of(doubt) for doubt in doubts],
+        "tables": _shown_tables(shown, tables, doubts),
+        "receipt": [voice.say(line) for line in (*main.receipt, *result.receipt)],
+        "recipe": _recipe_file(call, main, job),
+        "rules": _rules(main, job),
+        "menus": menus(voice, {table.kind for table in shown}),
+        "nouns": cast(Nouns, {name: voice.term(name) for name in texts.PLAIN_NOUNS}),
+        "audit": _audit_menu(voice, instance, result.data) if instance and result.data else None,
+    }

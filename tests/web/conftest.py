@@ -10,6 +10,7 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 
 from tests.support import ROOT
+from tests.web.client import Client
 from tests.web.visitor import Visitor, running_server
 
 AXE = ROOT / ".ci" / "web" / "node_modules" / "axe-core" / "axe.min.js"
@@ -20,28 +21,53 @@ FLAGS = (
 )
 
 
+@pytest.fixture
+def page():
+    return Client()
+
+
 @pytest.fixture(scope="module")
 def server():
     with running_server() as running:
         yield running
 
 
-class QuietHost(SimpleHTTPRequestHandler):
+class PlainHost(SimpleHTTPRequestHandler):
+    """A host that knows the types of only the oldest kinds of file, and may cut a download."""
+
+    def guess_type(self, path):
+        if path.endswith((".html", ".js", ".css", ".svg")):
+            return super().guess_type(path)
+        return "application/octet-stream"
+
+    def copyfile(self, source, output):
+        if self.server.damaged and self.server.damaged in self.path:
+            output.write(source.read(1000))
+        else:
+            super().copyfile(source, output)
+
     def log_message(self, *_):
         pass
 
 
 @pytest.fixture(scope="session")
-def exported(tmp_path_factory):
-    """The URL of the static site, at a sub-path of a plain file server."""
+def site(tmp_path_factory):
+    """A folder with the static site at a sub-path. One export serves every test."""
     root = tmp_path_factory.mktemp("host")
     (root / "school").mkdir()
     command = [sys.executable, "-m", "csr_exact", "web", "--export", root / "school" / "draws"]
     subprocess.run(command, check=True, cwd=ROOT)
-    with ThreadingHTTPServer(("127.0.0.1", 0), partial(QuietHost, directory=root)) as host:
-        threading.Thread(target=host.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{host.server_port}/school/draws/"
-        host.shutdown()
+    return root
+
+
+@pytest.fixture
+def host(site):
+    """While `damaged` is set, any file with that in its path is cut short."""
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(PlainHost, directory=site)) as running:
+        running.damaged = None
+        threading.Thread(target=running.serve_forever, daemon=True).start()
+        yield running
+        running.shutdown()
 
 
 @pytest.fixture(scope="session")
@@ -62,9 +88,14 @@ def way(request):
 
 
 @pytest.fixture
-def visitor(request, way, chromium, tmp_path):
-    served = way == "served"
-    url = request.getfixturevalue("server").url if served else request.getfixturevalue("exported")
+def url(request, way):
+    if way == "served":
+        return request.getfixturevalue("server").url
+    return f"http://127.0.0.1:{request.getfixturevalue('host').server_port}/school/draws/"
+
+
+@pytest.fixture
+def visitor(url, chromium, tmp_path):
     own = Visitor(chromium, url, tmp_path, AXE.read_text("utf-8"))
     yield own
     own.page.context.close()

@@ -1,6 +1,5 @@
 """The local server's guards, tried on a server that the test starts."""
 
-import base64
 import http.client
 import json
 import random
@@ -13,6 +12,7 @@ import psutil
 import pytest
 
 from csr_exact.web.server import REQUEST_BYTES
+from tests.web.client import Client
 from tests.web.visitor import running_server
 
 PREPARE = json.dumps({"action": "prepare", "arguments": {"actions": []}})
@@ -85,12 +85,11 @@ def test_uploads_are_limited_with_or_without_a_stated_length(server):
 
 
 def test_hanging_up_ends_the_work_and_the_server_goes_on(server):
-    file = {"id": "slow", "name": "slow.json"}
-    tables = {"sources": [{"file": file, "kind": "preferences"}], "rules": {}}
-    content = base64.b64encode(json.dumps(SLOW_INSTANCE).encode()).decode()
-    request = {"action": "solve", "arguments": {"tables": tables}}
+    page = Client()
+    tables = page.tables({"slow.json": SLOW_INSTANCE})
+    request = {"action": "solve", "arguments": {"tables": tables, "patient": False}}
     connection, api = connect(server), urlsplit(server.url).path + "api"
-    connection.request("POST", api, json.dumps(request | {"documents": {"slow": content}}))
+    connection.request("POST", api, json.dumps(request | {"documents": page.contents}))
     with connection.getresponse() as response:
         assert "progress" in json.loads(response.readline())
         [worker] = workers(server)

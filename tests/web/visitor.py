@@ -10,6 +10,14 @@ from tests.support import ROOT
 
 PATIENCE = 120_000  # ms; Python starts slowly in a browser on a busy machine
 
+DROP = """(files) => {
+    const dataTransfer = new DataTransfer();
+    for (const [name, bytes] of files) {
+        dataTransfer.items.add(new File([new Uint8Array(bytes)], name));
+    }
+    document.body.dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true}));
+}"""
+
 
 class Server(NamedTuple):
     url: str
@@ -35,6 +43,8 @@ class Visitor:
         context.on("request", lambda r: r.url.startswith("blob:") or self.requests.append(r.url))
         context.route(lambda other: not other.startswith(url), lambda route: route.abort())
         self.page = page = context.new_page()
+        self.dialogs = []
+        page.on("dialog", lambda dialog: (self.dialogs.append(dialog.message), dialog.accept()))
         page.on("pageerror", lambda error: self.faults.append(str(error)))
         page.on("console", lambda line: line.type == "error" and self.faults.append(line.text))
 
@@ -54,6 +64,7 @@ class Visitor:
         """Go to a step, or to another door."""
         self.page.get_by_role("navigation").get_by_text(label, exact=True).click()
         self.page.locator("[aria-current]", has_text=label).wait_for()
+        self.wait()
 
     def unfold(self, summary):
         self.page.locator("summary", has_text=summary).first.click()
@@ -69,12 +80,33 @@ class Visitor:
         self.wait()
 
     def choose(self, label, option):
-        self.page.get_by_label(label, exact=label.startswith("Role")).select_option(label=option)
+        self.page.get_by_label(label, exact=label.startswith("Use of")).select_option(label=option)
         self.wait()
 
     def tick(self, label):
         self.page.get_by_label(label).locator("visible=true").first.click()
         self.wait()
+
+    def reload(self):
+        self.page.reload()
+        self.page.locator("header").wait_for()
+        self.wait()
+
+    def drop(self, *paths):
+        """Drop files on the page, wherever it is."""
+        files = [[path.name, list(path.read_bytes())] for path in paths]
+        self.page.evaluate(DROP, files)
+        self.wait()
+
+    def printed(self, label):
+        """What a button puts on paper: the text of each page."""
+        self.page.evaluate("window.print = () => {}; 0")
+        self.press(label)
+        self.page.emulate_media(media="print")
+        assert not self.page.get_by_role("main").is_visible()
+        pages = self.page.locator("#paper > *").all_inner_texts()
+        self.page.emulate_media(media="screen")
+        return pages
 
     def save(self, label):
         with self.page.expect_download() as started:
@@ -87,7 +119,7 @@ class Visitor:
 
     @property
     def problem(self):
-        return self.page.get_by_role("alert").inner_text()
+        return self.page.locator("#status").get_by_role("alert").inner_text()
 
     def barriers(self):
         """What axe-core finds to be serious or critical on this screen, and any sideways scroll."""

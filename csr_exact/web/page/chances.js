@@ -1,98 +1,138 @@
 // The step that shows everyone's chances, or why there are none.
 
 import { h } from "./dom.js";
-import { isOutdated, job } from "./job.js";
+import { fileName, intake, isOutdated, job } from "./job.js";
+import { Live } from "./live.js";
 import { lookupView } from "./lookup.js";
-import { conflictView, profileView, reportView } from "./proof.js";
-import { NO_PLACE } from "./reading.js";
-import { act, ask, go, isBusy } from "./tasks.js";
-import { actions, banner, button, heading, outline, primary, tick } from "./widgets.js";
+import { conflictView, notesView, profileView, proofs, reportView, textTable } from "./proof.js";
+import { boundsView } from "./rules.js";
+import { plainly } from "./said.js";
+import { act, ask, go } from "./tasks.js";
+import {
+  actions,
+  banner,
+  button,
+  card,
+  download,
+  heading,
+  outline,
+  primary,
+  tick,
+} from "./widgets.js";
 
-/** @import {Proof, Value} from "./types.js" */
+/** @import {Doc} from "./python.js" */
+/** @import {ConflictReply, PageAnswer, ProofReply, SavedChances} from "./types.js" */
 
-const { intake } = job;
+const comparisons = new Live("compare", "Comparing");
+/** @type {{basis: string, conflict: ConflictReply} | null} Why the tables have no chances. */
+let refuted = null;
 
-export function solve() {
-  act("Working out the chances", async () => {
-    await intake.read();
-    const basis = intake.totals?.sha256;
-    if (!basis) return go("run/columns");
-    if (job.chances?.basis !== basis) {
-      job.chances = { ...(await ask("solve", { tables: intake.tables }, intake.nouns)), basis };
-    }
-    go("run/chances");
+/** @param {boolean} patient Search long for the exact chances, before settling for near ones. */
+async function workOut(patient) {
+  const { totals, recipe } = await intake.read();
+  if (!totals) return go("run/columns");
+  const { basis } = totals;
+  if (job.chances?.basis !== basis || patient) {
+    const solved = await ask("solve", { tables: intake.tables, patient }, intake.nouns);
+    const { certificate, conflict, notes } = solved;
+    const before = job.chances?.certificate ?? null;
+    refuted = conflict && { basis, conflict };
+    if (certificate) job.chances = { certificate, recipe, basis, before, notes };
+  }
+  go("run/chances");
+}
+
+export const solve = (patient = false) => act("Working out the chances", () => workOut(patient));
+
+/** @param {PageAnswer} answer */
+export function solveWith(answer) {
+  intake.apply(answer);
+  solve(!answer.tables);
+}
+
+/** @param {Doc} certificate */
+export function chancesTableButton(certificate) {
+  const asked = { certificate, keys: job.keys, tables: intake.tables, columns: [] };
+  const save = async () => {
+    const table = await ask("chances_table", asked, intake.nouns);
+    table.save(fileName(table.name, "Private"));
+  };
+  return button("Download the chances as a spreadsheet", () => act("Writing the chances", save));
+}
+
+/** @param {SavedChances} chances */
+function comparisonView({ before, certificate }) {
+  if (!before) return null;
+  return comparisons.view({ before, after: certificate }, intake.nouns, (comparison) => {
+    const { title, note, rows } = comparison;
+    return (
+      rows.length > 0 &&
+      card(title, h("p", null, note), h("div.figures", null, textTable(comparison)))
+    );
   });
 }
 
+/** Once it is chosen, placing the most stays in sight, so that it can be taken back. */
+function placeMostView() {
+  if (intake.rule("place_most") !== true) return null;
+  const takeBack = () => {
+    intake.setRule("place_most", null);
+    solve();
+  };
+  const hint = "Someone who lists fewer choices may do better under this rule.";
+  return h("section.card", null, tick("Place as many as possible", true, takeBack, hint));
+}
+
 /**
- * @param {string} name
- * @param {Value} value
+ * @param {SavedChances} chances
+ * @param {ProofReply} proof
  */
-export function solveWith(name, value) {
-  intake.setRule(name, value);
-  solve();
-}
-
-/** @param {Proof} proof */
-function conflict(proof) {
-  const allow = button("Let some go without", () => solveWith("outside", NO_PLACE));
-  const mayHelp = proof.conflict.some((line) => line.includes("Some may go without"));
-  return conflictView(
-    proof,
-    h(
-      "p",
-      null,
-      "Change the numbers in your file, and add it again under Files. The roles are kept.",
-    ),
-    actions(mayHelp && intake.rule("outside") === null && allow),
+function solvedView(chances, proof) {
+  const { certificate, notes, basis } = chances;
+  const account = basis ? intake.account : { warnings: [] };
+  const choose = basis ? solveWith : null;
+  const back = button("Go back to the questions", () => go("run/columns"));
+  const proofFile = download(
+    "Download its proof",
+    certificate,
+    fileName("chances.json", "Private"),
   );
-}
-
-/** @param {string[]} notes How many more could be placed; or, once they are, what that costs. */
-function placeMostView(notes) {
-  const chosen = intake.rule("place_most") === true;
-  if (!notes.length && !chosen) return null;
-  const choice = tick(
-    "Place as many as possible",
-    chosen,
-    (on) => solveWith("place_most", on || null),
-    chosen ? "" : "Someone who lists fewer choices may then do better.",
-  );
-  return banner(
-    chosen ? "good" : "open",
-    chosen ? "As many as possible are placed" : "Not everyone is placed",
-    outline(notes),
-    choice,
-  );
+  return [
+    banner("done", proof.headline, h("p", null, proof.about)),
+    account.warnings.length > 0 &&
+      banner("open", "Questions that are still open", outline(account.warnings), actions(back)),
+    comparisonView(chances),
+    notesView(basis ? notes : plainly(proof.cautions), choose),
+    basis && placeMostView(),
+    basis && boundsView(intake, solve),
+    profileView(proof),
+    lookupView(certificate, intake.nouns),
+    reportView(certificate, intake.nouns, { ...account, title: job.title }, [
+      chancesTableButton(certificate),
+      proofFile,
+    ]),
+    actions(primary("Go on to the announcement", () => go("run/announce"))),
+  ];
 }
 
 export function chancesView() {
   const { chances } = job;
+  if (refuted && refuted.basis === intake.reading?.totals?.basis) {
+    const advice = "You can also change the numbers in your file, and add it again under Files.";
+    return [
+      heading("No allocation is possible yet"),
+      conflictView(refuted.conflict, solveWith, h("p", null, advice)),
+      boundsView(intake, solve),
+    ];
+  }
   const top = heading(
     "Everyone’s chances",
     "Nothing is drawn yet. These are the odds that the lottery will give.",
   );
   if (!chances || isOutdated(chances.basis)) {
     const stale = h("p", null, "The tables have changed since the chances were worked out.");
-    return [
-      top,
-      !isBusy() && chances && stale,
-      actions(!isBusy() && primary("Work out the chances", solve)),
-    ];
+    return [top, chances && stale, actions(primary("Work out the chances", () => solve()))];
   }
-  const { proof, placing } = chances;
-  if (proof.conflict.length) return [heading("No allocation is possible"), conflict(proof)];
-  const account = chances.basis ? intake.account : { warnings: [] };
-  const fair = "Nobody’s chances could be improved without harming someone else’s.";
-  return [
-    top,
-    banner("good", "Worked out exactly, and verified", h("p", null, `${proof.sizes}. ${fair}`)),
-    account.warnings.length > 0 &&
-      banner("open", "Doubts about the tables", outline(account.warnings)),
-    placeMostView(placing),
-    profileView(proof),
-    lookupView(proof, intake.nouns),
-    reportView(proof.certificate, intake.nouns, account),
-    actions(primary("Go on to the plan", () => go("run/commit"))),
-  ];
+  const { certificate } = chances;
+  return [top, proofs.view({ certificate }, intake.nouns, (proof) => solvedView(chances, proof))];
 }

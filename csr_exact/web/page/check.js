@@ -1,40 +1,45 @@
 // The first door: check a result.
 
 import { h } from "./dom.js";
+import { Keeper } from "./keeping.js";
 import { lookupView } from "./lookup.js";
-import { checksView, missedView, profileView, reportView } from "./proof.js";
+import { changesView, checksView, missedView, profileView, reportView } from "./proof.js";
 import { Doc, Refusal } from "./python.js";
-import { act, ask, redraw } from "./tasks.js";
+import { act, ask, enqueue, redraw } from "./tasks.js";
 import {
   banner,
   button,
   dropZone,
   examples,
-  folded,
   form,
   heading,
   labelled,
-  outline,
+  paragraphs,
   textBox,
 } from "./widgets.js";
 
-/** @import {Checked, Door} from "./types.js" */
+/** @import {Door, Tone} from "./shell.js" */
+/** @import {CheckReply} from "./types.js" */
 
+/** @type {Record<CheckReply["outcome"], Tone>} */
+const TONES = {
+  genuine: "good",
+  "not-genuine": "bad",
+  "proves-less": "open",
+  unreadable: "unread",
+};
 const BLANK = { digest: "", seed: "", earlier_digest: "", earlier_seed: "" };
-const published = { ...BLANK };
-/** @type {Doc | null} */
-let certificate = null;
-/** @type {{question: string, answer: Checked} | null} */
+/** @type {Keeper<typeof BLANK & {certificate: Doc | null}>} */
+const keeper = new Keeper("check 1");
+const given = keeper.restore() ?? { certificate: null, ...BLANK };
+/** @type {{question: string, answer: CheckReply} | null} */
 let last = null;
 
-const question = () => JSON.stringify([certificate?.id, published]);
-
 async function check() {
+  const { certificate } = given;
   if (!certificate) throw new Refusal("First choose the result file.");
-  const [asked, own] = [question(), certificate];
-  const answer = await ask("check", { certificate: own, ...published });
-  if (answer.proof) answer.proof.certificate = own;
-  last = { question: asked, answer };
+  const question = JSON.stringify(given);
+  last = { question, answer: await ask("check", { ...given, certificate }) };
   redraw();
   const verdict = document.querySelector("#verdict h2");
   if (verdict instanceof HTMLElement) verdict.focus({ preventScroll: true });
@@ -43,86 +48,88 @@ async function check() {
 
 /** @param {File[]} files */
 function take([file]) {
-  act("Opening the file", async () => {
-    if (file) certificate = await Doc.from(file);
+  enqueue("Opening the file", async () => {
+    if (file) given.certificate = await Doc.from(file);
   });
 }
 
 async function checkExample() {
   const [draw, announcement] = await examples(["draw.json", "published.json"]);
   if (!draw || !announcement) return;
-  certificate = await Doc.from(draw);
-  Object.assign(published, BLANK, JSON.parse(await announcement.text()));
+  Object.assign(given, BLANK, JSON.parse(await announcement.text()));
+  given.certificate = await Doc.from(draw);
   await check();
 }
 
-/** @param {Checked} answer */
-function verdictView({ proof, refusal }) {
-  if (refusal) {
-    const advice =
-      refusal.tone === "bad"
-        ? "Look for a slip in what you pasted. If there is none, do not rely on this result, and ask its organiser."
-        : "This says nothing about the draw. The file to check is the certificate, such as draw.json.";
-    const { tone, headline, reason } = refusal;
-    return [banner(tone, headline, h("p.lines", null, reason), h("p", null, advice))];
-  }
-  if (!proof) return [];
-  const round = proof.round > 1 ? `Round ${proof.round}: ` : "";
-  const about = proof.sizes && h("p", null, `${round}${proof.sizes}.`);
-  const doubts = proof.tone !== "good" && !proof.conflict.length;
+/**
+ * @param {CheckReply} answer
+ * @param {Doc} certificate
+ */
+function verdictView({ outcome, headline, reasons, advice, proof }, certificate) {
+  const top = banner(
+    TONES[outcome],
+    headline,
+    h("div", null, paragraphs(reasons)),
+    advice && h("p", null, h("b", null, "What to do: "), advice),
+    proof?.about && h("p.soft", null, `${certificate.name}: ${proof.about}`),
+  );
+  if (!proof) return [top];
   return [
-    banner(
-      proof.tone,
-      proof.headline,
-      about,
-      outline(proof.conflict),
-      doubts && h("p", null, "The list below says what is left open."),
-    ),
+    top,
     missedView(proof),
-    lookupView(proof, null),
+    changesView(proof),
+    proof.is_searchable && lookupView(certificate, null),
     checksView(proof),
     profileView(proof),
-    reportView(proof.certificate, null),
+    reportView(certificate, null, {}),
   ];
 }
 
+function earlierRoundView() {
+  const isLater = (last?.answer.proof?.terms?.number ?? 1) > 1;
+  return h(
+    "details",
+    { open: isLater || !!(given.earlier_digest || given.earlier_seed) },
+    h("summary", null, "If this is a second or later round"),
+    labelled(
+      "Fingerprint of the round before",
+      textBox(given, "earlier_digest", { class: "code" }),
+    ),
+    labelled("Numbers of the round before", textBox(given, "earlier_seed")),
+  );
+}
+
 function view() {
-  // A verdict is never shown beside a digest or a file that it is not about.
-  const answer = last?.question === question() ? last.answer : null;
+  const { certificate } = given;
+  // A verdict is never shown beside a fingerprint or a file that it is not about.
+  const answer = last?.question === JSON.stringify(given) ? last.answer : null;
   const fields = form(
     "Check",
     () => act("Checking", check),
     dropZone(
       certificate?.name ?? "Choose the result file",
-      certificate ? "Choose or drop another" : "or drop it here. It is often called draw.json.",
+      certificate ? "Choose or drop another" : "or drop it here. Its name often ends in draw.json.",
       take,
     ),
     labelled(
-      "The digest that was published",
-      textBox(published, "digest", { class: "code" }),
-      "64 letters and digits, announced before the draw. Copy it from the announcement, not from the file.",
+      "The fingerprint that was announced",
+      textBox(given, "digest", { class: "code" }),
+      "64 letters and digits, also called the digest. Copy it from the notice that you got before the draw. It shows that nothing was changed afterwards.",
     ),
     labelled(
-      "The seed that was published",
-      textBox(published, "seed"),
-      "The public numbers or text that decided the draw.",
+      "The numbers that decided the draw",
+      textBox(given, "seed"),
+      "Also called the seed. The notice says where they come from, such as a state lottery. Look them up there.",
     ),
-    folded(
-      "If this is a later round",
-      labelled(
-        "Digest of the round before",
-        textBox(published, "earlier_digest", { class: "code" }),
-      ),
-      labelled("Seed of the round before", textBox(published, "earlier_seed")),
-    ),
+    earlierRoundView(),
   );
   const example = button("try an example", () => act("Checking", checkExample), { class: "link" });
   return h(
     "main",
     { id: "check" },
-    heading("Check a result", "Replay a draw yourself, without trusting whoever ran it."),
+    heading("Check a result", "Repeat a draw yourself, without trusting whoever ran it."),
     h("section.card", null, fields, h("p.soft", null, "No file at hand? You can ", example, ".")),
-    h("div", { id: "verdict" }, answer && verdictView(answer)),
+    h("div", { id: "verdict" }, answer && certificate && verdictView(answer, certificate)),
   );
 }
 
@@ -131,6 +138,7 @@ export const checkDoor = {
   title: "Check a result",
   actions: ["check", "find"],
   view,
+  keep: () => keeper.store(given),
   unsaved: () => false,
   drop: take,
 };

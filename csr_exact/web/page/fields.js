@@ -1,9 +1,11 @@
 // A control for any key of a recipe, chosen by the key's type.
 
 import { h } from "./dom.js";
+import { redraw } from "./tasks.js";
 import { labelled, menu, tick } from "./widgets.js";
 
-/** @import {Field, Value} from "./types.js" */
+/** @import {Value} from "./shell.js" */
+/** @import {FieldReply} from "./types.js" */
 /** @typedef {{show: (value: any) => string, read: (text: string) => Value, hint?: string, rows?: number}} Notation */
 
 export const SWITCH = "true or false";
@@ -51,14 +53,14 @@ const NOTATIONS = {
 };
 
 /**
- * @param {Field} field
+ * @param {FieldReply} field
  * @param {Value | undefined} value
  * @param {(value: Value) => unknown} change An empty control gives null.
  */
 export function fieldView({ name, label, meaning, type, options }, value, change) {
   if (type === SWITCH) return tick(label, value === true, (on) => change(on || null), meaning);
   if (type === "one of") {
-    const all = /** @type {[string, string][]} */ ([["", "not set"], ...options]);
+    const all = [["", "not set"], ...options];
     return labelled(
       label,
       menu(String(value ?? ""), all, (chosen) => change(chosen || null)),
@@ -71,6 +73,7 @@ export function fieldView({ name, label, meaning, type, options }, value, change
     // A space can be a separator, and a table can have no line of titles.
     const text = target.value.trim() || (name === "separator" ? target.value : "");
     change(text ? read(text) : name === "header" ? [] : null);
+    redraw();
   };
   const shown =
     typeof value === "string" ? value : value === null || value === undefined ? "" : show(value);

@@ -1,98 +1,102 @@
-// The step at which files are dropped, and each table is said to hold one thing or another.
+// The list of files, in which each table is said to hold one thing or another.
 
 import { h } from "./dom.js";
-import { act } from "./tasks.js";
-import { button, capital, dropZone, labelled, menu } from "./widgets.js";
+import { labelOf, UNSURE } from "./intake.js";
+import { actions, button, capital, labelled, menu } from "./widgets.js";
 
-/** @import {Intake, Source} from "./intake.js" */
-/** @import {Nouns} from "./types.js" */
+/** @import {Intake} from "./intake.js" */
+/** @import {Nouns, PageSource} from "./types.js" */
 
-export const UNSURE = "?";
 /** @type {(nouns: Nouns) => Record<string, string>} What a table may hold. */
 export const kinds = ({ agents, objects }) => ({
   preferences: "Everyone’s choices",
   supplies: `${capital(objects)} and their seats`,
   quotas: "Quotas or other limits",
   roster: `Facts about the ${agents}`,
+  placed: `${capital(agents)} who are already placed`,
   priorities: "Priorities or lottery numbers",
   result: "The list to audit",
-  unused: "Nothing that is needed",
+  unused: "Not used",
 });
-/** @type {Record<string, string>} */
-const OTHER_KINDS = {
-  recipe: "A recipe, which says how to read the tables",
-  certificate: "A saved certificate",
-  key: "The private key to the codes",
-};
 
 /**
  * @param {Intake} intake
- * @param {Source} source
+ * @param {PageSource} source
+ */
+function kindMenu(intake, source) {
+  if (source.kind === "recipe") return h("span", null, "Saved settings for reading the tables");
+  const options = Object.entries(kinds(intake.nouns)).filter(
+    ([kind]) => kind !== "result" || intake.purpose === "audit" || kind === source.kind,
+  );
+  if (source.kind === UNSURE) {
+    options.unshift([UNSURE, source.fault ? "Cannot be read" : "What does it hold?"]);
+  }
+  return menu(source.kind, options, (kind) => intake.setKind(source, kind), {
+    "aria-label": `What ${labelOf(source)} holds`,
+    disabled: !!source.fault,
+  });
+}
+
+/**
+ * @param {Intake} intake
+ * @param {PageSource} source
+ */
+function replacementView(intake, source) {
+  const old = source.may_replace && intake.find(source.may_replace);
+  if (!old) return null;
+  return h(
+    "div.note.open",
+    null,
+    h("p", null, `Is this a newer version of ${labelOf(old)}? If not, say what else it holds.`),
+    actions(button(`Yes, use it in place of ${labelOf(old)}`, () => intake.replace(source, old))),
+  );
+}
+
+/** @param {PageSource} source */
+function encodingView({ encodings, edits }) {
+  const options = Object.entries(encodings);
+  if (!options.length) return null;
+  const choose = (/** @type {string} */ encoding) => Object.assign(edits, { encoding });
+  const question = "Some of its letters can be read in several ways. Which line is spelt right?";
+  return labelled(question, menu(edits.encoding, options, choose));
+}
+
+/**
+ * @param {Intake} intake
+ * @param {PageSource} source
  */
 function sourceView(intake, source) {
-  const { titles, encodings, fault } = source.surveyed;
-  const audited = intake.purpose === "audit";
-  const options = Object.entries(kinds(intake.nouns)).filter(
-    ([kind]) => kind !== "result" || audited || kind === source.kind,
-  );
-  if (source.kind === UNSURE)
-    options.unshift([UNSURE, fault ? "Cannot be read" : "What does it hold?"]);
-  const other = source.kind === "certificate" && audited ? null : OTHER_KINDS[source.kind];
-  /** @param {string} kind */
-  const become = (kind) => {
-    source.become(kind);
-    intake.filesChanged();
+  const { titles, fault, kind, sheet } = source;
+  const label = labelOf(source);
+  const remove = {
+    class: "link",
+    "aria-label": `Remove ${label}`,
+    hidden: kind === "unused" && sheet !== null,
   };
-  /** @param {string} encoding */
-  const decode = (encoding) => {
-    Object.assign(source, { encoding, touched: true });
-    intake.filesChanged();
-  };
-  const remove = { class: "link", "aria-label": `Remove ${source.label}` };
   return h(
     "li",
-    { class: source.kind === UNSURE && "unsure" },
+    { class: (kind === UNSURE && "unsure") || (kind === "unused" && "idle") },
     h(
       "div",
       null,
-      h("b", null, source.label),
+      h("b", null, label),
       h(fault ? "small.bad" : "small", null, fault || titles.join(" · ")),
     ),
-    other
-      ? h("span", null, other)
-      : menu(source.kind, options, become, {
-          "aria-label": `What ${source.label} holds`,
-          disabled: !!fault,
-        }),
-    button("Remove", () => intake.remove(source.file), remove),
-    source.encoding &&
-      labelled(
-        "Its letters are in doubt. Which line is spelt right?",
-        menu(source.encoding, Object.entries(encodings), decode),
-      ),
-  );
-}
-
-/**
- * @param {Intake} intake
- * @param {File[]} files
- */
-export const addFiles = (intake, files) => act("Opening the files", () => intake.add(files));
-
-/**
- * @param {Intake} intake
- * @param {string} hint
- */
-export function filesView(intake, hint) {
-  const label = intake.sources.length ? "Add more files" : "Choose files";
-  return h(
-    "div",
-    null,
-    dropZone(label, hint, (files) => addFiles(intake, files), true),
+    kindMenu(intake, source),
     h(
-      "ul.sources",
+      "div",
       null,
-      intake.sources.map((source) => sourceView(intake, source)),
+      button("Remove", () => intake.remove(source), remove),
     ),
+    replacementView(intake, source),
+    encodingView(source),
   );
 }
+
+/** @param {Intake} intake */
+export const sourcesView = (intake) =>
+  h(
+    "ul.sources",
+    null,
+    intake.sources.map((source) => sourceView(intake, source)),
+  );

@@ -1,107 +1,52 @@
-// The files of one job, the user's edits to how they are read, and the latest reading.
+// The tables of one job, what the user has said about them, and how Python reads them.
 
+import { copyOf } from "./keeping.js";
+import { Live } from "./live.js";
 import { Doc } from "./python.js";
-import { ask, refresh } from "./tasks.js";
+import { ask } from "./tasks.js";
 
-/** @import {Nouns, Reading, Surveyed, Use, Value} from "./types.js" */
+/** @import {Value} from "./shell.js" */
+/** @import {PageAnswer, PageSource, ReadReply, SavedIntake} from "./types.js" */
 
-export const ROW_KEYS = ["skip_line", "row_range"];
+export const UNSURE = "?";
 
-export class Source {
-  /** @type {Map<string, Value>} */
-  hints = new Map();
-  /** @type {Map<string, Value>} */
-  keys = new Map();
-  /** @type {Map<string, Use[]>} */
-  columns = new Map();
-  /** @type {string[]} */
-  settled = [];
-  /** Whether the user has said anything about it, which a new guess must not undo. */
-  touched = false;
-  page = 0;
+/** @returns {SavedIntake} */
+export const newIntake = () => ({
+  tables: { sources: [], rules: {}, options: {}, bounds: [] },
+  nouns: { agent: "person", agents: "people", object: "option", objects: "options" },
+  own_nouns: false,
+});
 
-  /**
-   * @param {Doc} file
-   * @param {Surveyed} surveyed
-   */
-  constructor(file, surveyed) {
-    this.file = file;
-    this.surveyed = surveyed;
-    this.kind = surveyed.kind;
-    this.encoding = Object.keys(surveyed.encodings)[0] ?? null;
-  }
-
-  get label() {
-    const { sheet } = this.surveyed;
-    return sheet === null ? this.file.name : `${this.file.name} (${sheet})`;
-  }
-
-  /** @param {string} kind */
-  become(kind) {
-    Object.assign(this, new Source(this.file, this.surveyed), { encoding: this.encoding });
-    this.kind = kind;
-    this.touched = true;
-  }
-
-  /** What was said about particular rows does not hold for another version of the file. */
-  forgetRows() {
-    for (const key of ROW_KEYS) this.keys.delete(key);
-    this.settled = [];
-  }
-
-  get described() {
-    const { file, kind, encoding, hints, keys, settled } = this;
-    // A role with no settings is written bare, as `init` writes it.
-    const columns = new Map(
-      [...this.columns].map(([key, uses]) => {
-        const short = uses.map((use) => (Object.keys(use).length > 1 ? use : use.role));
-        return [key, short.length > 1 ? short : short[0]];
-      }),
-    );
-    return { file, kind, sheet: this.surveyed.sheet, encoding, hints, keys, columns, settled };
-  }
-}
+/** @param {PageSource} source */
+export const labelOf = ({ file, sheet }) =>
+  sheet === null ? file.name : `${file.name} (${sheet})`;
 
 export class Intake {
-  /** @type {Source[]} */
-  sources = [];
-  /** @type {Map<string, Value>} */
-  rules = new Map();
-  /** @type {Reading | null} */
-  reading = null;
-  /** @type {Nouns | null} The user's own, in place of those in the files. */
-  ownNouns = null;
-  #edits = 0;
-  #editsRead = -1;
+  #live = new Live("read", "Reading the tables");
+  /** @type {{files: string, reading: ReadReply} | null} */
+  #last = null;
 
-  /** @param {"run" | "audit" | "late"} purpose */
-  constructor(purpose) {
+  /**
+   * @param {"run" | "audit"} purpose
+   * @param {() => SavedIntake} state
+   * @param {(text: string, change: () => void) => void} undoable Makes a change that can be undone.
+   */
+  constructor(purpose, state, undoable) {
     this.purpose = purpose;
-  }
-
-  /** @returns {Nouns} */
-  get nouns() {
-    const plain = { agent: "person", agents: "people", object: "option", objects: "options" };
-    return this.ownNouns ?? this.reading?.nouns ?? plain;
+    this.state = state;
+    this.undoable = undoable;
   }
 
   get tables() {
-    return { sources: this.sources.map((source) => source.described), rules: this.rules };
+    return this.state().tables;
   }
 
-  get isCurrent() {
-    return this.#editsRead === this.#edits;
+  get sources() {
+    return this.tables.sources;
   }
 
-  /** The size and digest of what the tables say, if they can be read as they now stand. */
-  get totals() {
-    return (this.isCurrent && this.reading?.totals) || null;
-  }
-
-  /** The receipt and the doubts, for a report. */
-  get account() {
-    const doubts = this.reading?.tables.flatMap((table) => table.doubts) ?? [];
-    return { receipt: this.reading?.receipt ?? [], warnings: doubts.map((doubt) => doubt.words) };
+  get nouns() {
+    return this.state().nouns;
   }
 
   /** @param {string} kind */
@@ -109,65 +54,119 @@ export class Intake {
     return this.sources.find((source) => source.kind === kind);
   }
 
-  /** A file replaces one of the same name, and takes over its edits. */
-  async add(/** @type {File[]} */ files) {
-    const added = await Promise.all(files.map(Doc.from));
-    const all = [...this.sources.map((source) => source.file), ...added];
-    const docs = [...new Map(all.map((doc) => [doc.name, doc])).values()];
-    const found = await ask("survey", { files: docs, audit: this.purpose === "audit" });
-    const newRecipe = found.some((s) => s.kind === "recipe" && added.some((d) => d.id === s.id));
-    const earlier = this.sources.filter((source) => source.touched && !newRecipe);
-    this.sources = found.flatMap((surveyed) => {
-      const file = docs.find((doc) => doc.id === surveyed.id);
-      if (!file) return [];
-      const fresh = new Source(file, surveyed);
-      const index = earlier.findIndex((source) => source.label === fresh.label);
-      const [old] = index < 0 || surveyed.fault ? [] : earlier.splice(index, 1);
-      const encoding = old?.file === file ? old.encoding : fresh.encoding;
-      if (old && old.file !== file) old.forgetRows();
-      return old ? Object.assign(old, { file, surveyed, encoding }) : fresh;
-    });
-    if (newRecipe) this.rules.clear();
-    this.filesChanged();
+  get isReadable() {
+    return !!this.find("preferences") && !this.find(UNSURE);
   }
 
-  /** @param {Doc} file */
-  remove(file) {
-    this.sources = this.sources.filter((source) => source.file !== file);
-    if (!this.sources.length) this.clear();
-    this.filesChanged();
+  /** @returns {Parameters<Live<"read">["get"]>} */
+  get #question() {
+    const { tables, nouns, own_nouns } = this.state();
+    return [{ tables, purpose: this.purpose, guess_nouns: !own_nouns }, own_nouns ? nouns : null];
   }
 
-  clear() {
-    Object.assign(this, { sources: [], rules: new Map(), ownNouns: null });
-    this.filesChanged();
+  get #files() {
+    return JSON.stringify(this.sources.map(({ file, sheet, kind }) => [file, sheet, kind]));
   }
 
-  filesChanged() {
-    this.#edits++;
-    this.reading = null;
-  }
-
-  /** Read again, unless nothing has changed. A reading that an edit overtakes is thrown away. */
-  async read() {
-    while (!this.isCurrent) {
-      const [edits, nouns] = [this.#edits, this.ownNouns];
-      const asked = { ...this.tables, purpose: this.purpose, guess_nouns: !nouns };
-      const reading = await ask("read", asked, nouns);
-      if (edits === this.#edits) [this.reading, this.#editsRead] = [reading, edits];
+  /** The reading of the tables as they now stand, or null until it has come. */
+  get reading() {
+    const reading = this.isReadable ? this.#live.get(...this.#question) : null;
+    if (reading) {
+      // An edit may be so wrong that no table is shown. Its control must stay, to put it right.
+      const last = this.#last?.files === this.#files ? this.#last.reading : null;
+      if (last && !reading.tables.length)
+        Object.assign(reading, { tables: last.tables, menus: last.menus });
+      this.#last = { files: this.#files, reading };
+      this.state().nouns = reading.nouns;
     }
+    return reading;
   }
 
-  /** @param {Source} [source] */
-  edited(source) {
-    if (source) source.touched = true;
-    this.#edits++;
-    refresh("Reading the tables", () => this.read());
+  /** The latest reading of these files, which may be from before the last edit. */
+  get lastReading() {
+    return this.reading ?? (this.#last?.files === this.#files ? this.#last.reading : null);
   }
 
-  /** @param {string} name */
+  get failure() {
+    return this.#live.failure(...this.#question);
+  }
+
+  async read() {
+    const reading = await this.#live.fetch(...this.#question);
+    this.state().nouns = reading.nouns;
+    return reading;
+  }
+
+  /** The receipt and the open questions, for a report. */
+  get account() {
+    const reading = this.reading;
+    const warnings = reading?.questions.map(({ said }) => said.text) ?? [];
+    return { receipt: reading?.receipt ?? [], warnings };
+  }
+
+  /**
+   * Take in the tables among these files. The reply says which of them are something else.
+   * @param {File[]} files
+   */
+  async add(files) {
+    const docs = await Promise.all(files.map(Doc.from));
+    const found = await ask("add_files", {
+      tables: this.tables,
+      files: docs,
+      purpose: this.purpose,
+    });
+    const take = () => Object.assign(this.state(), { tables: found.tables });
+    if (found.replaced.length) this.undoable(`Replaced ${found.replaced.join(" and ")}.`, take);
+    else take();
+    return found;
+  }
+
+  /** @param {PageSource} source One sheet goes, and the others of its workbook stay. */
+  remove(source) {
+    this.undoable(`Removed ${labelOf(source)}.`, () => {
+      const sheets = this.sources.filter(
+        ({ file, kind }) => file === source.file && kind !== "unused",
+      );
+      if (sheets.length > 1) return this.setKind(source, "unused");
+      this.tables.sources = this.sources.filter(({ file }) => file !== source.file);
+      // Rules that were chosen for one set of files must not apply, unseen, to the next.
+      if (!this.sources.length) Object.assign(this.state(), newIntake());
+    });
+  }
+
+  /**
+   * @param {PageSource} source
+   * @param {string} kind
+   */
+  setKind(source, kind) {
+    const { encoding } = source.edits;
+    const edits = encoding ? { encoding } : {};
+    Object.assign(source, { kind, edits, chosen: true, may_replace: null });
+  }
+
+  /**
+   * @param {PageSource} source
+   * @param {PageSource} old The table that it is a newer version of.
+   */
+  replace(source, old) {
+    this.undoable(`Replaced ${labelOf(old)}.`, () => {
+      this.setKind(source, old.kind);
+      // What was said about particular rows, or about the letters, is for the old file alone.
+      const { skip_line, row_range, encoding, ...lasting } = old.edits;
+      source.edits = { ...lasting, ...source.edits };
+      this.tables.bounds = [];
+      if (old.sheet === null) this.tables.sources = this.sources.filter((own) => own !== old);
+      else this.setKind(old, "unused");
+    });
+  }
+
+  /**
+   * @param {string} name
+   * @returns {Value}
+   */
   rule(name) {
-    return (this.rules.has(name) ? this.rules.get(name) : this.reading?.rules[name]) ?? null;
+    const { rules } = this.tables;
+    return (name in rules ? rules[name] : this.lastReading?.rules[name]) ?? null;
   }
 
   /**
@@ -175,7 +174,22 @@ export class Intake {
    * @param {Value} value
    */
   setRule(name, value) {
-    this.rules.set(name, value);
-    this.edited();
+    this.tables.rules[name] = value;
+  }
+
+  /** Forget all that was said about the columns and the rules, and guess afresh. */
+  startAgain() {
+    this.undoable("Your changes were taken back.", () => {
+      for (const source of this.sources) this.setKind(source, source.kind);
+      Object.assign(this.tables, { rules: {}, options: {}, bounds: [] });
+    });
+  }
+
+  /** @param {PageAnswer} answer */
+  apply({ label, tables }) {
+    if (tables)
+      this.undoable(`Done: ${label}`, () =>
+        Object.assign(this.state(), { tables: copyOf(tables) }),
+      );
   }
 }

@@ -1,21 +1,20 @@
 // A later round: who left, who came late, and which seats changed.
 
 import { h } from "./dom.js";
-import { roundMenu } from "./drawing.js";
-import { filesView } from "./files.js";
-import { Intake, ROW_KEYS, Source } from "./intake.js";
-import { continueWith, job, mayReplace, Round } from "./job.js";
-import { listsOf, showLists } from "./lists.js";
+import { continueWith, intake, job, mayReplace, noChanges } from "./job.js";
+import { Live } from "./live.js";
 import { Search } from "./lookup.js";
-import { conflictView } from "./proof.js";
-import { Refusal } from "./python.js";
-import { readingView } from "./reading.js";
-import { SeedSource } from "./seed.js";
-import { act, ask, go, isBusy } from "./tasks.js";
+import { conflictView, proofs } from "./proof.js";
+import { Doc, Refusal } from "./python.js";
+import { missingKeyView } from "./rounds.js";
+import { saidView } from "./said.js";
+import { inUniversalTime, seedSourceView } from "./seed.js";
+import { act, ask, enqueue, go, redraw } from "./tasks.js";
 import {
   actions,
   button,
   card,
+  dropZone,
   figure,
   folded,
   form,
@@ -24,256 +23,302 @@ import {
   member,
   menu,
   paged,
-  primary,
-  textBox,
+  setMember,
   tick,
+  toggle,
 } from "./widgets.js";
 
-/** @import {Doc} from "./python.js" */
-/** @import {Lists, Match, Proof} from "./types.js" */
+/** @import {ConflictReply, FindReply, LatecomersReply, LimitsReply, NameFound, PageAnswer, RoundTerms} from "./types.js" */
 
 const AT_ONCE = 24;
-const MEND = "Below, you can add seats, lift a condition, or have someone give up a seat.";
-/** The first round's tables that the latecomers' answers are read with. */
-const LENT = ["supplies", "roster"];
+const WAYS = [
+  ["leaves", "has left"],
+  ["stays", "gives up the seat, but wants another"],
+];
+const limits = new Live("limits", "Looking at the seats");
+const latecomers = new Live("latecomers", "Reading the latecomers");
+const search = new Search();
+const pages = { late: { page: 0 }, seats: { page: 0 }, lifted: { page: 0 } };
+/** @type {{changes: string, conflict: ConflictReply} | null} Why these changes have no plan. */
+let refuted = null;
 
-class Changes {
-  search = new Search();
-  /** @type {Map<string, {name: string, how: string}>} By name or code in the draw. */
-  leaving = new Map();
-  late = new Intake("late");
-  /** @type {string[]} Those in the new file who are not in the draw. */
-  newcomers = [];
-  /** @type {Set<string>} */
-  admitted = new Set();
-  /** @type {Map<string, {seats: string}>} */
-  seats = new Map();
-  /** @type {Set<string>} */
-  lifted = new Set();
-  pages = { late: { page: 0 }, seats: { page: 0 }, lifted: { page: 0 } };
-  moveUp = false;
-  source = new SeedSource();
-  /** @type {Proof | null} */
-  conflict = null;
+/** The last round that was drawn, from which the next one starts. */
+export const lastDrawn = () => job.rounds.findLast((round) => round.draw);
+
+/** @param {NameFound} match */
+function addLeaver({ agent, name }) {
+  const { leavers } = job.changes;
+  if (!leavers.some((own) => own.agent === agent)) leavers.push({ agent, name, stays: false });
+  search.text = "";
+  // The box keeps what is in it while it has the focus, unless it is told otherwise.
+  const box = document.querySelector("#leavers input");
+  if (box instanceof HTMLInputElement) box.value = "";
 }
 
-/** @type {WeakMap<Proof, Changes>} */
-const drafts = new WeakMap();
+/** @param {Doc} draw */
+async function addTypedLeaver(draw) {
+  if (!search.text.trim()) return;
+  const { sure, matches } = await search.find(draw, job.keys);
+  const match = sure ?? (matches.length === 1 ? matches[0] : null);
+  if (match?.left) throw new Refusal(match.left);
+  if (match) addLeaver(match);
+}
 
-/**
- * @param {Changes} changes
- * @param {{certificate: Doc, key: Doc | null}} among
- */
-function leavingView({ search, leaving }, among) {
-  /** @param {Match} match */
-  const offer = ({ agent, name }) =>
-    button(`Add ${name}`, () => leaving.set(agent, { name, how: "drop" }), {
-      disabled: leaving.has(agent),
-    });
-  /** @type {[string, string][]} */
-  const ways = [
-    ["drop", "has left"],
-    ["release", "gives up the seat, but stays in"],
-  ];
-  const rows = [...leaving].map(([agent, own]) =>
-    h(
+/** @param {Doc} draw */
+function leaversView(draw) {
+  const { changes } = job;
+  /** @param {FindReply} found */
+  const offers = ({ matches }) =>
+    actions(
+      matches.map((match) =>
+        match.left
+          ? h("p", null, match.left)
+          : button(`${match.name} has left`, () => addLeaver(match)),
+      ),
+    );
+  /** @param {Event} event */
+  const onsubmit = (event) => {
+    event.preventDefault();
+    enqueue("Searching", () => addTypedLeaver(draw));
+  };
+  const rows = changes.leavers.map((own, index) => {
+    const choose = (/** @type {string} */ way) => Object.assign(own, { stays: way === "stays" });
+    const undo = { class: "link", "aria-label": `Undo ${own.name}` };
+    return h(
       "li",
       null,
       h("b", null, own.name),
-      menu(own.how, ways, (how) => Object.assign(own, { how }), {
-        "aria-label": `What ${own.name} does`,
-      }),
-      button("Undo", () => leaving.delete(agent), {
-        class: "link",
-        "aria-label": `Undo ${own.name}`,
-      }),
-    ),
-  );
+      menu(own.stays ? "stays" : "leaves", WAYS, choose, { "aria-label": `What ${own.name} does` }),
+      button("Undo", () => changes.leavers.splice(index, 1), undo),
+    );
+  });
   return card(
     "Who has left?",
-    search.view("Name or code", among, offer),
+    h("form", { id: "leavers", onsubmit }, search.view(draw, job.keys, offers)),
     h("ul.sources", null, rows),
   );
 }
 
-/**
- * Read the new file by the first round's recipe, if there is one, and see who is new in it.
- * @param {Changes} changes
- * @param {Round} round
- */
-async function findNewcomers(changes, round) {
-  const { late } = changes;
-  const recipe = job.intake.reading?.recipe;
-  if (recipe && !late.reading && !late.find("recipe")) {
-    const found = {
-      id: recipe.id,
-      sheet: null,
-      kind: "recipe",
-      titles: [],
-      encodings: {},
-      fault: "",
-    };
-    const lent = job.intake.sources.filter(({ kind }) => LENT.includes(kind) && !late.find(kind));
-    late.sources.push(
-      new Source(recipe, found),
-      ...lent.map((own) => new Source(own.file, { ...own.surveyed, kind: own.kind })),
-    );
-    for (const key of ROW_KEYS) late.find("preferences")?.keys.set(key, null);
-    late.filesChanged();
-  }
-  late.rules.set("place_most", null); // the round itself sees to that
-  late.ownNouns = job.intake.nouns;
-  await late.read();
-  const { everyone } = await ask("lists", { draw: round.draw?.certificate, key: round.key });
-  const known = new Set(everyone.slice(1).map(([name]) => name));
-  changes.newcomers = (late.reading?.names ?? []).filter((name) => !known.has(name));
-  changes.admitted = new Set(changes.newcomers);
-  checkedFor.set(changes, late.totals?.sha256);
+/** @param {LatecomersReply} reply */
+function newcomersView({ names, left, known, notes, needs_tables, error }) {
+  const { kept_out, returning } = job.changes;
+  const toFiles = actions(button("Add the first round’s tables", () => go("run/files")));
+  if (error) return h("div.note.bad", null, saidView(error, null), needs_tables && toFiles);
+  const [shown, turning] = paged(names, pages.late, AT_ONCE);
+  const ticks = shown.map((name) =>
+    tick(name, !kept_out.includes(name), (on) => setMember(kept_out, name, !on)),
+  );
+  const others = known ? ` ${figure(known)} took part already, and stay as they are.` : "";
+  return h(
+    "div",
+    { id: "latecomers" },
+    notes.length > 0 &&
+      h(
+        "div.note.open",
+        null,
+        notes.map((note) => saidView(note, null)),
+        needs_tables && toFiles,
+      ),
+    h("p", null, `${figure(names.length)} new.${others}`),
+    h("div.fields", null, ticks),
+    turning,
+    left.length > 0 &&
+      h("p", null, "These left in an earlier round. They stay out, unless you tick them:"),
+    h(
+      "div.fields",
+      null,
+      left.map((name) => member(returning, name)),
+    ),
+  );
 }
 
-/** @type {WeakMap<Changes, string | undefined>} The tables in which the newcomers were found. */
-const checkedFor = new WeakMap();
-/** @param {Changes} changes */
-const hasNewcomers = (changes) =>
-  !!changes.late.totals && checkedFor.get(changes) === changes.late.totals.sha256;
+/** @param {File[]} files */
+export function takeLate([file]) {
+  enqueue("Opening the file", async () => {
+    if (file)
+      Object.assign(job.changes, { late: await Doc.from(file), kept_out: [], returning: [] });
+  });
+}
 
-/**
- * @param {Changes} changes
- * @param {Round} round
- */
-function lateView(changes, round) {
-  const { late, newcomers, admitted } = changes;
-  const find = button("Find who is new", () =>
-    act("Reading the tables", () => findNewcomers(changes, round)),
-  );
-  const [names, turning] = paged(newcomers, changes.pages.late, AT_ONCE);
-  const found = hasNewcomers(changes);
-  const doubts = !late.reading?.totals || late.account.warnings.length > 0;
+/** @param {Doc} previous */
+function lateView(previous) {
+  const { late } = job.changes;
+  const hint =
+    "Their answers, or the form’s whole new export. It is read as the first round’s was.";
+  const remove = () => Object.assign(job.changes, { late: null });
+  const asked = late && { previous, keys: job.keys, tables: intake.tables, late };
   return card(
     "Who came late?",
-    filesView(
-      late,
-      "Their answers, or the form’s whole new export. Only new names are taken from it.",
-    ),
-    actions(late.sources.length > 0 && !found && find),
-    found &&
-      h(
-        "p",
-        null,
-        `${figure(newcomers.length)} not in the last round. Untick any who should stay out, such as those who left earlier.`,
-      ),
-    found &&
-      h(
-        "div",
-        null,
-        h(
-          "div.fields",
-          null,
-          names.map((name) => member(admitted, name, name)),
-        ),
-        turning,
-      ),
-    late.reading &&
-      h(
-        "details",
-        { open: doubts },
-        h("summary", null, "How this file was read"),
-        readingView(late, null),
-      ),
+    dropZone(late?.name ?? "Choose a file", late ? "Choose or drop another" : hint, takeLate),
+    asked && latecomers.view(asked, intake.nouns, newcomersView),
+    late && button(`Remove ${late.name}`, remove, { class: "link" }),
   );
 }
 
-/**
- * @param {Changes} changes
- * @param {Lists} lists
- */
-function seatsView(changes, lists) {
-  const limited = lists.seats.filter(([, seats]) => seats !== null);
-  const [some, turning] = paged(limited, changes.pages.seats, AT_ONCE);
-  const boxes = some.map(([name, seats]) => {
-    const own = changes.seats.get(name) ?? { seats: "" };
-    changes.seats.set(name, own);
-    return labelled(`${name}: now ${seats}`, textBox(own, "seats", { inputmode: "numeric" }));
-  });
-  const [conditions, more] = paged(lists.conditions, changes.pages.lifted, AT_ONCE);
+/** @param {string[]} seats An object, and the seats that it has now. */
+function seatsBox([name = "", now = ""]) {
+  const { changes } = job;
+  /** @param {{target: HTMLInputElement}} event */
+  const oninput = ({ target }) => {
+    changes.seats = changes.seats.filter(([own]) => own !== name);
+    if (target.value.trim()) changes.seats.push([name, target.value.trim()]);
+    redraw();
+  };
+  const value = changes.seats.find(([own]) => own === name)?.[1] ?? "";
+  return labelled(`${name}: now ${now}`, h("input", { value, oninput, inputmode: "numeric" }));
+}
+
+/** @param {LimitsReply} reply */
+function limitsView({ seats, conditions }) {
+  const { changes } = job;
+  const [some, turning] = paged(seats, pages.seats, AT_ONCE);
+  const [named, more] = paged(conditions, pages.lifted, AT_ONCE);
+  const count = (/** @type {unknown[]} */ list) => (list.length ? ` (${list.length} changed)` : "");
   return card(
     "Have seats or quotas changed?",
     folded(
-      "New numbers of seats",
-      h("p.soft", null, "Leave a box empty for no change. At 0, its holders are placed anew."),
-      h("div.fields", null, boxes),
+      `New numbers of seats${count(changes.seats)}`,
+      h(
+        "p.soft",
+        null,
+        "Leave a box empty for no change. At 0, those who were there are placed anew.",
+      ),
+      h("div.fields", null, some.map(seatsBox)),
       turning,
     ),
     conditions.length > 0 &&
       folded(
-        "Conditions that no longer apply",
+        `Conditions that no longer apply${count(changes.lifted)}`,
         h(
           "div.fields",
           null,
-          conditions.map((name) => member(changes.lifted, name, name)),
+          named.map((name) => member(changes.lifted, name)),
         ),
         more,
       ),
   );
 }
 
-/**
- * @param {Changes} changes
- * @param {Round} round
- */
-async function plan(changes, round) {
-  const { leaving, late, seats } = changes;
-  if (late.sources.length && !hasNewcomers(changes)) {
-    throw new Refusal("Press “Find who is new” for the latecomers’ file, or remove it.");
+/** @param {RoundTerms} terms */
+const followsLists = (terms) => terms.has_waiting_lists && job.changes.by_waiting_lists;
+
+/** @param {RoundTerms} terms */
+async function plan(terms) {
+  const round = lastDrawn();
+  if (!round?.draw) return;
+  if (search.text.trim()) {
+    throw new Refusal(
+      `You typed “${search.text}” under “Who has left?”. Pick the name, or clear the box.`,
+    );
   }
-  /** @param {string} how */
-  const who = (how) => [...leaving].filter(([, own]) => own.how === how).map(([agent]) => agent);
-  const newSeats = [...seats].map(([name, own]) => [name, own.seats.trim()]).filter(([, n]) => n);
-  const asked = {
-    previous: round.draw?.certificate,
-    key: round.key,
-    seed_from: changes.source.given,
-    changes: {
-      drop: who("drop"),
-      release: who("release"),
-      late: hasNewcomers(changes) ? [...changes.admitted] : [],
-      tables: late.tables,
-      seats: Object.fromEntries(newSeats),
-      lift: [...changes.lifted],
-      move_up: changes.moveUp,
-    },
-  };
+  const by_waiting_lists = followsLists(terms);
+  const source = by_waiting_lists ? job.changes.source : inUniversalTime(job.changes.source);
+  const changes = { ...job.changes, by_waiting_lists, source };
+  const asked = { previous: round.draw, keys: job.keys, tables: intake.tables, changes };
   const kept = job.rounds.indexOf(round) + 1;
   if (!mayReplace(kept)) return;
-  const planned = await ask("redraw", asked, job.intake.nouns);
-  changes.conflict = planned.proof.conflict.length ? planned.proof : null;
-  if (changes.conflict) return scrollTo(0, 0);
-  continueWith(kept, new Round(planned, round.basis));
-  go("run/commit");
+  const { plan, draw, key, conflict, notes } = await ask("redraw", asked, intake.nouns);
+  refuted = conflict && { changes: JSON.stringify(job.changes), conflict };
+  if (conflict) return scrollTo(0, 0);
+  continueWith(kept, { plan, draw, basis: round.basis, notes });
+  if (key) job.keys = [key];
+  if (draw) job.changes = noChanges();
+  go(draw ? "run/draw" : "run/announce");
 }
 
-/** @param {Round} round */
-export function laterView(round) {
-  const [{ draw }, lists] = [round, listsOf(round)];
-  if (!draw) return [];
-  const lead = "Those who stay keep their seats, and the quotas hold for everyone together.";
-  const top = [heading(`Plan round ${draw.round + 1}`, lead), roundMenu()];
-  if (!lists) return [...top, actions(!isBusy() && primary("Start", () => showLists(round)))];
-  const changes = drafts.get(draw) ?? new Changes();
-  drafts.set(draw, changes);
-  const moving = tick(
+/** @param {RoundTerms} terms */
+function methodView(terms) {
+  const { changes } = job;
+  const byLists = followsLists(terms);
+  /** @type {(value: boolean, label: string, hint: string) => HTMLElement} */
+  const option = (value, label, hint) =>
+    tick(
+      label,
+      byLists === value,
+      () => Object.assign(changes, { by_waiting_lists: value }),
+      hint,
+      "method",
+    );
+  const ways = h(
+    "fieldset",
+    null,
+    option(
+      true,
+      "Go down the waiting lists",
+      "A free seat goes to the first on its list who may have it. Latecomers join at the end. No new draw is needed.",
+    ),
+    option(
+      false,
+      "Draw lots again",
+      "The waiting lists that you published are not followed, and the result will say so.",
+    ),
+  );
+  const moving = toggle(
+    changes,
+    "move_up",
     "Let those who stay move up",
-    changes.moveUp,
-    (moveUp) => Object.assign(changes, { moveUp }),
     "They may get something that they ranked higher, but never anything lower.",
   );
-  const submit = () => act("Making the plan", () => plan(changes, round));
+  return card(
+    "How are the free seats given out?",
+    form(
+      byLists ? "Give out the seats" : "Make the plan",
+      () => act("Making the round", () => plan(terms)),
+      terms.has_waiting_lists && ways,
+      !byLists && moving,
+      !byLists &&
+        changes.seats.length > 0 &&
+        toggle(
+          changes,
+          "by_lot",
+          "Draw lots for who must leave",
+          "Where fewer seats are left than are taken.",
+        ),
+      !byLists && seedSourceView(changes.source),
+    ),
+  );
+}
+
+/**
+ * @param {PageAnswer} answer It names fields of the changes, which it adds to or sets.
+ * @param {RoundTerms} terms
+ */
+function mend({ settings }, terms) {
+  Object.assign(job.changes, settings);
+  const { source } = job.changes;
+  // Drawing lots needs a source of numbers, which the user must first name.
+  if (followsLists(terms) || source.description || source.time || source.kind === "free") {
+    act("Making the round", () => plan(terms));
+  } else setTimeout(() => document.querySelector("textarea")?.focus());
+}
+
+/**
+ * @param {Doc} draw
+ * @param {RoundTerms} terms
+ */
+function changesForm(draw, terms) {
+  const lead = "Those who stay keep their seats, and the quotas hold for everyone together.";
+  const conflict = refuted?.changes === JSON.stringify(job.changes) ? refuted.conflict : null;
+  const advice = h("p", null, "You can also change the seats or the conditions below.");
   return [
-    ...top,
-    changes.conflict && conflictView(changes.conflict, h("p", null, MEND)),
-    leavingView(changes, { certificate: draw.certificate, key: round.key }),
-    lateView(changes, round),
-    seatsView(changes, lists),
-    card("Commit", form("Make the plan", submit, moving, changes.source.view())),
+    heading(`Round ${terms.number + 1}`, lead),
+    conflict && conflictView(conflict, (answer) => mend(answer, terms), advice),
+    missingKeyView(terms),
+    leaversView(draw),
+    lateView(draw),
+    limits.view({ certificate: draw }, intake.nouns, limitsView),
+    methodView(terms),
+  ];
+}
+
+export function laterView() {
+  const draw = lastDrawn()?.draw;
+  if (!draw) return [];
+  return [
+    proofs.view(
+      { certificate: draw },
+      intake.nouns,
+      ({ terms }) => terms && changesForm(draw, terms),
+    ),
   ];
 }

@@ -1,194 +1,182 @@
 // The lists of a draw, on the screen and on paper.
 
-import { byId, h } from "./dom.js";
-import { roundMenu } from "./drawing.js";
-import { isOutdated, job } from "./job.js";
+import { titleFields } from "./announce.js";
+import { chancesTableButton } from "./chances.js";
+import { h } from "./dom.js";
+import { fileName, intake, isOutdated, job } from "./job.js";
+import { Live } from "./live.js";
 import { lookupView } from "./lookup.js";
-import { reportView } from "./proof.js";
-import { act, ask, go, isBusy, refresh } from "./tasks.js";
+import { printPages, wallPage } from "./paper.js";
+import { proofs, reportView, textTable } from "./proof.js";
+import { missingKeyView, roundMenu, slipsView } from "./rounds.js";
+import { act, ask, go } from "./tasks.js";
 import {
   actions,
   button,
-  card,
-  figure,
   folded,
   heading,
-  labelled,
+  markedCard,
   member,
-  menu,
   paged,
   primary,
-  scrolling,
-  table,
-  tick,
+  toggle,
 } from "./widgets.js";
 
-/** @import {Round} from "./job.js" */
-/** @import {Lists, Proof} from "./types.js" */
-/** @typedef {{title: string, note: string, head: string[], rows: string[][]}} Sheet */
+/** @import {Doc} from "./python.js" */
+/** @import {ProofReply, ResultsReply, SavedRound, TextTable, WallReply} from "./types.js" */
 
-const ROWS_AT_ONCE = 25;
-const { intake } = job;
-const shown = { sheet: 0, page: 0, codes: false, columns: new Set() };
-/** @type {WeakMap<Proof, Lists>} The lists of each draw, made as `shown` now asks. */
-let made = new WeakMap();
-
-/** @param {Round} round */
-export const listsOf = ({ draw }) => (draw && made.get(draw)) ?? null;
-
-/** @param {Round} round */
-function question(round) {
-  // The tables' other columns go by names, and must not be printed beside codes.
-  const usable = intake.totals && !isOutdated(round.basis) && !(shown.codes && round.key);
-  return {
-    draw: round.draw?.certificate,
-    key: shown.codes ? null : round.key,
-    tables: usable ? intake.tables : null,
-    columns: [...shown.columns],
-  };
-}
-
-/** @param {Round} round */
-export async function loadLists(round) {
-  const { draw } = round;
-  if (draw) made.set(draw, await ask("lists", question(round), intake.nouns));
-}
+const ROWS_AT_ONCE = 15;
+const results = new Live("results", "Making the lists");
+const walls = new Live("wall", "Making the lists for the wall");
+/** @type {Doc | null} The draw whose list was last shown. Another round's must not stand in for it. */
+let listed = null;
+/** The organiser's own list. */
+const own = { page: 0, columns: /** @type {string[]} */ ([]) };
+/** Nothing private goes on the wall, unless it is ticked here. */
+const wall = {
+  show_names: false,
+  show_choice: false,
+  show_unplaced: false,
+  columns: /** @type {string[]} */ ([]),
+};
 
 /**
- * @param {Round} round
- * @param {string} [place] Where to go once they are there.
+ * @param {string[]} chosen
+ * @param {string[]} titles
  */
-export function showLists(round, place) {
-  refresh("Making the lists", async () => {
-    made = new WeakMap();
-    await loadLists(round);
-    if (place) go(place);
-  });
-}
-
-/** @param {Lists} lists */
-function sheetsOf({ everyone: [head = [], ...rows], seats, waiting }) {
-  const held = new Map(seats.map(([name]) => [name, /** @type {string[][]} */ ([])]));
-  for (const row of rows) held.get(row[1] ?? "")?.push(row.toSpliced(1, 1));
-  const byObject = seats.map(([title, supply]) => {
-    const own = held.get(title) ?? [];
-    const note = supply === null ? figure(own.length) : `${figure(own.length)} of ${supply} seats`;
-    return { title, note, head: head.toSpliced(1, 1), rows: own };
-  });
-  const queues = waiting.map(([title, [own = [], ...people]]) => ({
-    title: `Waiting list for ${title}`,
-    note: `${figure(people.length)} waiting, with no account taken of quotas`,
-    head: own,
-    rows: people,
-  }));
-  return {
-    everyone: { title: "Everyone, from A to Z", note: figure(rows.length), head, rows },
-    byObject,
-    queues,
-  };
-}
-
-/**
- * @param {Sheet[]} sheets
- * @param {Proof} draw
- */
-function printSheets(sheets, draw) {
-  const origin = `Round ${draw.round}. Seed: ${draw.seed}. Digest: ${draw.digest}`;
-  const pages = sheets.map(({ title, note, head, rows }) =>
-    h(
-      "section",
-      null,
-      h("h2", null, title),
-      h("p", null, note),
-      h("small", null, origin),
-      table(head, rows),
-    ),
+const columnTicks = (chosen, titles) =>
+  titles.length > 0 &&
+  folded(
+    "Add columns from your tables",
+    titles.map((title) => member(chosen, title)),
   );
-  byId("paper").replaceChildren(...pages);
-  addEventListener("afterprint", () => byId("paper").replaceChildren(), { once: true });
-  print();
+
+/** @param {Doc} certificate */
+const ownQuestion = (certificate) => ({
+  certificate,
+  keys: job.keys,
+  tables: intake.tables,
+  columns: own.columns,
+});
+
+/**
+ * @param {Doc} draw
+ * @param {ResultsReply} reply
+ */
+function everyoneView(draw, { everyone, moves, titles }) {
+  const [rows, turning] = paged(everyone.rows, own, ROWS_AT_ONCE);
+  const save = async () => {
+    const workbook = await ask("workbook", ownQuestion(draw), intake.nouns);
+    workbook.save(fileName(workbook.name, "Private"));
+  };
+  return [
+    moves &&
+      markedCard(
+        "Private",
+        moves.title,
+        h("p", null, moves.note),
+        moves.rows.length > 0 && textTable(moves),
+      ),
+    markedCard(
+      "Private",
+      "Everyone’s result",
+      h("div", { id: "everyone" }, textTable({ ...everyone, rows })),
+      turning,
+      columnTicks(own.columns, titles),
+      actions(button("Download a workbook", () => act("Writing the workbook", save))),
+    ),
+  ];
 }
 
 /**
- * @param {Round} round
- * @param {Lists} lists
+ * @param {WallReply} lists
+ * @param {() => Promise<WallReply>} latest The lists, once all that was ticked is in them.
  */
-function optionsView(round, lists) {
-  const reload = () => refresh("Making the lists", () => loadLists(round));
-  /** @param {boolean} codes */
-  const setCodes = (codes) => {
-    shown.codes = codes;
-    made = new WeakMap(); // names must not stay in sight, even if the work is cancelled
-    showLists(round);
-  };
+function sheetsView(lists, latest) {
+  /** @param {(lists: WallReply) => TextTable[]} pick */
+  const printing = (pick) => () =>
+    act("Printing", async () => {
+      const fresh = await latest();
+      printPages(pick(fresh).map((sheet) => wallPage(fresh, sheet)));
+    });
+  const [first] = lists.objects;
   return h(
     "div",
     null,
-    round.key &&
-      tick(
-        "Show codes instead of names",
-        shown.codes,
-        setCodes,
-        "For a list that goes on the wall.",
+    first && folded("See the first sheet", wallPage(lists, first)),
+    actions(
+      primary(
+        `Print a list for each ${intake.nouns.object}`,
+        printing(({ objects }) => objects),
       ),
-    lists.titles.length > 0 &&
-      folded(
-        "Add columns from your tables",
-        lists.titles.map((title) => member(shown.columns, title, title, reload)),
+      button(
+        "Print one list from A to Z",
+        printing(({ everyone }) => everyone),
       ),
+      lists.waiting.length > 0 &&
+        button(
+          "Print the waiting lists",
+          printing(({ waiting }) => waiting),
+        ),
+    ),
   );
 }
 
 /**
- * @param {Round} round
- * @param {Proof} draw
- * @param {Lists} lists
+ * @param {Doc} certificate
+ * @param {boolean} hasCodes
  */
-function sheetsView(round, draw, lists) {
-  const { everyone, byObject, queues } = sheetsOf(lists);
-  const sheets = [everyone, ...byObject, ...queues];
-  const sheet = sheets[shown.sheet] ?? everyone;
-  const [rows, turning] = paged(sheet.rows, shown, ROWS_AT_ONCE);
-  /** @type {[string, string][]} */
-  const titles = sheets.map(({ title, rows }, n) => [
-    String(n),
-    `${title} (${figure(rows.length)})`,
-  ]);
-  /** @param {string} index */
-  const choose = (index) => Object.assign(shown, { sheet: Number(index), page: 0 });
-  const save = () =>
-    act("Writing the workbook", async () =>
-      (await ask("workbook", question(round), intake.nouns)).save(),
-    );
-  const filled = byObject.filter((own) => own.rows.length);
-  return card(
-    "Lists",
-    actions(
-      primary(`Print a page for each ${intake.nouns.object}`, () => printSheets(filled, draw)),
-      queues.length > 0 && button("Print the waiting lists", () => printSheets(queues, draw)),
-      button("Download a workbook", save),
-    ),
-    optionsView(round, lists),
-    labelled("List to show", menu(String(sheets.indexOf(sheet)), titles, choose)),
-    scrolling(sheet.title, table(sheet.head, rows)),
-    turning,
-    actions(button("Print this list", () => printSheets([sheet], draw))),
+function wallView(certificate, hasCodes) {
+  const { nouns, tables } = intake;
+  const { show_names, ...shown } = wall;
+  const inCodes = hasCodes && !(show_names && job.keys.length);
+  const keys = inCodes ? [] : job.keys;
+  // The tables' other columns could give away whose code is whose.
+  const columns = inCodes ? [] : wall.columns;
+  const asked = { ...shown, certificate, keys, tables, columns, title: job.title, date: job.date };
+  const titles = results.get(ownQuestion(certificate), nouns)?.titles ?? results.latest?.titles;
+  return markedCard(
+    "Public",
+    "Lists for the wall",
+    titleFields(),
+    hasCodes && job.keys.length > 0 && toggle(wall, "show_names", "Print names in place of codes"),
+    toggle(wall, "show_choice", `Show which choice it was for each ${nouns.agent}`),
+    toggle(wall, "show_unplaced", "Include those who got no place"),
+    !inCodes && columnTicks(wall.columns, titles ?? []),
+    walls.view(asked, nouns, (lists) => sheetsView(lists, () => walls.fetch(asked, nouns)), true),
   );
 }
 
-/** @param {Round} round */
+/**
+ * @param {SavedRound} round
+ * @param {Doc} draw
+ * @param {ProofReply} proof
+ */
+function handoutsView(round, draw, { terms }) {
+  const { nouns } = intake;
+  const isOfTheseTables = round.basis && !isOutdated(round.basis);
+  // The receipt quotes names from the tables.
+  const account = isOfTheseTables && !terms?.has_codes ? intake.account : {};
+  const isSameDraw = listed === draw;
+  if (results.get(ownQuestion(draw), nouns)) listed = draw;
+  return [
+    terms && missingKeyView(terms),
+    results.view(ownQuestion(draw), nouns, (reply) => everyoneView(draw, reply), isSameDraw),
+    wallView(draw, !!terms?.has_codes),
+    slipsView(draw, "It has their result, any place on a waiting list, and any code."),
+    lookupView(draw, nouns, job.keys),
+    reportView(draw, nouns, { ...account, title: job.title }, chancesTableButton(draw)),
+    actions(button("Someone has left, or came late", () => go("run/next"))),
+  ];
+}
+
+/** @param {SavedRound} round */
 export function listsView(round) {
-  const [{ draw }, lists] = [round, listsOf(round)];
+  const { draw } = round;
   if (!draw) return [];
-  const account = round.basis && !round.key && !isOutdated(round.basis) ? intake.account : {};
   return [
     heading("Who got what"),
     roundMenu(),
-    lists
-      ? sheetsView(round, draw, lists)
-      : actions(!isBusy() && primary("Make the lists", () => showLists(round))),
-    lookupView(draw, intake.nouns, round.key),
-    reportView(draw.certificate, intake.nouns, account),
-    actions(button("Plan another round", () => showLists(round, "run/next"))),
+    proofs.view({ certificate: draw }, intake.nouns, (proof) => handoutsView(round, draw, proof)),
   ];
 }

@@ -8,7 +8,7 @@ import { runDoor } from "./run.js";
 import { ask, dismiss, drawWith, isBusy, redraw, statusBar } from "./tasks.js";
 import { heading } from "./widgets.js";
 
-/** @import {Door} from "./types.js" */
+/** @import {Door} from "./shell.js" */
 
 const NAME = "Fair places by lottery";
 /** @type {Map<string, Door>} */
@@ -74,7 +74,7 @@ function drawPage() {
   const main = door?.view(step) ?? homeView();
   const bar = h("aside", { id: "status", "aria-label": "Status" }, statusBar());
   patch(byId("app"), [headerView(door), main, footerView(), bar]);
-  document.body.toggleAttribute("data-busy", isBusy());
+  door?.keep();
   document.title = door ? `${door.title} · ${NAME}` : NAME;
   if (screen && screen !== main.id) {
     document.querySelector("h1")?.focus();
@@ -93,7 +93,12 @@ function prepare(door) {
   prepared.add(door);
 }
 
-drawWith(drawPage, () => patch(byId("status"), statusBar()));
+function drawBar() {
+  patch(byId("status"), statusBar());
+  document.body.toggleAttribute("data-busy", isBusy());
+}
+
+drawWith(drawPage, drawBar);
 addEventListener("hashchange", () => {
   dismiss();
   redraw();

@@ -1,6 +1,8 @@
 // The parts of a verified certificate: what was checked, who gets which choice, and its report.
 
 import { h } from "./dom.js";
+import { Live } from "./live.js";
+import { answersView, saidView } from "./said.js";
 import { act, ask } from "./tasks.js";
 import {
   actions,
@@ -10,18 +12,22 @@ import {
   download,
   figure,
   folded,
-  outline,
+  paragraphs,
   scrolling,
   table,
 } from "./widgets.js";
 
 /** @import {Child} from "./dom.js" */
 /** @import {Doc} from "./python.js" */
-/** @import {Nouns, Proof} from "./types.js" */
+/** @import {Choose} from "./said.js" */
+/** @import {ConflictReply, Nouns, ProofReply, ReportRequest, Said, TextTable} from "./types.js" */
 
 const MOST_MISSED = 30;
 /** @type {WeakMap<Doc, Doc>} The report of each certificate. */
 const reports = new WeakMap();
+
+/** What each of the job's certificates proves. */
+export const proofs = new Live("describe", "Checking the proof");
 
 /**
  * @param {string} title
@@ -29,63 +35,83 @@ const reports = new WeakMap();
  * @param {string[]} lines
  */
 function checklist(title, tone, lines) {
+  if (!lines.length) return null;
   const items = lines.map((line) => h("li", null, line));
-  return (
-    lines.length > 0 && h("div", null, h("h3", null, title), h(`ul.ticks.${tone}`, null, items))
-  );
+  return h("div", null, h("h3", null, title), h(`ul.ticks.${tone}`, null, items));
 }
 
-/** @param {Proof} proof */
+/** @param {ProofReply} proof */
 export const checksView = (proof) =>
   card(
     "What this rests on",
     checklist("What does not hold", "bad", proof.failed),
-    checklist("What was checked", "good", proof.checked),
+    checklist("What was checked", "done", proof.checked),
     checklist("What was not checked", "open", proof.unchecked),
-    folded("The verifier’s own words", h("p.code", null, proof.statement)),
+    folded("In technical words", h("div.code", null, paragraphs(proof.statement))),
   );
 
-/** @param {Proof} proof */
+/** @param {ProofReply} proof */
 export function profileView(proof) {
+  if (!proof.profile.length) return null;
   const rows = proof.profile.map(({ label, amount, part }) => [
     label,
     figure(amount),
     `${figure(100 * part)}%`,
     h("progress", { value: part, "aria-hidden": "true" }),
   ]);
-  const head = ["Gets", proof.whole ? "Number" : "On average", "Share", "Chart"];
-  return (
-    rows.length > 0 && card("Who gets which choice", h("div.profile", null, table(head, rows)))
-  );
+  const head = ["Gets", proof.is_whole ? "Number" : "On average", "Part", "Chart"];
+  return card("Who gets which choice", h("div.profile", null, table(head, rows)));
 }
 
 /**
- * @param {Proof} proof
- * @param {Child} [advice]
+ * @param {TextTable} own
+ * @param {number} [most]
  */
-export function missedView({ missed }, advice) {
-  if (!missed) return null;
-  const more = missed.rows.length - MOST_MISSED;
-  return banner(
-    "open",
-    missed.title,
-    scrolling(missed.title, table(missed.head, missed.rows.slice(0, MOST_MISSED))),
+export function textTable({ title, head, rows }, most = rows.length) {
+  const more = rows.length - most;
+  return h(
+    "div",
+    null,
+    scrolling(title, table(head, rows.slice(0, most))),
     more > 0 && h("p", null, `… and ${figure(more)} more.`),
-    advice,
   );
 }
 
+/** @param {ProofReply} proof */
+export const missedView = ({ missed }) =>
+  missed && banner("open", missed.title, textTable(missed, MOST_MISSED));
+
+/** @param {ProofReply} proof */
+export function changesView({ changes }) {
+  const items = changes.map((line) => h("li", null, line));
+  return changes.length > 0 && card("Since the round before", h("ul.bullets", null, items));
+}
+
 /**
- * @param {Proof} proof
- * @param {...Child} advice
+ * @param {Said[]} notes
+ * @param {Choose} choose
  */
-export const conflictView = (proof, ...advice) =>
+export const notesView = (notes, choose) =>
+  notes.length > 0 &&
+  banner(
+    "open",
+    "Please note",
+    notes.map((note) => saidView(note, choose)),
+  );
+
+/**
+ * @param {ConflictReply} conflict
+ * @param {Choose} choose
+ * @param {Child} advice
+ */
+export const conflictView = ({ lines, answers, certificate }, choose, advice) =>
   banner(
     "bad",
-    "The seats and quotas conflict",
-    outline(proof.conflict),
-    ...advice,
-    actions(download("Download the proof", proof.certificate)),
+    "Not all of this can be met at once",
+    lines.map((line) => saidView(line, choose)),
+    answersView(answers, choose),
+    advice,
+    certificate && folded("The proof", actions(download("Download the proof", certificate))),
   );
 
 /** @param {Doc} report */
@@ -100,20 +126,22 @@ function frame(report) {
 /**
  * @param {Doc} certificate
  * @param {Nouns | null} nouns
- * @param {{receipt?: string[], warnings?: string[], required?: string[]}} [extra]
+ * @param {Partial<ReportRequest>} extra
+ * @param {Child} [more] Further buttons.
  */
-export function reportView(certificate, nouns, extra) {
+export function reportView(certificate, nouns, extra, more) {
   const report = reports.get(certificate);
+  const asked = { certificate, title: "", receipt: [], warnings: [], ...extra };
   const open = () =>
     act("Writing the report", async () => {
-      reports.set(certificate, await ask("report", { certificate, ...extra }, nouns));
+      reports.set(certificate, await ask("report", asked, nouns));
     });
   return card(
     "The full report",
-    h("p", null, "One page with all the figures, to keep, to print or to send to a committee."),
+    h("p", null, "One page with all the figures, and everyone’s chances. It is for a committee."),
     actions(
       report ? download("Download the report", report) : button("Show the report", open),
-      !certificate.saved && download("Download its certificate", certificate),
+      more,
     ),
     report && frame(report),
   );

@@ -2,7 +2,7 @@
 
 import { download, here, unpackWasm, withFiles } from "./downloads.js";
 
-/** @import {Reply, Runtime} from "./types.js" */
+/** @import {Reply, Runtime} from "./shell.js" */
 
 const PYODIDE_WASM = "pyodide/pyodide.asm.wasm";
 const HIGHS_WASM = "highs/highs.wasm";

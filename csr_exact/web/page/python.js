@@ -1,6 +1,7 @@
 // The page's side of the JSON interface, which is described in ../interface.py.
 
-/** @import {Nouns, Reply, Results, Runtime} from "./types.js" */
+/** @import {Reply, Runtime} from "./shell.js" */
+/** @import {Nouns, Replies, Requests} from "./types.js" */
 
 const LARGEST_FILE = 180 * 2 ** 20; // in base64, it fits the server's limit
 const NOT_LOADED =
@@ -12,6 +13,9 @@ export class Refusal extends Error {}
 /** The work could not be done just now, and may succeed if it is tried again. */
 export class Interrupted extends Refusal {}
 export class Cancelled extends Error {}
+
+/** @type {Map<string, WeakRef<Doc>>} */
+const docsById = new Map();
 
 /** A file that the user gave, or that Python made. Python knows it by its id. */
 export class Doc {
@@ -25,6 +29,23 @@ export class Doc {
     this.blob = blob;
     this.id = id;
     this.saved = false;
+    docsById.set(id, new WeakRef(this));
+  }
+
+  /**
+   * @param {string} name
+   * @param {string} base64
+   * @param {string} [id]
+   */
+  static decode(name, base64, id) {
+    const text = atob(base64);
+    const bytes = new Uint8Array(text.length);
+    for (let n = 0; n < text.length; n++) bytes[n] = text.charCodeAt(n);
+    return new Doc(name, new Blob([bytes]), id);
+  }
+
+  toJSON() {
+    return { file_id: this.id, name: this.name };
   }
 
   /** @param {File} file */
@@ -47,10 +68,11 @@ export class Doc {
     });
   }
 
-  save() {
+  /** @param {string} [name] */
+  save(name = this.name) {
     const link = document.createElement("a");
     link.href = URL.createObjectURL(new Blob([this.blob], { type: "application/octet-stream" }));
-    link.download = this.name;
+    link.download = name;
     link.click();
     setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
     this.saved = true;
@@ -137,16 +159,40 @@ function askWorker(request, hear) {
 }
 
 /**
+ * In a reply, a new file comes with its content, and one that the page holds comes without.
  * @param {string} _key
  * @param {any} value
  */
 function reviveDoc(_key, value) {
-  if (typeof value?.base64 !== "string" || typeof value.id !== "string") return value;
-  const text = atob(value.base64);
-  const bytes = new Uint8Array(text.length);
-  for (let n = 0; n < text.length; n++) bytes[n] = text.charCodeAt(n);
-  known.add(value.id);
-  return new Doc(value.name, new Blob([bytes]), value.id);
+  if (typeof value?.file_id !== "string") return value;
+  const held = docsById.get(value.file_id)?.deref();
+  if (held || typeof value.base64 !== "string") return held ?? value;
+  known.add(value.file_id);
+  return Doc.decode(value.name, value.base64, value.file_id);
+}
+
+/**
+ * The data as JSON, and the files that it names.
+ * @param {unknown} data
+ * @returns {[string, Doc[]]}
+ */
+export function withDocs(data) {
+  const docs = new Set();
+  const text = JSON.stringify(data, function (key, value) {
+    // `value` has been through `toJSON` already.
+    if (this[key] instanceof Doc) docs.add(this[key]);
+    return value;
+  });
+  return [text, [...docs]];
+}
+
+/**
+ * Each file in base64, by its id.
+ * @param {Doc[]} docs
+ */
+export async function contentsOf(docs) {
+  const pairs = await Promise.all(docs.map(async (doc) => [doc.id, await doc.base64()]));
+  return JSON.stringify(Object.fromEntries(pairs));
 }
 
 /**
@@ -155,15 +201,9 @@ function reviveDoc(_key, value) {
  * @param {AbortSignal} signal
  */
 async function exchange(request, progress, signal) {
-  /** @type {Map<string, Doc>} */
-  const docs = new Map();
-  const head = JSON.stringify(request, (_, value) => {
-    if (value instanceof Doc && !known.has(value.id)) docs.set(value.id, value);
-    if (value instanceof Map) return Object.fromEntries(value);
-    return value instanceof Doc ? { id: value.id, name: value.name } : value;
-  });
-  const contents = await Promise.all([...docs].map(async ([id, doc]) => [id, await doc.base64()]));
-  const text = `${head.slice(0, -1)},"documents":${JSON.stringify(Object.fromEntries(contents))}}`;
+  const [head, named] = withDocs(request);
+  const docs = named.filter((doc) => !known.has(doc.id));
+  const text = `${head.slice(0, -1)},"documents":${await contentsOf(docs)}}`;
   /** @type {Reply} */
   let reply = { error: "The work ended without an answer." };
   /** @type {Listener} */
@@ -175,7 +215,7 @@ async function exchange(request, progress, signal) {
   const { local } = await runtime();
   signal.throwIfAborted();
   await (local ? askServer(text, hear, signal) : askWorker(text, hear));
-  for (const id of docs.keys()) known.add(id);
+  for (const doc of docs) known.add(doc.id);
   return reply;
 }
 
@@ -188,23 +228,23 @@ function resultOf(reply) {
 
 /**
  * Ask Python, once all earlier requests are answered.
- * @template {keyof Results} Action
+ * @template {keyof Replies} Action
  * @param {Action} action
- * @param {object} args
+ * @param {Requests[Action]} args
  * @param {Nouns | null} nouns
  * @param {(part: number) => void} progress
- * @returns {Promise<Results[Action]>}
+ * @returns {Promise<Replies[Action]>}
  */
 export function request(action, args, nouns, progress) {
   const { signal } = stop;
-  const question = { action, arguments: args, nouns: nouns ?? {} };
+  const question = { action, arguments: args, nouns };
   const answered = turn.then(async () => {
     let reply = await exchange(question, progress, signal);
     if (reply.missing) {
       known.clear();
       reply = await exchange(question, progress, signal);
     }
-    return /** @type {Results[Action]} */ (resultOf(reply));
+    return /** @type {Replies[Action]} */ (resultOf(reply));
   });
   turn = answered.catch(() => null);
   return new Promise((resolve, reject) => {

@@ -1,17 +1,23 @@
-// The work that the user has asked for, one task at a time, and the bar that shows it.
+// The work that is to be done, one task at a time, and the bar that shows it.
 
 import { h } from "./dom.js";
 import { Cancelled, cancelRequests, Interrupted, Refusal, request } from "./python.js";
 
-/** @import {Nouns, Results} from "./types.js" */
-/** @typedef {{label: string, work: () => Promise<unknown>}} Task */
+/** @import {Nouns, Replies, Requests} from "./types.js" */
+/** @typedef {{label: string, work: () => Promise<unknown>, cancelled?: () => void}} Task */
 
-/** @type {Task[]} */
+export const OUR_FAULT = "This is a fault in csr-exact, not in your files.";
+
+/** @type {Task[]} What the user has asked for. */
 let queue = [];
+/** @type {Task[]} What the screen needs, as it was last drawn. */
+let needed = [];
 /** @type {{label: string, since: number, part: number | null} | null} */
 let running = null;
 /** @type {{text: string, details: string, retry: Task | null} | null} */
 let problem = null;
+/** @type {{text: string, undo: () => void, isLast: () => boolean} | null} */
+let undoable = null;
 let ready = false;
 let drawPage = () => {};
 let drawBar = () => {};
@@ -25,8 +31,16 @@ export function drawWith(page, bar) {
   drawBar = bar;
 }
 
-export const redraw = () => drawPage();
 export const isBusy = () => running !== null;
+
+/** Bring the screen up to date, and start on whatever is to be done next. */
+export function redraw() {
+  needed = [];
+  drawPage();
+  const next = running ? null : (queue.shift() ?? needed[0]);
+  if (next) run(next);
+  drawBar();
+}
 
 /** @param {string} place Such as "run/files". */
 export function go(place) {
@@ -35,9 +49,9 @@ export function go(place) {
 }
 
 /**
- * @template {keyof Results} Action
+ * @template {keyof Replies} Action
  * @param {Action} action
- * @param {object} args
+ * @param {Requests[Action]} args
  * @param {Nouns | null} [nouns]
  */
 export async function ask(action, args, nouns = null) {
@@ -60,53 +74,67 @@ function note(error, task) {
   problem =
     error instanceof Refusal
       ? { text: error.message, details: "", retry }
-      : { text: "This is a fault in csr-exact, not in your files.", details: String(error), retry };
+      : { text: OUR_FAULT, details: String(error), retry };
 }
 
-async function runQueue() {
+/** @param {Task} task */
+async function run(task) {
+  running = { label: task.label, since: Date.now(), part: null };
   const clock = setInterval(drawBar, 1000);
-  for (let task = queue.shift(); task; task = queue.shift()) {
-    running = { label: task.label, since: Date.now(), part: null };
-    redraw();
-    const current = task;
-    await task.work().catch((error) => note(error, current));
-  }
+  await Promise.resolve()
+    .then(task.work)
+    .catch((error) => note(error, task));
   clearInterval(clock);
   running = null;
   redraw();
 }
 
 /**
- * Do the work after all that is waiting, unless it is waiting already. For work that must follow
- * the latest edit, which it reads only when it starts.
+ * Do what the user has asked for, after all that is waiting.
  * @param {string} label
  * @param {Task["work"]} work
  */
-export function refresh(label, work) {
+export function enqueue(label, work) {
   problem = null;
-  const waiting = queue.find((task) => task.label === label);
-  if (waiting) waiting.work = work;
-  else queue.push({ label, work });
-  if (running) redraw();
-  else runQueue();
+  queue.push({ label, work });
+  redraw();
 }
 
 /**
- * The same, but a second click does nothing while the work is running.
+ * The same, but a second click does nothing until the work is done.
  * @param {string} label
  * @param {Task["work"]} work
  */
 export function act(label, work) {
-  if (running?.label !== label) refresh(label, work);
+  if (![running, ...queue].some((task) => task?.label === label)) enqueue(label, work);
+}
+
+/** @param {Task} task Work that the screen being drawn needs. It is dropped if the screen changes. */
+export function need(task) {
+  needed.push(task);
+}
+
+/**
+ * Say what was just done, with a button that takes it back.
+ * @param {string} text
+ * @param {() => void} undo
+ * @param {() => unknown} work What the user has done so far. Once that changes again, the offer
+ *   ends, since undoing would lose the later work too.
+ */
+export function offerUndo(text, undo, work) {
+  const after = JSON.stringify(work());
+  undoable = { text, undo, isLast: () => JSON.stringify(work()) === after };
 }
 
 function cancel() {
+  for (const task of needed) task.cancelled?.();
   queue = [];
   cancelRequests();
 }
 
 export function dismiss() {
   problem = null;
+  undoable = null;
   drawBar();
 }
 
@@ -128,7 +156,7 @@ function progressBar() {
 function problemBar() {
   if (!problem) return null;
   const { text, details, retry } = problem;
-  const onclick = () => retry && refresh(retry.label, retry.work);
+  const onclick = () => retry && act(retry.label, retry.work);
   return h(
     "div.problem",
     null,
@@ -138,7 +166,25 @@ function problemBar() {
   );
 }
 
+function undoBar() {
+  if (!undoable?.isLast()) undoable = null;
+  if (!undoable) return null;
+  const { text, undo } = undoable;
+  const onclick = () => {
+    undoable = null;
+    undo();
+    redraw();
+  };
+  return h(
+    "div.undo",
+    null,
+    h("span", null, text),
+    h("button", { type: "button", onclick }, "Undo"),
+    h("button.link", { type: "button", onclick: dismiss }, "Close"),
+  );
+}
+
 export const statusBar = () => [
-  h("div", { role: "status" }, progressBar()),
+  h("div", { role: "status" }, undoBar(), progressBar()),
   h("div", { role: "alert" }, problemBar()),
 ];

@@ -2,13 +2,13 @@
 
 import { h } from "./dom.js";
 import { Refusal } from "./python.js";
-import { redraw } from "./tasks.js";
+import { act, redraw } from "./tasks.js";
 
 /** @import {Child, Props} from "./dom.js" */
 /** @import {Doc} from "./python.js" */
-/** @import {Tone} from "./types.js" */
+/** @import {Tone} from "./shell.js" */
 
-const MARKS = { good: "✓", open: "!", bad: "✕" };
+const MARKS = { good: "✓", open: "!", bad: "✕", unread: "?", done: "✓", info: "i" };
 
 /** @param {string} text */
 export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
@@ -84,7 +84,7 @@ export function textBox(state, key, props) {
 
 /**
  * @param {string} value
- * @param {[string, string][]} options Each value, with its label.
+ * @param {string[][]} options Each value with its label, and perhaps the heading of its group.
  * @param {(value: string) => unknown} choose
  * @param {Props} [props]
  */
@@ -94,7 +94,12 @@ export function menu(value, options, choose, props) {
     choose(target.value);
     redraw();
   };
-  const items = options.map(([own, label]) => h("option", { value: own }, label));
+  const groups = [...new Set(options.map(([, , group]) => group))];
+  const items = groups.flatMap((heading) => {
+    const members = options.filter(([, , group]) => group === heading);
+    const entries = members.map(([own, label]) => h("option", { value: own }, label));
+    return heading ? [h("optgroup", { label: heading }, entries)] : entries;
+  });
   return h("select", { value, onchange, ...props }, items);
 }
 
@@ -116,17 +121,36 @@ export function tick(label, checked, change, hint, group) {
 }
 
 /**
- * A tick for whether `item` is in the set.
- * @param {Set<string>} set
+ * Put `item` in the list, or take it out.
+ * @param {string[]} list
  * @param {string} item
- * @param {string} label
- * @param {() => unknown} [changed]
+ * @param {boolean} wanted
  */
-export const member = (set, item, label, changed) =>
-  tick(label, set.has(item), (on) => {
-    set[on ? "add" : "delete"](item);
-    changed?.();
-  });
+export function setMember(list, item, wanted) {
+  const index = list.indexOf(item);
+  if (wanted && index < 0) list.push(item);
+  if (!wanted && index >= 0) list.splice(index, 1);
+}
+
+/**
+ * A tick for whether `item` is in the list.
+ * @param {string[]} list
+ * @param {string} item
+ * @param {string} [label]
+ */
+export const member = (list, item, label = item) =>
+  tick(label, list.includes(item), (on) => setMember(list, item, on));
+
+/**
+ * A tick for a field of some state.
+ * @template {string} Key
+ * @param {Record<Key, boolean>} state
+ * @param {Key} key
+ * @param {string} label
+ * @param {string} [hint]
+ */
+export const toggle = (state, key, label, hint) =>
+  tick(label, state[key], (on) => Object.assign(state, { [key]: on }), hint);
 
 /**
  * @param {string} label
@@ -164,12 +188,45 @@ export function examples(names) {
 /**
  * @param {string} label
  * @param {Doc} doc
- * @param {boolean} [urgent] It stands out until it is saved.
+ * @param {string} [name] The name to save it under.
  */
-export const download = (label, doc, urgent) =>
-  button(doc.saved ? `${label} ✓` : label, () => doc.save(), {
-    class: urgent && !doc.saved && "primary",
-  });
+export const download = (label, doc, name) =>
+  button(doc.saved ? `${label} ✓` : label, () => doc.save(name));
+
+/** @type {string | null} */
+let copied = null;
+
+/**
+ * @param {string} label
+ * @param {string} text
+ */
+export function copyButton(label, text) {
+  const copy = async () => {
+    await navigator.clipboard.writeText(text).catch(() => {
+      throw new Refusal("The browser did not allow that. Select the text, and copy it by hand.");
+    });
+    copied = text;
+  };
+  const shown = copied === text ? "Copied ✓" : label;
+  return !!navigator.clipboard && button(shown, () => act("Copying", copy));
+}
+
+/**
+ * A card whose content may be published, or must not be.
+ * @param {"Public" | "Private"} mark
+ * @param {string} heading
+ * @param {...Child} content
+ */
+export const markedCard = (mark, heading, ...content) =>
+  h(
+    "section.card",
+    null,
+    h("h2", null, heading, " ", h(`span.badge.${mark.toLowerCase()}`, null, mark)),
+    ...content,
+  );
+
+/** @param {string[]} lines */
+export const paragraphs = (lines) => lines.map((line) => h("p", null, line));
 
 /**
  * @param {Tone} tone

@@ -1,0 +1,181 @@
+"""A later round: its latecomers, what it can change, and its plan."""
+
+from typing import Any
+
+from checkers import InputError
+from csr_exact import InfeasibleError, NoLotteryError
+from csr_exact.api.earlier_rounds import Previous
+from csr_exact.api.hidden_names import key_bytes
+from csr_exact.api.keys import codes_in
+from csr_exact.api.latecomers import Latecomers, read_latecomers
+from csr_exact.api.people import changeable, opened_rounds
+from csr_exact.api.rounds import plan_redraw
+from csr_exact.api.unattended import exact_or_near
+from csr_exact.messages import page as texts
+from csr_exact.messages.message import Message, message_of
+from csr_exact.messages.remedies import Remedy, Setting
+from csr_exact.views.naming import subject
+from csr_exact.views.plan import plan_view
+from csr_exact.web.allocating import KEY_NAME, offer_draw, offer_plan, refuted, seed_from
+from csr_exact.web.answers import Applied, Applier, all_said, said
+from csr_exact.web.call import PageCall
+from csr_exact.web.protocol.common import PageFile
+from csr_exact.web.protocol.replies import ConflictReply, LatecomersReply, LimitsReply, PlanReply
+from csr_exact.web.protocol.requests import CertificateRequest, LatecomersRequest, RedrawRequest
+from csr_exact.web.protocol.saved import SavedChanges
+from csr_exact.web.tables import first_round_tables
+
+
+def _earlier(call: PageCall, previous: PageFile) -> Previous:
+    return opened_rounds(call.documents.data(previous), call.record(previous))
+
+
+def limits(call: PageCall, request: CertificateRequest) -> LimitsReply:
+    seats, conditions = changeable(call.record(request["certificate"]))
+    return {"seats": [list(pair) for pair in seats.items()], "conditions": conditions}
+
+
+def _read_late(
+    call: PageCall,
+    request: LatecomersRequest | RedrawRequest,
+    late: PageFile,
+    **choice: Any,
+) -> Latecomers:
+    recipe, contents = first_round_tables(call, request["tables"])
+    # A newer export often has the very name of the first one.
+    name = late["name"]
+    if name in contents:
+        name = f"new {name}"
+    return read_latecomers(
+        _earlier(call, request["previous"]),
+        name,
+        first=recipe,
+        contents={**contents, name: call.documents.content(late)},
+        key=codes_in(call.documents.contents(request["keys"])) or None,
+        **choice,
+    )
+
+
+def latecomers(call: PageCall, request: LatecomersRequest) -> LatecomersReply:
+    try:
+        found = _read_late(call, request, request["late"])
+    except InputError as error:
+        return {
+            "names": [],
+            "left": [],
+            "known": 0,
+            "notes": [],
+            "needs_tables": not request["tables"]["sources"],
+            "error": said(call.voice, message_of(error)),
+        }
+    return {
+        "names": found.names,
+        "left": found.left,
+        "known": len(found.known),
+        "notes": all_said(call.voice, found.warnings),
+        "needs_tables": found.needs_tables,
+        "error": None,
+    }
+
+
+def _admitted(call: PageCall, request: RedrawRequest, drop: list[str]) -> Latecomers | None:
+    changes = request["changes"]
+    if changes["late"] is None:
+        return None
+    found = _read_late(call, request, changes["late"], drop=drop)
+    only = [name for name in found.names if name not in changes["kept_out"]]
+    only += [name for name in found.left if name in changes["returning"]]
+    if not only:
+        return None
+    if only == found.names:
+        return found
+    return _read_late(call, request, changes["late"], drop=drop, only=only)
+
+
+def _changing(changes: SavedChanges) -> Applier:
+    """For remedies that alter the changes of a round."""
+
+    def apply(remedy: Remedy) -> Applied | None:
+        settings: dict[str, Any] = {}
+        for change in remedy.changes:
+            if not isinstance(change, Setting):
+                return None
+            values = [str(own) for own in change.value] if isinstance(change.value, tuple) else []
+            if change.option == "seats":
+                seats = dict(own.rsplit("=", 1) for own in values)
+                kept = [pair for pair in changes["seats"] if pair[0] not in seats]
+                settings["seats"] = [*kept, *map(list, seats.items())]
+            elif change.option == "lift":
+                settings["lifted"] = [*changes["lifted"], *values]
+            elif change.option in ("by_lot", "move_up"):
+                settings |= {change.option: True, "by_waiting_lists": False}
+            elif change.option == "from_waiting_lists":
+                settings["by_waiting_lists"] = change.value
+            else:
+                return None
+        return Applied(None, settings)
+
+    return apply
+
+
+def _conflict(call: PageCall, message: Message, changes: SavedChanges) -> PlanReply:
+    """The choices are put plainly, in place of the proof's own account of the conflict."""
+    lines = all_said(call.voice, message.content.details, _changing(changes))
+    conflict: ConflictReply = {"certificate": None, "lines": lines, "answers": []}
+    return {"plan": None, "draw": None, "key": None, "conflict": conflict, "notes": []}
+
+
+def _keywords(call: PageCall, request: RedrawRequest) -> dict[str, Any]:
+    """The changes, as the keywords of `plan_redraw`."""
+    changes = request["changes"]
+    by_lists = changes["by_waiting_lists"]
+    drop = [own["agent"] for own in changes["leavers"] if not own["stays"]]
+    late = _admitted(call, request, drop)
+    has_changed = changes["leavers"] or late or changes["seats"] or changes["lifted"]
+    if not has_changed and (by_lists or not changes["move_up"]):
+        raise InputError(texts.NOTHING_CHANGED())
+    codes = codes_in(call.documents.contents(request["keys"])) or None
+    keywords: dict[str, Any] = {
+        "drop": drop,
+        "release": [own["agent"] for own in changes["leavers"] if own["stays"]],
+        "late": late,
+        "seats": {pair[0]: pair[-1] for pair in changes["seats"]},
+        "lift": changes["lifted"],
+        "key": codes,
+        "from_waiting_lists": by_lists,
+        "progress": call.progress,
+    }
+    if not by_lists:
+        keywords["seed_from"] = seed_from(changes["source"])
+        keywords |= {"move_up": changes["move_up"], "by_lot": changes["by_lot"]}
+    return keywords
+
+
+def redraw(call: PageCall, request: RedrawRequest) -> PlanReply:
+    changes, keywords = request["changes"], _keywords(call, request)
+    by_lists = changes["by_waiting_lists"]
+    earlier = _earlier(call, request["previous"])
+    is_hard = subject(call.record(request["previous"])).ex_post and not by_lists
+    try:
+        plan = exact_or_near(lambda **search: plan_redraw(earlier, **keywords, **search), is_hard)
+    except (InputError, InfeasibleError, NoLotteryError) as error:
+        if any(detail.remedies for detail in message_of(error).content.details):
+            return _conflict(call, message_of(error), changes)
+        if isinstance(error, InfeasibleError | NoLotteryError):
+            return refuted(call, error)
+        raise
+    reply: PlanReply = {"plan": None, "draw": None, "key": None, "conflict": None, "notes": []}
+    notes = [*plan.warnings, *plan.subject.notes]
+    if by_lists:
+        drawn = plan.draw()
+        reply["draw"] = offer_draw(call, drawn.certificate, drawn.verdict)
+    else:
+        reply["plan"] = offer_plan(call, plan)
+        notes += plan_view(plan.verdict).warnings
+    if plan.key and plan.key != keywords["key"]:
+        # The new key keeps any columns that the organiser added to the old one.
+        old = call.documents.contents(request["keys"])
+        content = key_bytes(KEY_NAME, plan.key, next(iter(old), None), old)
+        reply["key"] = call.documents.offer(KEY_NAME, content)
+    reply["notes"] = all_said(call.voice, notes)
+    return reply

@@ -1,0 +1,117 @@
+"""Later rounds, through the page's interface."""
+
+import json
+import re
+
+import pytest
+
+import csr_exact
+from tests.web.client import DICE, NO_CHANGES, NO_TABLES, SCHOOL, press, set_role
+
+
+class Term:
+    """A first round that has been drawn, and the rounds after it."""
+
+    def __init__(self, page, *names, hide=False, roles=()):
+        self.page = page
+        self.tables = page.tables([SCHOOL / name for name in names], outside="no place")
+        for role in roles:
+            set_role(self.tables, *role)
+        page.read(self.tables)
+        planned = page.plan(self.tables, hide)
+        self.keys = [planned["key"]] if hide else []
+        self.draw = page.draw(planned["plan"])
+
+    @property
+    def places(self):
+        rows = self.page.results(self.draw, self.keys)["everyone"]["rows"]
+        return {name: club for name, club, _ in rows}
+
+    def leaver(self, name):
+        found = self.page.ask("find", certificate=self.draw, keys=self.keys, text=name)["sure"]
+        return {"agent": found["agent"], "name": name, "stays": False}
+
+    def latecomers(self, name):
+        asked = {"previous": self.draw, "keys": self.keys, "tables": self.tables}
+        return self.page.ask("latecomers", **asked, late=self.page.file(SCHOOL / name))
+
+    def next_round(self, **changes):
+        reply = self.page.redraw(self.draw, self.tables, self.keys, **changes)
+        if not reply["conflict"]:
+            self.draw = reply["draw"] or self.page.draw(reply["plan"], "4 5")
+            self.keys = [reply["key"]] if reply["key"] else self.keys
+        return reply
+
+
+def test_a_latecomer_under_hidden_names_keeps_the_quota_and_gets_a_code(page):
+    term = Term(page, "form-g.csv", "clubs.csv", "quotas.csv", hide=True)
+    rows = (SCHOOL / "form-g.csv").read_text("utf-8").splitlines()
+    red = [
+        n
+        for n, club in term.places.items()
+        if club == "Robotics" and any(n in r and "Red" in r for r in rows)
+    ]
+    [late] = term.latecomers("late-b.csv")["names"]
+    term.next_round(leavers=[term.leaver(red[0])], late=page.file(SCHOOL / "late-b.csv"))
+    public = page.content(term.draw).decode()
+    assert term.places[late] != "Robotics" and late not in public and "Green" not in public
+
+
+def test_a_latecomer_gets_only_what_is_open_to_him_or_the_tables_are_asked_for(page):
+    term = Term(page, "form.csv", "clubs-only.csv", roles=[("Year", "eligible")])
+    found = term.latecomers("late.csv")
+    assert found["names"] and not found["needs_tables"] and not found["error"]
+    term.tables = NO_TABLES
+    assert term.latecomers("late.csv")["needs_tables"]
+
+
+def test_those_who_hold_seats_are_not_taken_for_latecomers(page):
+    term = Term(page, "form.csv", "clubs.csv", "quotas.csv")
+    found = term.latecomers("late-odd.csv")
+    assert found["error"] or found["known"] == 2
+
+
+def test_a_freed_seat_goes_to_the_first_on_its_list_and_leavers_stay_out(page):
+    term = Term(page, "form.csv", "clubs.csv")
+    club, waiting = next(iter(json.loads(page.content(term.draw))["waiting"].items()))
+    gone = next(name for name, own in term.places.items() if own == club)
+    term.next_round(leavers=[term.leaver(gone)], by_waiting_lists=True)
+    first = next(name for name in waiting if name != gone)
+    assert term.places[first] == club
+    assert [first, club] in [row[::2] for row in page.results(term.draw)["moves"]["rows"]]
+    assert term.latecomers("form-newer.csv")["left"] == [gone]
+    found = page.ask("find", certificate=term.draw, keys=[], text=gone)
+    assert found["sure"]["left"] == f"{gone} left before round 2."
+
+
+def test_one_seat_fewer_is_put_plainly_and_lots_are_drawn(page):
+    term = Term(page, "form.csv", "clubs.csv")
+    held = list(term.places.values()).count("Robotics")
+    changes = {"seats": [["Robotics", str(held - 1)]]}
+    conflict = term.next_round(**changes)["conflict"]
+    assert re.search(f"{held} pupils.*{held - 1} seats", conflict["lines"][0]["text"])
+    term.next_round(**changes, **press(conflict, "Draw lots")["settings"])
+    assert list(term.places.values()).count("Robotics") == held - 1
+    assert csr_exact.verify(json.loads(page.content(term.draw)), require="seats-kept")
+
+
+@pytest.mark.parametrize(
+    ("changes", "said"),
+    [({}, "Nothing has changed"), ({"seats": [["Robotics", "20"]], "source": DICE}, "round 1")],
+)
+def test_a_round_with_no_change_or_a_used_source_is_refused(page, changes, said):
+    term = Term(page, "form.csv", "clubs.csv")
+    asked = {"previous": term.draw, "keys": [], "tables": term.tables}
+    assert said in page.reply("redraw", **asked, changes=NO_CHANGES | changes)["error"]
+
+
+def test_two_keys_of_one_term_are_read_together_and_a_strangers_is_refused(page):
+    term = Term(page, "form.csv", "clubs.csv", hide=True)
+    [first] = term.keys
+    term.next_round(late=page.file(SCHOOL / "late.csv"), by_waiting_lists=True)
+    named = term.places
+    term.keys = [first | {"name": "old.csv"}, *term.keys]
+    assert term.places == named
+    stranger = Term(page, "form.csv", "clubs.csv", hide=True).keys
+    asked = {"certificate": term.draw, "tables": NO_TABLES, "columns": []}
+    assert "error" in page.reply("results", **asked, keys=stranger)
