@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from csr_exact.api.advice import advice as advice
     from csr_exact.api.auditing import audit as audit
     from csr_exact.api.claims import claim as claim
+    from csr_exact.api.comparing import compare as compare
     from csr_exact.api.derivation import derive_again as derive_again
     from csr_exact.api.earlier_rounds import open_rounds as open_rounds
     from csr_exact.api.explaining import explain as explain
@@ -68,6 +69,7 @@ if TYPE_CHECKING:
     from csr_exact.simplex.lp import LPResult as LPResult
     from csr_exact.simplex.lp import solve_lp as solve_lp
     from csr_exact.sweeping.curves import Sweep as Sweep
+    from csr_exact.views.compared import MechanismComparison as MechanismComparison
     from csr_exact.views.ranks import Summary as Summary
 
 # Names load on first use, so that no command pays for another's libraries.
@@ -79,6 +81,8 @@ _HOMES = {
     "csr_exact.api.results": ("report", "result_table", "summary"),
     "csr_exact.views.ranks": ("Summary",),
     "csr_exact.api.claims": ("claim",),
+    "csr_exact.api.comparing": ("compare",),
+    "csr_exact.views.compared": ("MechanismComparison",),
     "csr_exact.api.derivation": ("derive_again",),
     "csr_exact.api.fuzzing": ("FuzzReport", "assert_conforms", "fuzz"),
     "csr_exact.api.numbered": ("numbered_list",),

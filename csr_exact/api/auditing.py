@@ -141,8 +141,9 @@ def audit(
         allocation: A path, `{agent: {object: chance}}`, a pandas DataFrame or a NumPy array. Rows
             are agents and columns are objects. A DataFrame is read by its labels, with blanks as
             zeros; an array, or an axis with the default labels, is in the instance's order. It may
-            also be a lottery: a list of `{"weight": ..., "assignment": ...}`. If there is an
-            outside option, it goes to whoever is not listed, and takes the rest of each row.
+            also be a final list, `{agent: object}`, or a lottery: a list of
+            `{"weight": ..., "assignment": ...}`. If there is an outside option, it goes to whoever
+            is not listed, and takes the rest of each row.
         tolerance: How far each chance may be off. The default is 1e-9 for doubles, and otherwise 0.
         require: The properties that must hold for the audit to pass, as a list or with commas.
             An axiom of your own is a function of one `Unknown` allocation, or its "MODULE:NAME".

@@ -3,6 +3,7 @@
 import functools
 import inspect
 import os
+from collections import Counter
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, ParamSpec, TypeVar
 
@@ -117,10 +118,28 @@ def _is_labelled_table(allocation: Any, instance: Instance) -> bool:
     return any(isinstance(title, str) and title not in names for title in titles)
 
 
+def _is_assignment(allocation: Any, instance: Instance) -> bool:
+    """Whether it gives each agent an object or a list of them, as `Draw.assignment` does."""
+    if not isinstance(allocation, Mapping) or instance.agent_index.keys().isdisjoint(allocation):
+        return False
+    hands = (hand if isinstance(hand, list | tuple) else [hand] for hand in allocation.values())
+    return all(name is None or isinstance(name, str) for hand in hands for name in hand)
+
+
+def _as_chances(assignment: Mapping[str, Any]) -> Json:
+    chances = {}
+    for agent, hand in assignment.items():
+        names = hand if isinstance(hand, list | tuple) else [hand]
+        chances[agent] = dict(Counter(name for name in names if name is not None))
+    return {"allocation": chances}
+
+
 def submitted_allocation(allocation: Any, instance: Instance, options: Options) -> Any:
     """A Python caller's allocation. A file is read here, since the options may be about it."""
     if isinstance(allocation, str | os.PathLike) or _is_labelled_table(allocation, instance):
         return load_result(allocation, instance, **options)
+    if _is_assignment(allocation, instance):
+        return _as_chances(allocation)
     return certificate_of(allocation)
 
 

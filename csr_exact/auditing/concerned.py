@@ -6,6 +6,7 @@ A certificate proves a failure by one witness. These are worked out from its che
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from fractions import Fraction
 from typing import NamedTuple
 
 from checkers import Fact, Instance, Record
@@ -16,13 +17,15 @@ from checkers.audits.stability import FinalList, Market, deferred_acceptance, se
 from checkers.audits.tolerance import Box
 from checkers.core import limits
 from checkers.core.errors import LimitError
-from checkers.model.allocation import read_allocation
+from checkers.model.allocation import Allocation, read_allocation
 from checkers.model.facts import SUBMITTED
 from checkers.properties.agent_types import Types
 from checkers.properties.envy import is_weighted
+from checkers.rule.redundancy import idle_rows
 from csr_exact.auditing.fairness import comparable_groups
 
 _COUNTING_WORK = 1_000_000
+_COMPARING_WORK = 10_000_000  # in a comparison, the count is itself the answer
 _SAME_TYPE = "same-type-envy-free"
 
 
@@ -85,11 +88,15 @@ class _EnvySearch:
 
 
 def _envious_pairs(
-    instance: Instance, box: Box, name: str, groups: Sequence[Sequence[int]]
+    instance: Instance,
+    box: Box,
+    name: str,
+    groups: Sequence[Sequence[int]],
+    most_work: int = _COUNTING_WORK,
 ) -> tuple[list[Pair], bool]:
     """A pair for each envious agent, and whether the search was finished."""
     pairs = []
-    work = limits.Meter(_COUNTING_WORK, "the work of counting")
+    work = limits.Meter(most_work, "the work of counting")
     with suppress(LimitError):
         for group in groups:
             search = _EnvySearch(instance, box, name, group)
@@ -195,6 +202,25 @@ def _misplaced(instance: Instance, record: Record, name: str) -> list[int]:
     return [agent for agent, items in enumerate(due) if items != held[agent]]
 
 
+def _alike_but_for_lists(instance: Instance, types: Types) -> list[list[int]]:
+    """The types, as they would be if each agent could get every object."""
+    everything = frozenset(range(len(instance.objects)))
+    unrestricted = replace(instance, allowed=(everything,) * len(instance.allowed))
+    cohorts = [cohort.members for cohort in unrestricted.partition(types.rows)]
+    return [members for members in cohorts if members[0] < len(instance.agents)]
+
+
+def envious_agents(instance: Instance, chances: Allocation, tolerance: Fraction) -> Concerned:
+    """Those who would rather have the chances of someone whom the constraints treat alike."""
+    types = Types(instance, idle_rows(instance))
+    groups = types.members
+    if instance.source.get("unranked") == "forbidden" and not instance.permitted:
+        groups = _alike_but_for_lists(instance, types)
+    box = Box.around(chances, tolerance)
+    pairs, complete = _envious_pairs(instance, box, _SAME_TYPE, groups, _COMPARING_WORK)
+    return Concerned([pair[0] for pair in pairs], complete)
+
+
 class Favour(NamedTuple):
     """Envy between agents whom only their own lists of acceptable objects tell apart."""
 
@@ -208,9 +234,7 @@ def find_favour(instance: Instance, record: Record) -> Favour | None:
     types: Types = record.evidence["types"]
     if instance.source.get("unranked") != "forbidden" or instance.permitted:
         return None
-    everything = frozenset(range(len(instance.objects)))
-    unrestricted = replace(instance, allowed=(everything,) * len(instance.allowed))
-    groups = [cohort.members for cohort in unrestricted.partition(types.rows)]
+    groups = _alike_but_for_lists(instance, types)
     if len(groups) == len(types.members):
         return None
     box = record.evidence["box"]

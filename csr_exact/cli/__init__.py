@@ -7,7 +7,6 @@ import json
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
-from contextvars import copy_context
 from importlib import import_module
 
 from checkers import InputError
@@ -29,6 +28,7 @@ GROUPS = {
         "draw": "draw one assignment from a published seed",
         "redraw": "draw a later round, in which those who stay keep their seats",
         "lottery": "list the assignments behind the chances, each with its weight",
+        "compare": "put the rule beside other mechanisms, or try more seats and misreports",
         "explain": "answer one agent's appeal from a certificate",
         "convert": "write a preference file as instance JSON, to see how it was understood",
     },
@@ -132,7 +132,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         try:
-            return copy_context().run(_run, list(sys.argv[1:] if argv is None else argv))
+            return _run(list(sys.argv[1:] if argv is None else argv))
         finally:
             # A failure to print must be ours to report, and not Python's as it exits.
             sys.stdout.flush()

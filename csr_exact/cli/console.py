@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 from checkers import Instance, Verdict
 from csr_exact.cli import common
 from csr_exact.cli.flags import keywords_of, reading_options
-from csr_exact.messages.message import as_message
 from csr_exact.messages.voices import FLAGS
 from csr_exact.options.commands import COMMAND_OPTIONS
 from csr_exact.output import OutputFile, check_outputs, json_lines, write_together
@@ -101,7 +100,7 @@ class Console:
         """Print the receipt now, and keep the warnings for the end."""
         self.reading = reading
         self.show_receipt(reading.receipt)
-        self.warn(*(as_message(doubt.text).in_file(doubt.file) for doubt in reading.warnings))
+        self.warn(*(doubt.message for doubt in reading.warnings))
 
     def show_receipt(self, lines: Iterable[str]) -> None:
         for line in worded(lines):

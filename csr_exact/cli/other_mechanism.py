@@ -9,7 +9,8 @@ from csr_exact.cli.console import Console
 from csr_exact.messages import mechanisms as texts
 from csr_exact.messages.message import in_file
 from csr_exact.messages.remedies import Setting
-from csr_exact.options.mechanisms import MECHANISM, SAMPLES, SAMPLING_SEED
+from csr_exact.options.commands import SAMPLES, SAMPLING_SEED
+from csr_exact.options.mechanisms import MECHANISM
 from csr_exact.reports.outcome import allocation_text
 from csr_exact.reports.tables import allocation_bytes
 

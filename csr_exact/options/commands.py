@@ -158,6 +158,27 @@ FROM_WAITING_LISTS = CommandOption(
     label="Follow the waiting lists",
 )
 
+# Comparisons
+COMPARING = (
+    CommandOption(
+        "mechanisms", "run only these besides the rule (default: all the usual ones)", "NAME,..."
+    ),
+    CommandOption(
+        "more_seats",
+        "find where so many further seats, or looser quotas, would help most",
+        "N",
+        "Further seats",
+        int,
+    ),
+    CommandOption(
+        "misreports",
+        "try simple misreports, and say who could gain what, and at what risk",
+        label="Try misreports",
+    ),
+)
+SAMPLES = CommandOption("samples", "estimate chances from so many draws", "N", parse=int)
+SAMPLING_SEED = CommandOption("seed", "the same seed gives the same estimate", "S", default="0")
+
 # What `draw` and `redraw` both take, besides either COMMIT or SEED.
 DRAWING = (SEED_FROM, WAITING_LISTS, WAITING_TABLE, RESULT_TABLE, DETAILS, TABLE_COLUMN)
 
@@ -167,6 +188,7 @@ COMMAND_OPTIONS = {
     "lottery": (HTML, TOLERANCE, EXACT, WITHIN, BUDGET),
     "draw": (*DRAWING, HTML, PUBLISHED, TOLERANCE, EXACT, WITHIN, BUDGET),
     "redraw": (MOVE_UP, BY_LOT, *DRAWING, HTML, EXACT, WITHIN, BUDGET),
+    "compare": (HTML, *COMPARING, SAMPLES, SAMPLING_SEED, WITHIN, BUDGET),
     "verify": (DERIVE, HTML, COQ),
 }
 _OTHERS = (SEED, AGENT, LATE, FIRST, KEY, FROM_WAITING_LISTS)

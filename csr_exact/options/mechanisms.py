@@ -15,5 +15,3 @@ MECHANISM = CommandOption(
     choices=MECHANISM_NAMES,
     default=RULE,
 )
-SAMPLES = CommandOption("samples", "estimate its chances from so many draws", "N", parse=int)
-SAMPLING_SEED = CommandOption("seed", "the same seed gives the same estimate", "S", default="0")

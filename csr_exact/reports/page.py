@@ -1,7 +1,6 @@
 """One self-contained web page about a certificate, made from the verifier's record alone."""
 
 from collections.abc import Callable, Iterable, Sequence
-from importlib.resources import files
 
 from checkers import Record, Verdict
 from checkers.core.rationals import brief
@@ -12,6 +11,7 @@ from csr_exact.messages import report as texts
 from csr_exact.messages import verdicts
 from csr_exact.messages.voices import FLAGS, Voice
 from csr_exact.reports import counterexample, lottery_page, summary, theorem
+from csr_exact.reports.document import document
 from csr_exact.reports.heatmap import each_agent
 from csr_exact.reports.technical_page import technical_part
 from csr_exact.reports.writer import PageWriter
@@ -24,8 +24,6 @@ from csr_exact.views.reservations import CHANCES, draw_reservations, shortfall_n
 from csr_exact.views.timeline import Timeline, timeline_of
 
 MOST_AUDIT_LINES = 40
-# The page loads nothing, whatever a name in it may say.
-_POLICY = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
 _AUDIT_TONES = {"passed": True, "failed": False}
 _WITH_CLOSINGS = ("audit", "serial-rule", "ex-post-rule")
 Sections = Callable[[PageWriter, Record], list[str]]
@@ -166,19 +164,6 @@ def _banners(writer: PageWriter, verdict: Verdict, audit: AuditView | None) -> l
     return [writer.banner(line, tone), *_reservations(writer, verdict, record)]
 
 
-def _document(title: str, parts: Iterable[str]) -> str:
-    style = files(__package__).joinpath("page.css").read_text("utf-8")
-    script = files(__package__).joinpath("page.js").read_text("utf-8")
-    return (
-        '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">\n'
-        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
-        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n'
-        f"<title>{html.text(title)}</title>\n<style>\n{style}</style></head><body>\n"
-        + "\n".join(filter(None, parts))
-        + f"\n<script>\n{script}</script></body></html>\n"
-    )
-
-
 def render_page(
     verdict: Verdict,
     path: str | None,
@@ -225,4 +210,4 @@ def render_page(
     elif record is not None:
         parts += sections(writer, record) if sections else _chances(writer, record, timeline)
     parts += technical_part(writer, verdict, path, audit=audit, timeline=timeline, receipt=receipt)
-    return _document(heading, parts)
+    return document(heading, parts)

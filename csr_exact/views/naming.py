@@ -49,6 +49,11 @@ def linked_pair(row: Row) -> tuple[int, int] | None:
     return None
 
 
+def row_text(row: Row) -> Message:
+    """A row by its kind and its name."""
+    return _ROW_TEXTS[row.kind](name=row.name)
+
+
 def describe(instance: Instance, row: Row) -> Message:
     """What a row is, by its form where that says more than its name."""
     if is_cut(instance, row):
@@ -57,7 +62,7 @@ def describe(instance: Instance, row: Row) -> Message:
     if pair is not None:
         first, second = pair
         return texts.TOGETHER(first=instance.agents[first], second=instance.agents[second])
-    return _ROW_TEXTS[row.kind](name=row.name)
+    return row_text(row)
 
 
 def stated_bound(row: Row, relief: Number = 0) -> str:

@@ -113,3 +113,12 @@ def test_someone_who_goes_without_got_no_choice(solution, cli, save, tmp_path):
     assert rows[2].cells() == ["Cal", "none", ""]
     cli("draw", path, "--seed", seed, "--table", "t.csv", "--details")
     assert '"Cal","none",""' in (tmp_path / "t.csv").read_text("utf-8-sig")
+
+
+def test_a_drawn_assignment_can_be_audited_as_it_is():
+    lists = {"x": ["a", "b"], "y": ["a"], "z": ["a"]}
+    form = {"objects": {"a": 1, "b": 1}, "outside": "none", "preferences": lists}
+    drawn = csr_exact.draw(form, seed="1")
+    assert csr_exact.audit(form, drawn.assignment, require="feasible")
+    assert csr_exact.audit(form, {"x": ["b"], "y": "a", "z": None}, require="feasible")
+    assert not csr_exact.audit(form, {"x": "a", "y": "a"}, require="feasible")

@@ -1,0 +1,1 @@
+"""Compare the rule with other mechanisms, and with itself after a change."""
