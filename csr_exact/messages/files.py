@@ -31,7 +31,9 @@ CANNOT_WRITE = Text("cannot-write", "cannot write the file: {cause}.")
 CANNOT_WRITE_ANY = Text(
     "cannot-write-any", "cannot write the file: {cause}. None of the files was changed."
 )
-CANNOT_PRINT = Text("cannot-print", "cannot write the output: {cause}.")
+CANNOT_PRINT = Text(
+    "cannot-print", "cannot write the output: {cause}. Any files that you named were written."
+)
 TABLE_ENDING = Text(
     "table-ending", "{name:quoted}: a table's name must end in .csv, .tsv or .xlsx."
 )
