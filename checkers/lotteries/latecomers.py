@@ -81,10 +81,16 @@ def _coefficients(constraint: Json) -> dict[tuple[str, str], Number]:
     return {cell: number for cell, number in found.items() if number}
 
 
-def _may_get(instance: Instance, name: str, item: str) -> bool:
-    if item in instance.source.get("forbidden", {}).get(name, ()):
-        return False
-    return instance.object_index.get(item) in instance.allowed[instance.agent_index[name]]
+def _leaves_out(
+    cells: Collection[tuple[str, str]], instance: Instance, names: Collection[str], item: str
+) -> bool:
+    """Whether one of these agents may get the object, and is not counted there."""
+    forbidden = instance.source.get("forbidden", {})
+    for name in names:
+        is_allowed = instance.object_index.get(item) in instance.allowed[instance.agent_index[name]]
+        if is_allowed and item not in forbidden.get(name, ()) and (name, item) not in cells:
+            return True
+    return False
 
 
 def counts_like_others(
@@ -102,17 +108,13 @@ def counts_like_others(
     for (name, item), number in now.items():
         if name in late and (has_both_signs or (item, number) not in seen):
             return False
-    if is_link(old):
-        return True
-    # She may be left out at an object only if somebody who could get it was left out too.
-    for item in {item for item, _ in seen}:
-        left_out = (n for n in late if _may_get(instance, n, item) and (n, item) not in now)
-        exempt = (
-            n for n in before.agents if _may_get(before, n, item) and (n, item) not in earlier
-        )
-        if any(left_out) and not any(exempt):
-            return False
-    return True
+    # She may be left out at an object only if somebody else was.
+    objects = {item for item, _ in seen}
+    return is_link(old) or not any(
+        _leaves_out(now, instance, late, item)
+        and not _leaves_out(earlier, before, before.agents, item)
+        for item in objects
+    )
 
 
 def only_restricts(constraint: Json, instance: Instance, late: Collection[str]) -> bool:

@@ -148,6 +148,10 @@ def _own_keys(prices: Mapping[int, _Price], own: Mapping[int, _Price]) -> dict[i
     return {item: _lexicographic(price) for item, price in _added([under, own]).items()}
 
 
+def _shared_crowds(cohort: Cohort, priced: Collection[Crowd]) -> tuple[Crowd, ...]:
+    return tuple(crowd for crowd in cohort.crowds if crowd in priced and len(crowd) > 1)
+
+
 def price_lists(
     instance: Instance,
     steps: Sequence[Multipliers],
@@ -162,7 +166,7 @@ def price_lists(
     """
     tables = _by_crowd(instance, steps)
     wanted = list(instance.cohorts if cohorts is None else cohorts)
-    shared_by = [tuple(c for c in cohort.crowds if c in tables and len(c) > 1) for cohort in wanted]
+    shared_by = [_shared_crowds(cohort, tables) for cohort in wanted]
     within_reach: dict[tuple[Crowd, ...], set[frozenset[int]]] = {}
     for cohort, shared in zip(wanted, shared_by, strict=True):
         within_reach.setdefault(shared, set()).add(cohort.allowed)

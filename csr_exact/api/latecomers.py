@@ -119,6 +119,25 @@ class _Sorting:
     warnings: list[Message]
 
 
+def _about_the_known(
+    roll: _Roll, reading: Json, known: list[str], given: Mapping[str, str], is_whole_form: bool
+) -> list[Message]:
+    """Warnings about those who take part already. One who was typed in anew is an error."""
+    changed = [name for name in known if roll.has_other_ranking(name, reading)]
+    update = setting_remedy("update", Blank("FILE"), texts.TO_CHANGE_ENTRY())
+    if is_whole_form:
+        return [texts.ENTRIES_DIFFER(names=changed).with_remedies(update)] if changed else []
+    if not changed:
+        return [texts.KNOWN_ALREADY(names=known)] if known else []
+    names = []
+    for name in known:
+        if given[name] == name:
+            names.append(texts.NAMED(name=name))
+        else:
+            names.append(texts.SPELT_AS(name=given[name], earlier=name))
+    raise InputError(texts.TOOK_PART_ALREADY(names=names).with_remedies(update))
+
+
 def _sorted(roll: _Roll, reading: Json, given: Mapping[str, str]) -> _Sorting:
     """`given` has the people of the latecomers' own file, each with her spelling there."""
     known = [name for name in given if name in roll.present]
@@ -129,20 +148,7 @@ def _sorted(roll: _Roll, reading: Json, given: Mapping[str, str]) -> _Sorting:
         # Someone who is dropped and listed again only hands in a new entry.
         new += (name for name in known if name in roll.leaving)
         known = [name for name in known if name not in roll.leaving]
-    changed = [name for name in known if roll.has_other_ranking(name, reading)]
-    if changed and not is_whole_form:
-        names = [
-            texts.NAMED(name=n) if given[n] == n else texts.SPELT_AS(name=given[n], earlier=n)
-            for n in known
-        ]
-        update = setting_remedy("update", Blank("FILE"), texts.TO_CHANGE_ENTRY())
-        raise InputError(texts.TOOK_PART_ALREADY(names=names).with_remedies(update))
-    found = _Sorting(new, known, left, [])
-    if changed:
-        update = setting_remedy("update", Blank("FILE"), texts.TO_CHANGE_ENTRY())
-        found.warnings.append(texts.ENTRIES_DIFFER(names=changed).with_remedies(update))
-    if known and not is_whole_form:
-        found.warnings.append(texts.KNOWN_ALREADY(names=known))
+    found = _Sorting(new, known, left, _about_the_known(roll, reading, known, given, is_whole_form))
     if left and not known:
         # A file that lists nobody who takes part is no old export, so she is meant.
         found.new, found.left = [*new, *left], []
@@ -180,6 +186,19 @@ def _group_doubts(
     if new := sorted({group for name in names for group in own[name] if group not in labels}):
         doubts.append(texts.NEW_GROUPS(groups=new))
     return doubts
+
+
+def _as_published(
+    reading: Json, names: list[str], labels: Mapping[str, str], codes: Codes | None
+) -> tuple[Json, list[str], Codes | None]:
+    """The reading and the latecomers as the certificate will call them, and the key with those."""
+    if codes is None or all(map(pseudonyms.is_code, reading["preferences"])):
+        return NewNames(groups=labels).applied_to(reading), names, codes
+    # Someone who is read but not added needs a code too, though it is never used.
+    everyone = _grown(codes, reading["preferences"])
+    public = pseudonyms.coded(read_instance(reading), everyone, labels).source
+    own = {name: everyone[name] for name in names}
+    return public, sorted(own.values()), {**codes, **own}
 
 
 def read_latecomers(
@@ -236,14 +255,7 @@ def read_latecomers(
     if people.new and read.has_partners and is_complete and unread:
         people.warnings.append(texts.PARTNERS_UNKNOWN(names=unread))
 
-    agents = people.new
-    if codes is None or all(map(pseudonyms.is_code, reading["preferences"])):
-        reading = NewNames(groups=labels).applied_to(reading)
-    else:
-        temporary = _grown(codes, reading["preferences"])
-        codes = {**codes, **{name: temporary[name] for name in people.new}}
-        reading = pseudonyms.coded(read_instance(reading), temporary, labels).source
-        agents = sorted(temporary[name] for name in people.new)
+    reading, agents, codes = _as_published(reading, people.new, labels, codes)
     first_round = read_instance(earlier.draws[0]["instance"])
     arrivals = Arrivals(
         agents,

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 from checkers import InputError, Instance, read_instance
 from checkers.lotteries.conditions import named_agents, shape_of
@@ -112,14 +112,45 @@ def _slots(form: Json) -> list[str]:
     return [slot for slot in slots if slot]
 
 
-def _supplies_table(form: Json) -> bytes:
+def _supplies_table(form: Json, limits: "_Limits | None") -> bytes:
     has_slots = bool(_slots(form))
-    seats = {}
+    rows = {}
     for item, supply in form["objects"].items():
-        seats[person_and_slot(item)[0] if has_slots else item] = supply
+        name = person_and_slot(item)[0] if has_slots else item
+        rows[name] = [name, supply, *([limits.cells.get(name, "")] if limits else [])]
     text = io.StringIO()
-    csv.writer(text).writerows([("Object", "Seats"), *seats.items()])
+    header = ["Object", "Seats", *(["Only for"] if limits else [])]
+    csv.writer(text).writerows([header, *rows.values()])
     return text.getvalue().encode()
+
+
+class _Limits(NamedTuple):
+    """Who may have which object, by one column of the latecomers' table."""
+
+    title: str
+    cells: dict[str, str]  # by object, what a column "Only for" would say
+    names: list[str]  # of the constraints that these are read from
+
+
+def _limits(reading: Reading, form: Json) -> _Limits | None:
+    """A limit's name, such as "Chess is only for Year 7 to 9", tells how to apply it again."""
+    if reading.assembly.people is None:
+        return None
+    for title in reading.assembly.people.rankings.table.sheet.keys:
+        found = _Limits(title, {}, [])
+        for constraint in form.get("constraints", ()):
+            item = next(iter(constraint.get("objects", ())), "")
+            opening = f"{item} is only for {title} "
+            name = person_and_slot(item)[0] if _slots(form) else item
+            cell = constraint["name"].removeprefix(opening)
+            if (
+                constraint["name"].startswith(opening)
+                and found.cells.setdefault(name, cell) == cell
+            ):
+                found.names.append(constraint["name"])
+        if found.names:
+            return found
+    return None
 
 
 def _implied_options(setup: Setup) -> Json:
@@ -156,10 +187,10 @@ def _group_columns(reading: Reading, form: Json) -> list[str]:
 
 
 def _alone(late: Source, setup: Setup) -> LateReading:
-    def read(options: Json) -> Reading:
+    def read(options: Json, limits: _Limits | None = None) -> Reading:
         files = Files("", setup.contents)
         if options.get("supplies") == _SUPPLIES:
-            files.contents[_SUPPLIES] = _supplies_table(setup.form)
+            files.contents[_SUPPLIES] = _supplies_table(setup.form, limits)
         return _read(late, options, files)
 
     options = _implied_options(setup)
@@ -171,14 +202,25 @@ def _alone(late: Source, setup: Setup) -> LateReading:
             raise
         options.pop("quotas_column", None)
         reading = read(options)
+    limits = _limits(reading, setup.form) if options.get("supplies") == _SUPPLIES else None
+    more: Json = {}
     if titles := _group_columns(reading, setup.form):
         given = options.get("group_column", [])
-        options["group_column"] = [*([given] if isinstance(given, str) else given), *titles]
+        more["group_column"] = [*([given] if isinstance(given, str) else given), *titles]
+    if limits:
+        more["eligible_column"] = limits.title
+        more["supplies_column"] = [*options["supplies_column"], "only-for=Only for"]
+    explained = []
+    if more:
+        # If this fails, the latecomers get a warning for each condition that they may escape.
         with suppress(InputError):
-            reading = read(options)
+            reading = read(options | more, limits)
+            explained = limits.names if limits else []
     doubts = [doubt for doubt in reading.warnings if doubt.file != _SUPPLIES]
     receipt = [line for line in reading.receipt if not line.startswith(_SUPPLIES)]
-    return _described(reading._replace(warnings=doubts, receipt=receipt), reading.instance.agents)
+    found = _described(reading._replace(warnings=doubts, receipt=receipt), reading.instance.agents)
+    found.explained += explained
+    return found
 
 
 def _repeats(form: Json) -> Iterator[Json]:

@@ -239,3 +239,42 @@ FIRST_IS_NO_TABLE = Text(
     "first-is-no-table",
     "{option.first} must be the first round's table of preferences, or a recipe that reads one.",
 )
+
+# One person's reasons
+
+CAME_LATE = Text("came-late", "{name:quoted} came late, and joined in round {number}.")
+GAVE_UP = Text("gave-up-seat", "{name:quoted} gave up the seat of round {number}, and stayed in.")
+KEEPS = Text(
+    "keeps-seat",
+    "{name:quoted} keeps {items:quoted} from round {number}. Seats were not exchanged in this "
+    "round.",
+)
+MAY_MOVE_UP = Text(
+    "may-move-up",
+    "{name:quoted} held {items:quoted} in round {number}, and could only stay or move up.",
+)
+SEAT_CLOSED = Text(
+    "seat-closed",
+    "{name:quoted} held {items:quoted} in round {number}, which {items:has/have} no seats now.",
+)
+IN_THE_LOT = Text(
+    "in-the-lot", "The {holders} holders of {item:quoted} drew lots for {seats:seat}."
+)
+HAD_NO_SEAT = Text("had-no-seat", "{name:quoted} had no seat in round {number}.")
+LEFT_BEFORE = Text("left-before-round", "{name:quoted} left before round {number}.")
+ALL_SEATS_KEPT = Text(
+    "all-seats-kept",
+    "At {item:quoted}, all {count:seat} {count:was/were} kept from round {number}.",
+)
+HAS_NO_SEATS = Text("has-no-seats", "{item:quoted} has no seats in this round.")
+OWN_SEAT_IS_KEPT = Text("own-seat-is-kept", "what this {term.agent} keeps from round {number}")
+OTHERS_KEEP_SEATS = Text("others-keep-seats", "the seats that others keep from round {number}")
+WENT_DOWN_THE_LIST = Text(
+    "went-down-the-list",
+    "At {item:quoted}, {count:free seat} went to the first on the waiting list who could take "
+    "{count:it/them}.",
+)
+FREE_BUT_BARRED = Text(
+    "free-but-barred", "{item:quoted} has room, but the move would have broken a constraint."
+)
+INDENTED = Text("indented-reason", "  {reason}")

@@ -4,6 +4,7 @@ import textwrap
 
 from checkers import InputError, Record
 from checkers.core.rationals import number_text
+from checkers.lotteries.promises import keeping_labels
 from csr_exact.certificates import Json
 from csr_exact.messages import reasons as texts
 from csr_exact.messages.voices import KEYWORDS, Voice
@@ -29,13 +30,17 @@ def answer_appeal(record: Record, agent: str, voice: Voice = KEYWORDS) -> Json:
     if queues.has_cut_offs(record):
         return queues.explain_cut_offs(record, agent)
     view = person_view(record, agent)
-    if not view.classes:
+    hidden: set[str] = set()
+    if "round" in record.evidence:
+        # The labels of the rows that keep seats may name other people.
+        hidden = keeping_labels(subject(record), record.evidence["round"].keeping)
+    elif not view.classes:
         raise InputError(texts.NO_OUTCOME())
     classes = [
         {
             "objects": reasons.objects,
             "share": number_text(reasons.share),
-            "closed_by": [row.label for row in reasons.closed_by],
+            "closed_by": [row.label for row in reasons.closed_by if row.label not in hidden],
             "text": [voice.say(line).strip() for line in reasons.lines],
         }
         for reasons in view.classes

@@ -14,6 +14,7 @@ from csr_exact.messages import outcomes
 from csr_exact.messages import reasons as texts
 from csr_exact.messages.message import Message
 from csr_exact.messages.names import unknown_name
+from csr_exact.messages.rounds import INDENTED, LEFT_BEFORE
 from csr_exact.views.naming import (
     describe_with_bound,
     first_few,
@@ -22,6 +23,7 @@ from csr_exact.views.naming import (
     subject,
 )
 from csr_exact.views.ranks import chances_of, choice_numbers
+from csr_exact.views.round_reasons import RoundReasons
 from csr_exact.views.timeline import Timeline, timeline_of
 from csr_exact.wording import listing
 
@@ -120,11 +122,27 @@ def _cause(instance: Instance, row: Row, agent: int) -> Message:
     return describe_with_bound(instance, row)
 
 
-def _causes(instance: Instance, rows: Sequence[Row], agent: int, most: int) -> Message:
-    return first_few((_cause(instance, row, agent) for row in rows), most)
+def _causes(
+    instance: Instance, rows: Sequence[Row], agent: int, most: int, later: RoundReasons | None
+) -> Message:
+    causes = []
+    for row in rows:
+        if later and later.keeps_seats(row):
+            causes.append(later.cause(row))
+        else:
+            causes.append(_cause(instance, row, agent))
+    return first_few(causes, most)
 
 
-def _class_reasons(record: Record, timeline: Timeline, agent: int) -> list[ClassReasons]:
+def _all_kept(later: RoundReasons | None, items: Sequence[int]) -> dict[int, Message]:
+    """By object of which a later round had no seat to give, that reason."""
+    reasons = {item: later.all_kept(item) for item in items if later}
+    return {item: reason for item, reason in reasons.items() if reason}
+
+
+def _class_reasons(
+    record: Record, timeline: Timeline, agent: int, later: RoundReasons | None
+) -> list[ClassReasons]:
     instance = timeline.instance
     held = record.allocations[RULE].probabilities(agent)
     pace = instance.paces[agent]
@@ -137,8 +155,10 @@ def _class_reasons(record: Record, timeline: Timeline, agent: int) -> list[Class
         gets = {item: held[item] for item in tie if item in held}
         share += sum(gets.values())
         closed_at: dict[int, list[int]] = {}  # by step
+        kept = _all_kept(later, tie)
         for item in tie:
-            closed_at.setdefault(prices.closing[prices.level[item]], []).append(item)
+            if item not in kept:
+                closed_at.setdefault(prices.closing[prices.level[item]], []).append(item)
         closed_at.pop(len(times), None)  # these objects never close
         causes = {
             step: timeline.causes(step, closed_at[step], prices) for step in sorted(closed_at)
@@ -146,6 +166,7 @@ def _class_reasons(record: Record, timeline: Timeline, agent: int) -> list[Class
         objects = name_objects(instance, tie)
         chances = _chances_text(instance, gets)
         lines = [texts.CHOICE_GIVES(number=number, objects=objects, chances=chances)]
+        lines += (INDENTED(reason=reason) for reason in list(kept.values())[:MOST_CAUSES])
         for step in list(causes)[-MOST_CLOSINGS:]:
             could_come_late = number > 1 or pace.start > 0
             came_late = could_come_late and pace.share(times[step]) <= share_before
@@ -154,7 +175,7 @@ def _class_reasons(record: Record, timeline: Timeline, agent: int) -> list[Class
                 text(
                     objects=name_objects(instance, closed_at[step]),
                     time=brief(times[step]),
-                    causes=_causes(instance, causes[step], agent, MOST_CAUSES),
+                    causes=_causes(instance, causes[step], agent, MOST_CAUSES, later),
                 )
             )
         if gets and share < pace.demand:
@@ -233,7 +254,9 @@ def _rule_paragraphs(
     return paragraphs
 
 
-def _limits(record: Record, agent: int, classes: Sequence[ClassReasons]) -> dict[str, Message]:
+def _limits(
+    record: Record, agent: int, classes: Sequence[ClassReasons], later: RoundReasons | None
+) -> dict[str, Message]:
     """By object, what kept her from more of it. The rule's reasons explain no other allocation."""
     instance = subject(record)
     limits: dict[str, Message] = {}
@@ -241,8 +264,11 @@ def _limits(record: Record, agent: int, classes: Sequence[ClassReasons]) -> dict
         return limits
     for reasons in classes:
         if reasons.closed_by and reasons.share < instance.demands[agent]:
-            causes = _causes(instance, reasons.closed_by, agent, 3)
+            causes = _causes(instance, reasons.closed_by, agent, 3, later)
             limits |= dict.fromkeys(reasons.objects, texts.NO_HIGHER(causes=causes))
+    listed = [item for tie in instance.listed[agent] for item in tie]
+    for item, reason in _all_kept(later, listed).items():
+        limits[instance.objects[item]] = reason
     return limits
 
 
@@ -293,18 +319,25 @@ def _object_chances(
 def person_view(record: Record, name: str) -> PersonView:
     """What a certificate with an allocation shows about one agent."""
     instance = subject(record)
+    if "round" in record.evidence and name in (left := record.evidence["round"].left_in):
+        raise InputError(LEFT_BEFORE(name=name, number=left[name] + 1))
     agent = find_agent(instance, name)
     paragraphs = [_as_drawn(record, agent)]
+    later = None
+    if "round" in record.evidence:
+        later = RoundReasons(record, agent)
+        paragraphs += [later.standing(), later.offers()]
     classes: list[ClassReasons] = []
     timeline = timeline_of(record)
     if timeline is not None:
-        classes = _class_reasons(record, timeline, agent)
-        paragraphs += _rule_paragraphs(record, agent, classes)
+        classes = _class_reasons(record, timeline, agent, later)
+        if not (later and later.only_keeps):
+            paragraphs += _rule_paragraphs(record, agent, classes)
     groups = instance.source.get("groups", {})
     return PersonView(
         agent=name,
         stage=_stage(record),
-        chances=_object_chances(record, agent, _limits(record, agent, classes)),
+        chances=_object_chances(record, agent, _limits(record, agent, classes, later)),
         groups=[group for group, members in groups.items() if name in members],
         classes=classes,
         paragraphs=[lines for lines in paragraphs if lines],
