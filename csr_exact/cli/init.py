@@ -69,6 +69,8 @@ def _print_as_utf8(text: str) -> None:
 
 
 def _init(args: argparse.Namespace, console: Console) -> int:
+    if args.output == "-":
+        args.output = None
     console.check_outputs([args.output])
     if args.output and os.path.isfile(args.output) and not args.force:
         remedy = setting_remedy("force", True, texts.TO_REPLACE())

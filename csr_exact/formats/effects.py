@@ -60,17 +60,28 @@ def _other_differences(before: Instance, after: Instance) -> Iterator[Message]:
     if new.get("tiers") and new["tiers"] != old.get("tiers"):
         has_rest = len(new["tiers"]) < len(after.agents)
         yield texts.TIERS(count=len(set(new["tiers"].values())) + has_rest)
+    if any(new.get(key) != old.get(key) for key in ("priorities", "lottery_order")):
+        yield texts.QUEUES()
+    if new.get("speeds") != old.get("speeds"):
+        yield texts.SPEEDS()
     rankings = old.get("preferences", {})
     changed = [a for a, own in new["preferences"].items() if rankings.get(a, own) != own]
     if changed:
         yield texts.RANKINGS_CHANGE(count=len(changed))
 
 
-def effect_of(before: Instance | None, after: Instance) -> Message:
-    """What a remedy does to the instance. With none `before`, it says what is read."""
-    if before is None:
-        return texts.READS(agents=len(after.agents), objects=_objects(after))
+def effect_of(before: Instance, after: Instance) -> Message:
+    """What a remedy does to the instance."""
     if before.source == after.source:
         return texts.NO_CHANGE()
     found = list(_differences(before, after))[:MOST_EFFECTS]
     return texts.EFFECTS(effects=found) if found else texts.OTHER_CHANGE()
+
+
+def what_is_read(instance: Instance, likeliest: Instance | None) -> Message:
+    """What the answer to a question gives. It may differ from the `likeliest` in more than size."""
+    size = texts.READS(agents=len(instance.agents), objects=_objects(instance))
+    further = None if likeliest is None else next(_other_differences(likeliest, instance), None)
+    if further is None or further.code == texts.RANKINGS_CHANGE.code:
+        return size
+    return texts.READS_AND(size=size, effect=further)

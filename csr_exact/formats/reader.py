@@ -116,7 +116,9 @@ def _with_tried_remedies(opened: OpenJob, result: Attempt) -> Attempt:
     if result.is_read:
         warnings = [trials.of_warning(doubt) for doubt in result.warnings]
     else:  # no remedy can be tried until the tables can be read
-        warnings = [d._replace(text=d.text.changed(remedies=())) for d in result.warnings]
+        asked = {question.subject for question in questions if question.subject}
+        others = [doubt for doubt in result.warnings if doubt.subject not in asked]
+        warnings = [doubt._replace(text=doubt.text.changed(remedies=())) for doubt in others]
     warnings = [doubt._replace(text=worded(doubt.text)) for doubt in warnings]
 
     error = result.error

@@ -6,7 +6,7 @@ from dataclasses import replace
 from checkers import InputError
 from csr_exact.certificates import Json
 from csr_exact.formats.attempt import Attempt, attempt
-from csr_exact.formats.effects import effect_of
+from csr_exact.formats.effects import effect_of, what_is_read
 from csr_exact.formats.jobs import OpenJob, open_job
 from csr_exact.formats.recipe import numbered_tables, uses_of
 from csr_exact.formats.remedies import is_complete, with_remedy
@@ -84,14 +84,17 @@ class Trials:
         return self._tried[key]
 
     def _effect(self, after: Attempt) -> Message:
-        if after.is_read and after.assembly:
-            before = self.before.assembly
-            if before is None or not self.before.is_read:
-                return effect_of(None, after.assembly.instance)
+        before = self.before.assembly
+        if before and after.assembly and self.before.is_read and after.is_read:
             return effect_of(before.before_search, after.assembly.instance)
+        effects = []
+        if after.assembly:
+            effects.append(what_is_read(after.assembly.instance, before and before.before_search))
         if after.questions:
-            return texts.ASKS_MORE(count=len(after.questions))
-        return texts.FAULTS_LEFT(count=len(after.faults))
+            effects.append(texts.ASKS_MORE(count=len(after.questions)))
+        if after.faults:
+            effects.append(texts.FAULTS_LEFT(count=len(after.faults)))
+        return texts.EFFECTS(effects=effects)
 
     def _as_offered(self, remedy: Remedy, after: Attempt) -> Remedy:
         changes = remedy.changes
@@ -105,6 +108,15 @@ class Trials:
             effect = None
         return replace(remedy, changes=changes, effect=effect)
 
+    def _can_try(self, remedy: Remedy, text: Message) -> bool:
+        """Whether a trial is possible, within the allowance, and can show anything."""
+        if self.before.is_read and _only_settles(remedy):
+            gives_role = any(isinstance(change, ColumnRole) for change in remedy.changes)
+            if not gives_role or text.code == texts.UNUSED.code:
+                return False
+        is_affordable = self.allowance > 0 or repr(remedy.changes) in self._tried
+        return is_affordable and all(map(is_complete, remedy.changes))
+
     def _sifted(self, text: Message, helps: Callable[[Remedy, Attempt], bool]) -> Message:
         kept: list[tuple[Remedy, Attempt | None]] = []
         purposes = set()
@@ -114,8 +126,7 @@ class Trials:
             # Two ways to say one thing have one purpose, and the first that works is enough.
             if remedy.purpose is not None and remedy.purpose in purposes:
                 continue
-            can_try = all(map(is_complete, remedy.changes))
-            if not can_try or (self.allowance <= 0 and repr(remedy.changes) not in self._tried):
+            if not self._can_try(remedy, text):
                 kept.append((remedy, None))
             elif (after := self._outcome(remedy)) and helps(remedy, after):
                 kept.append((self._as_offered(remedy, after), after))

@@ -48,6 +48,7 @@ FIRST_IS_DATES = Text(
     "first-is-dates", "Column 1 holds dates. Which column names the {term.agents}?"
 )
 NAMES_RECUR = Text("names-recur", "Most names in {columns} recur.")
+IF_PART = Text("if-part-of-name", "If {column} is a part of the name")
 IF_LONG = Text("if-long", "If there is a row for each {term.agent} and {term.object}")
 IF_DAILY = Text("if-daily", "If there is a ranking for each day")
 IF_NEW_ANSWERS = Text("if-new-answers", "If later rows are new answers")

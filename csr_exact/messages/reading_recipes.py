@@ -118,7 +118,7 @@ NOT_IN_SUPPLIES = Text(
 SETS_OF_OBJECTS = Text(
     "sets-of-objects",
     "{option} is about {term.agents}, but {title:quoted} is a column of the {term.objects}. "
-    "No role links {term.objects}. If some always go to one person, list them as one {term.object}.",
+    "No role links {term.objects}. List those that go to one person as one {term.object}.",
 )
 NO_SUCH_QUESTION = Text(
     "no-such-question", "{option.question}: no title has the words {words:quoted}."

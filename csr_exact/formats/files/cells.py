@@ -196,12 +196,17 @@ class Names:
         return None
 
     def require(self, cell: str, place: str) -> str:
-        if (name := self.find(cell_name(cell, place))) is None:
-            # Looking for the nearest name is slow, and one typo may fill a column.
-            if cell not in self._faults:
-                self._faults[cell] = self._unknown(cell)
-            raise InputError(self._faults[cell].at(place))
+        name = self.find(cell_name(cell, place))
+        if name is None:
+            raise InputError(self.unknown(cell).at(place))
         return name
+
+    def unknown(self, cell: str) -> Message:
+        """The fault of a name that is not declared, with the mending of a likely typo."""
+        # Looking for the nearest name is slow, and one typo may fill a column.
+        if cell not in self._faults:
+            self._faults[cell] = self._unknown(cell)
+        return self._faults[cell]
 
     def _unknown(self, cell: str) -> Message:
         fault = unknown_name(self.what, cell, self.declared)

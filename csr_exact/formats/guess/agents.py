@@ -103,16 +103,19 @@ def _first_column(survey: Survey, column: Column) -> Column:
 
 
 def _titled(plain: list[Column]) -> list[Column]:
-    """The best column by its title. Beside "Surname", "Name" may be a first name."""
+    """The best column by its title. "Name" may be only one part, beside "Surname" or "Vorname"."""
     column = titled_agents(plain)[0]
     if column.said == "respondent id" and any(c.said == "collector id" for c in plain):
         # SurveyMonkey's own number means nothing to anyone, if the form asks for names.
         keys = [c for c in titled_agents(plain)[1:] if c.is_key]
         return keys[:1] or name_parts(plain) or [column]
-    surnames = [c for c in plain if c.titled(titles.LAST_NAME)][:1]
-    tells_apart = len(set(rows_of([column, *surnames]))) > len(set(column.cells))
-    if column.said == "name" and tells_apart and not name_parts(plain):
-        return [column, *surnames]
+    if column.said != "name" or name_parts(plain):
+        return [column]
+    first_names = [c for c in plain if c.titled(titles.FIRST_NAME) and c.said != "first"]
+    surnames = [c for c in plain if c.titled(titles.LAST_NAME)]
+    for parts in ([column, *surnames[:1]], [*first_names[:1], column]):
+        if len(set(rows_of(parts))) > len(set(column.cells)):
+            return parts
     return [column]
 
 
@@ -259,6 +262,18 @@ def resolve_repeats(survey: Survey) -> None:
         _ask_about_repeats(survey, names, repeated, _resolve_time(draft))
 
 
+def _longer_names(survey: Survey) -> list[Remedy]:
+    """A remedy for each neighbouring column of words that would complete the names."""
+    beside = (min(survey.agent).index - 1, max(survey.agent).index + 1)
+    found = [c for c in survey.draft.undecided if c.index in beside and not c.any_number]
+    found = [c for c in found if not holds_times(c) and not c.titled(titles.DAY, titles.SLOT)]
+    return [
+        survey.draft.remedy("agent", sorted([*survey.agent, c]), texts.IF_PART(column=str(c)))
+        for c in found
+        if 10 * survey.distinct_rows(c) >= 9 * survey.draft.size
+    ]
+
+
 def _ask_about_repeats(
     survey: Survey,
     names: list[tuple[str, ...]],
@@ -272,6 +287,7 @@ def _ask_about_repeats(
     if draft.size >= max(2 * people, people + 3):
         as_long = (draft.change("object", []), draft.change("rank", []))
         question = texts.NAMES_RECUR(columns=named(survey.agent)).with_remedies(
+            *_longer_names(survey),
             draft.remedy("agent", keys[:1], texts.IF_OTHER_NAMES()),
             Remedy(as_long, texts.IF_LONG()),
             draft.remedy("slot", [], texts.IF_DAILY()),

@@ -51,7 +51,8 @@ def partners_in(tables: list[Draft]) -> Partners:
         for name in names:
             persons.setdefault(name, [])
         for column in table.columns:
-            if column.uses and not column.has("ignore", "metadata"):
+            is_unused = not column.uses or column.has("ignore", "metadata")
+            if not is_unused or column.mentions(titles.PARTNER):
                 continue
             cells = {name: cell for name, cell in zip(names, column.cells, strict=True) if cell}
             if 2 * len(cells) > len(set(names)) and len(set(cells.values())) == len(cells):

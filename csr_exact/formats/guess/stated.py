@@ -4,6 +4,7 @@ So a role from a menu is completed by the very code that completes its flag.
 """
 
 from csr_exact.certificates import Json
+from csr_exact.formats.guess.agents import name_parts, titled_agents
 from csr_exact.formats.guess.column import Column
 from csr_exact.formats.guess.draft import ColumnKey, Draft, Flags, TablePlan, each
 from csr_exact.options.reading import TABLE_KEYS
@@ -60,6 +61,13 @@ def _with_guessed(draft: Draft, role: str) -> list[Column]:
     return sorted(columns)
 
 
+def _agent_columns(draft: Draft) -> list[Column]:
+    """A picked column joins a name that was guessed, but replaces a mere first column."""
+    columns = _with_guessed(draft, "agent")
+    named = [*draft.stated("agent"), *titled_agents(columns), *name_parts(columns)]
+    return [column for column in columns if column in named or column.is_key]
+
+
 def _wish_flags(draft: Draft) -> Json:
     flags: Json = dict.fromkeys(_SHAPE_OPTIONS)
     # Beside choices, a rank is that of the choice with the same order.
@@ -96,7 +104,7 @@ def shape_flags(draft: Draft) -> Json:
 
     flags: Json = {}
     if differs("agent") or (draft.stopped and draft.stated("agent")):
-        flags["agent_column"] = _keys(draft, _with_guessed(draft, "agent"))
+        flags["agent_column"] = _keys(draft, _agent_columns(draft))
         flags["number_agents"] = None
     if differs(*WISHES, "rank"):
         flags |= _wish_flags(draft)

@@ -161,11 +161,15 @@ def _object_columns(draft: Draft, mentioned: Collection[str]) -> list[Column]:
 def _resolve_objects(draft: Draft, mentioned: Collection[str]) -> None:
     if draft.having("object"):
         return
-    if not any(likeness(value) in mentioned for value in values_of(draft.columns)):
-        for pair in pairwise(draft.undecided):  # as a school and a course name one object
-            if any(likeness(name) in mentioned for name in joined_rows(pair)):
-                draft.give(pair, "object", "together they give the preferences' objects")
-                return
+
+    def hits(columns: Sequence[Column]) -> int:
+        return len(set(map(likeness, joined_rows(columns))).intersection(mentioned))
+
+    alone = max(hits([column]) for column in draft.columns)
+    for pair in pairwise(draft.undecided):  # as a school and a course name one object
+        if hits(pair) > alone and not (alone and pair[0].is_key):
+            draft.give(pair, "object", "together they give the preferences' objects")
+            return
     draft.resolve("object", _object_columns(draft, mentioned))
 
 

@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from checkers import InputError
 from checkers.core.errors import fold, nearest_name
 from checkers.core.rationals import Number, number_json
 from csr_exact.formats.files.cells import (
@@ -28,7 +27,6 @@ from csr_exact.formats.recipe import label_order
 from csr_exact.messages import reading_files
 from csr_exact.messages import reading_receipt as receipt
 from csr_exact.messages import reading_tables as texts
-from csr_exact.messages.message import message_of
 from csr_exact.messages.remedies import Blank
 from csr_exact.options.changes import use as option
 
@@ -125,13 +123,10 @@ class People:
             roster.faults.add(fault.with_remedies(remedy))
             return
         for person, response in missing.items():
-            try:
-                names.require(person, "")
-            except InputError as error:
-                unknown = message_of(error)
-                fault = texts.NOT_IN_ROSTER(unknown=unknown.changed(remedies=()))
-                fault = fault.with_remedies(*unknown.remedies)
-                table.faults.add(fault.at(table.place(response.lines[0])))
+            unknown = names.unknown(person)
+            fault = texts.NOT_IN_ROSTER(unknown=unknown.changed(remedies=()))
+            fault = fault.with_remedies(*unknown.remedies)
+            table.faults.add(fault.at(table.place(response.lines[0])))
 
     def _join_roster(self, roster: Table) -> None:
         """Find each agent's row in the roster. Some who did not answer become agents too."""

@@ -152,6 +152,13 @@ class Rankings:
             self._names[cell] = self._new_object(cell, self.table.sheet.place(line, column))
         return self._names[cell]
 
+    def _undeclared(self, cell: str) -> Message:
+        """The fault of a name that the supplies lack. If it is no typo, it may be a blank."""
+        fault = self.declared.unknown(cell)
+        if fault.remedies or not cell:
+            return fault
+        return fault.with_remedies(option("blank", str(cell), texts.IF_NOTHING_CHOSEN()))
+
     def _new_object(self, cell: str, place: str) -> str:
         outside: str | None = self.recipe.get("outside")
         if name := self.declared.find(cell_name(cell, place)):
@@ -163,7 +170,7 @@ class Rankings:
             self.table.note(receipt.OUTSIDE(item=outside))
             return outside
         if self.declared.declared and "supply" not in self.recipe:
-            return self.declared.require(cell, place)
+            raise InputError(self._undeclared(cell).at(place))
         return self.spellings.add(cell, place)
 
     @property
