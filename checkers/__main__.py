@@ -15,7 +15,7 @@ from checkers.core.errors import printable
 from checkers.core.guard import BASE_SECONDS
 from checkers.core.jsonfile import read_json
 from checkers.core.rationals import decimal_text
-from checkers.requirements import ACCEPTED_TOLERANCE, digest_and_seed
+from checkers.requirements import ACCEPTED_TOLERANCE, SeenDraw, read_seen_draw
 
 INTERNAL_FAULT = 70
 PIPE_CLOSED = 141
@@ -34,9 +34,9 @@ class Parser(argparse.ArgumentParser):
         raise UsageError(message)
 
 
-def _earlier_round(given: str) -> str:
+def _earlier_round(given: str) -> SeenDraw:
     try:
-        return digest_and_seed(given)
+        return read_seen_draw(given)
     except InputError as error:
         raise argparse.ArgumentTypeError(f"{given}: expected a draw; {error}") from None
 

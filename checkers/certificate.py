@@ -15,7 +15,7 @@ from checkers.linear import duality
 from checkers.model.facts import Fact, Record
 from checkers.model.instance import Instance
 from checkers.model.reader import read_instance
-from checkers.requirements import ACCEPTED_TOLERANCE, Requirements, digest_and_seed, read_names
+from checkers.requirements import ACCEPTED_TOLERANCE, Requirements, read_names, read_seen_draw
 
 if TYPE_CHECKING:
     from checkers.lotteries.chain import History
@@ -239,7 +239,7 @@ def verify(
     'not a certificate: "format" is not "csr-exact-certificate"'
     """
     try:
-        follows = None if previous is None else digest_and_seed(previous)
+        follows = None if previous is None else read_seen_draw(previous)
         demands = Requirements(
             read_names(require), read_number(tolerance, "--tolerance"), seed, published, follows
         )

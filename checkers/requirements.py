@@ -50,15 +50,44 @@ def read_names(names: str | Iterable[str]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(name.strip() for name in parts))
 
 
-def digest_and_seed(draw: object) -> str:
-    """A draw's "DIGEST:SEED", given as that, as a result, or as a certificate or its path."""
-    if isinstance(draw, str) and re.match("[0-9a-f]{64}:", draw):
+class SeenDraw(NamedTuple):
+    """The draw that a reader saw, and that a later round must follow."""
+
+    published: str
+    seed: str
+    waiting: object = None  # its waiting lists, if she has them; no digest covers those
+
+
+def read_seen_draw(draw: object) -> SeenDraw:
+    """From "DIGEST:SEED", a result, or a certificate or its path."""
+    if isinstance(draw, SeenDraw):
         return draw
+    if isinstance(draw, str) and re.match("[0-9a-f]{64}:", draw):
+        return SeenDraw(*draw.split(":", 1))
     data = getattr(draw, "certificate", draw)
     if isinstance(data, str | os.PathLike):
         data = read_json(data)
     certificate = shapes.mapping(data, "certificate")
-    return ":".join(shapes.name(certificate.get(key), key) for key in ("published", "seed"))
+    published, seed = (shapes.name(certificate.get(key), key) for key in ("published", "seed"))
+    return SeenDraw(published, seed, certificate.get("waiting"))
+
+
+def _check_follows(record: Record, seen: SeenDraw) -> None:
+    earlier = record.evidence["round"].earlier
+    last, number = earlier.rounds[-1], len(earlier.rounds)
+    digests = [each["published"] for each in earlier.rounds]
+    if seen.published != last["published"]:
+        reason = f"it follows the draw of digest {last['published']}"
+        if seen.published in digests:
+            given = digests.index(seen.published) + 1
+            reason = f"that is round {given}, and this is round {number + 1}; give round {number}"
+        raise FalseClaimError(f"--previous does not match: {reason}", "previous-published-mismatch")
+    _check_draw(last, None, seen.seed, "--previous: ")
+    require(
+        seen.waiting in (None, earlier.waiting),
+        f"--previous does not match: its round {number} lacks the waiting lists of your file",
+        "previous-lists-mismatch",
+    )
 
 
 def _check_draw(
@@ -81,7 +110,7 @@ class Requirements(NamedTuple):
     tolerance: Number = ACCEPTED_TOLERANCE
     seed: str | None = None
     published: str | None = None
-    previous: str | None = None
+    previous: SeenDraw | None = None
     derived: Collection[str] = ()  # labels of hypotheses that the reader's own code gives
     has_instance: bool = False  # she gave the instance that it must be about
 
@@ -107,8 +136,7 @@ class Requirements(NamedTuple):
                 raise FalseClaimError(
                     "--previous does not match: it is no later round", "no-later-round"
                 )
-            published, _, seed = self.previous.partition(":")
-            _check_draw(link.relative_to["rounds"][-1], published, seed, "--previous: ")
+            _check_follows(record, self.previous)
         elif link and (self.has_instance or self.seed is not None or self.published is not None):
             # She expects one draw. An earlier one, made in private, may have given out every seat.
             number = len(link.relative_to["rounds"]) + 1

@@ -9,6 +9,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from checkers.core.errors import fold, quote
 from checkers.core.rationals import number_json
 from checkers.lotteries import latecomers
 from checkers.lotteries.chain import History
@@ -245,6 +246,8 @@ def _compare_constraints(
             if was.get(side) != now.get(side):
                 changes.bounds.append(MovedBound(f"{side}: {now['name']}", was[side], now[side]))
     for form, shared in new:
+        for name in latecomers.under_a_floor(form, instance, changes.late):
+            changes.ahead.append((name, f"a share in the floor of {quote(form['name'])}"))
         concerned = late.intersection(named_agents(form))
         if shared is None and concerned and not latecomers.only_restricts(form, instance, late):
             only_new.append(form)
@@ -258,9 +261,7 @@ def _compare_latecomers(changes: Changes, before: Instance, instance: Instance) 
     groups = latecomers.groups_of(instance)
     forbidden = instance.source.get("forbidden", {})
     for name in late:
-        changes.late_conditions[name] = [
-            f"the group {group}" for group in sorted(groups.get(name, ()))
-        ]
+        changes.late_conditions[name] = sorted(groups.get(name, ()))
         changes.late_conditions[name] += (f"not {item}" for item in sorted(forbidden.get(name, ())))
         for key in ("tiers", "speeds", "demand"):
             given = instance.source.get(key)
@@ -272,6 +273,8 @@ def _compare_latecomers(changes: Changes, before: Instance, instance: Instance) 
         else:
             changes.ahead.append((name, f"{what} than some who stay"))
     changes.favoured += latecomers.exemptions(before, instance, late)
+    left = {fold(name) for name in changes.left}
+    changes.favoured += ((name, "the name of one who left") for name in late if fold(name) in left)
 
 
 def differences(earlier: History, instance: Instance, keeping: int, *, is_drawn: bool) -> Changes:

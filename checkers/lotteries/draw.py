@@ -138,12 +138,11 @@ def lists_after(
 def _waiting_fact(later: LaterRound | None) -> Fact:
     claim = "the waiting lists follow the tiers and this seed, and take no account of quotas"
     summary = ""
-    if later and later.earlier.waiting is not None:
-        if later.link.version == 1:
-            summary = "the waiting lists were drawn AFRESH"
-            claim = f"{summary}: they follow the tiers and this seed, and not the earlier lists"
-        else:
-            claim = "the waiting lists keep their earlier order, with latecomers behind"
+    if later and later.earlier.waiting is not None and later.link.version > 1:
+        claim = "the waiting lists keep their earlier order, with latecomers behind"
+    elif later:
+        summary = "the waiting lists are NEW in this round"
+        claim = f"{summary}: they follow the tiers and this seed, and no earlier list"
     return Fact("waiting-lists", True, "draw", claim, summary=summary)
 
 

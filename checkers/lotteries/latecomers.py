@@ -5,7 +5,7 @@ she has something that the others did not have, and that is a change of the rule
 """
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 from checkers.core.rationals import Number, read_number
@@ -49,6 +49,18 @@ def advantages(instance: Instance, late: Collection[str]) -> Iterator[tuple[str,
             own = values[instance.agent_index[name]]
             if own > lowest:
                 yield name, what, own > highest
+
+
+def under_a_floor(constraint: Json, instance: Instance, late: Sequence[str]) -> list[str]:
+    """The latecomers who count towards a floor that is for some agents alone."""
+    if not late or "min" not in constraint or read_number(constraint["min"], "min") <= 0:
+        return []
+    counted = named_agents(constraint)
+    for group in quota_groups(constraint):
+        counted.update(instance.source["groups"][group])
+    if len(counted) == len(instance.agents):
+        return []
+    return [name for name in late if name in counted]
 
 
 def exemptions(

@@ -43,6 +43,7 @@ RESERVATIONS = {
     "nobody-stays": "NOBODY STAYS, so no seat is kept",
     "rules-changed": "THE RULES CHANGED",
     "rules-changed-earlier": "the rules changed in an earlier round",
+    "latecomers-ahead": "a latecomer is AHEAD of some who stay",
     "seats-released": "some gave up their seats",
     "seats-lost": "some seats were taken away",
     "unequal-lot": "their holders' chances to stay may be unequal",
@@ -180,6 +181,7 @@ def _reservations(later: LaterRound, instance: Instance, allocation: Allocation)
         "nobody-stays": not later.holdings.kept,
         "rules-changed": later.changes.of_the_rules,
         "rules-changed-earlier": earlier.changed_rules,
+        "latecomers-ahead": later.changes.ahead,
         "seats-released": link.released,
         "seats-lost": later.holdings.closed or link.by_lot,
         "unequal-lot": link.by_lot and not link.equal_lot,
@@ -187,6 +189,17 @@ def _reservations(later: LaterRound, instance: Instance, allocation: Allocation)
         "lists-not-followed": earlier.waiting is not None and not link.from_waiting_lists,
     }
     return [code for code in RESERVATIONS if applies[code]]
+
+
+def _counts(changes: Changes) -> str:
+    """The harmless changes in a few words, as the start of a sentence."""
+    counts = {
+        f"{len(changes.left):,} left": changes.left,
+        f"{len(changes.late):,} came": changes.late,
+        f"{plural(len(changes.bounds), 'bound')} moved": changes.bounds,
+    }
+    told = [words for words, things in counts.items() if things]
+    return f"{', '.join(told)}, and " if told else ""
 
 
 def _seats_fact(later: LaterRound, instance: Instance, allocation: Allocation) -> Fact:
@@ -208,7 +221,7 @@ def _seats_fact(later: LaterRound, instance: Instance, allocation: Allocation) -
     if listed := [f"{kind}: {_listing(parts)}" for kind, parts in _changes_in_words(later).items()]:
         statement += f" ({'; '.join(listed)})"
     statement = "; ".join([statement, *warnings, _past_in_words(later.earlier)])
-    summary = f"in round {later.number}, {promise}"
+    summary = f"in round {later.number}, {_counts(changes)}{promise}"
     if warnings:
         summary += f" ({'; '.join(warnings)})"
 

@@ -118,12 +118,18 @@ def is_signed(number: int, signature: str) -> bool | None:
     return only_spelling and GT.pairing(point, G2Point()) == GT.pairing(message, key)
 
 
+def _gist(description: str) -> str:
+    """Its letters and digits alone. Other words for one source cannot be told from a new source."""
+    words = (fold(word) for word in description.split())
+    return " ".join(re.findall(r"[^\W\d_]+|\d+", " ".join(words)))
+
+
 def known_since(source: SeedSource, rounds: Sequence[Mapping[str, Any]]) -> int | None:
     """The number of an earlier round by the end of which this source's seed was public, if any."""
-    unused = {fold(text) for text in source.get("numbers", ())}
+    unused = {_gist(text) for text in source.get("numbers", ())}
     for number, past in enumerate(rounds, 1):
         used = past.get("seed_from", {})
-        unused -= {fold(text) for text in used.get("numbers", ())}
+        unused -= {_gist(text) for text in used.get("numbers", ())}
         if "drand" in source and source["drand"] <= used.get("drand", 0):
             return number
         if "numbers" in source and not unused:

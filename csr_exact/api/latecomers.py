@@ -84,6 +84,13 @@ def updated_instance(
         names = {name: codes[spellings.get(name, name)] for name in update.agents}
         groups = late_names.earlier_groups(update.source, names, _instances(earlier), {})
         update = pseudonyms.coded(update, names, groups)
+    else:
+        # A name that was typed anew is still that of the one who holds a seat.
+        spellings = late_names.earlier_spellings(
+            update.agents, earlier.history.instance.agent_index
+        )
+        if any(name != spelt for name, spelt in spellings.items()):
+            update = read_instance(NewNames(agents=spellings).applied_to(update.source))
     returning = [name for name, code in names.items() if code in earlier.left]
     if returning:
         return update, codes, [texts.LEFT_AND_RETURNS(names=returning)]

@@ -168,8 +168,12 @@ ROUND_RESERVATIONS = {
     ),
     "seats-released": Text("seats-released", "Some who stay are said to have given up a seat."),
     "seats-lost": Text("seats-lost", "Some seats were taken away from those who held them."),
+    "unequal-lot": Text("lot-was-unequal", "Their holders' chances to stay may have been unequal."),
     "unplaced-move-down": Text(
         "unplaced-move-down", "Some who had no seat could get one that they did not want."
+    ),
+    "latecomers-ahead": Text(
+        "latecomers-ahead", "Somebody who came late has an advantage over some who were there."
     ),
     "lists-not-followed": Text(
         "lists-not-followed", "The waiting lists of the round before were not followed."

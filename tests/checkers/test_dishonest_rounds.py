@@ -291,7 +291,7 @@ def test_no_round_is_planned_on_a_known_seed():
             plan_redraw(first, seed_from=source)
     first = draw(profile("a", "a", outside="none"), seed="7 9", seed_from="Lotto, 6 March")
     with pytest.raises(InputError, match="public since round 1"):
-        plan_redraw(first, seed_from="lotto,  6 march")
+        plan_redraw(first, seed_from="lotto  6 march.")
     second = plan_redraw(first, seed_from="Lotto, 13 March")
     assert verify(second.draw("1 2").certificate, require="seed-bound")
     assert not verify(second.draw("9 7").certificate, require="seed-bound")
@@ -331,3 +331,33 @@ def test_a_patch_gives_back_the_data(seed):
 def test_a_patch_that_does_not_fit_is_refused(patch):
     with pytest.raises(InputError):
         patched({"a": [1, 2]}, patch, "here")
+
+
+def test_published_waiting_lists_cannot_be_thrown_away():
+    first = draw(profile(*["a"] * 6, outside="none"), seed="s", waiting_lists=True)
+    stripped = edited(first.certificate, ["waiting"], ...)
+    second = plan_redraw(stripped).draw("t", waiting_lists=True)
+    assert "lists are NEW" in str(second.verdict)
+    assert verify(second, previous=first).code == "previous-lists-mismatch"
+    assert "give round 2" in verify(plan_redraw(second), previous=first).message
+
+
+@pytest.mark.parametrize(
+    "entry", [{"tiers": {"Zed": 1}}, {"speeds": {"Zed": 9}}, {"groups": {"few": ["Zed"]}}]
+)
+def test_a_latecomer_who_is_ahead_of_some_is_on_the_verdicts_line(entry):
+    floor = {"name": "few", "group": "few", "objects": ["a"], "min": 1}
+    more = {"tiers": {"1": 1}, "speeds": {"1": 9}, "groups": {"few": ["1"]}, "constraints": [floor]}
+    first = draw(profile("a", "a", "a", outside="none", **more), seed="s")
+    late = {"preferences": {"Zed": ["a"]}}
+    assert "AHEAD" not in str(plan_redraw(first, late=late).verdict)
+    line = str(plan_redraw(first, late=late | entry, drop="3", seats={"a": 2}).verdict)
+    assert "AHEAD" in line and "1 left, 1 came, 1 bound moved" in line
+
+
+def test_a_name_in_another_spacing_is_no_new_person(earlier):
+    form = earlier.history.instance.source
+    rankings = {name.replace("3", "3 "): own for name, own in form["preferences"].items()}
+    renamed = form | {"preferences": rankings, "tiers": {"1": 1, "2": 2, "3 ": 2}}
+    assert "the name of one who left" in str(verify(forged(earlier, renamed, RoundLink())))
+    assert "changed their entries" in str(plan_redraw(earlier, update=renamed).verdict)

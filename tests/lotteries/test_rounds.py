@@ -9,7 +9,7 @@ from checkers import InputError, read_instance, verify
 from csr_exact import InfeasibleError, NoLotteryError, audit, draw, lottery, plan_draw, plan_redraw
 from csr_exact.lotteries.draw import Plan
 from csr_exact.lotteries.lottery import Subject
-from tests.support import classes, edited, profile
+from tests.support import classes, edited, matrix, profile
 
 
 def school(random, demand=1):
@@ -164,7 +164,8 @@ def test_a_cap_on_chances_beside_crossing_quotas():
 
 def test_a_cap_on_chances_still_binds_the_chances_and_refutes_no_lottery():
     form = capped()
-    assert audit(form, {"1": {"a": 1}, "2": {"b": 1}, "3": {"c": 1}}).holds["feasible"] is False
+    chances = matrix("3/4 1/4 0", "0 3/4 1/4", "1/4 0 3/4")
+    assert audit(form, chances).holds["feasible"] is False
     hard = edited(form, ["constraints", 0, "on_average"], False)
     with pytest.raises(NoLotteryError) as caught:
         lottery(hard, exact=True)

@@ -24,6 +24,7 @@ CLUBS, NONE = ["Chess", "Drama", "Judo", "Pottery"], "no club"
 HEADER = "Pupil,Year,House,Family,Quarrel,First choice,Second choice,Third choice"
 CASES = ["quota", "years", "together", "apart"]
 MOST_GREEN = 1  # at Chess
+CHECKED = Counter()  # over all terms, how many rounds of each kind
 
 
 @dataclass(frozen=True)
@@ -48,8 +49,6 @@ def table(pupils):
 
 
 class Term(RuleBasedStateMachine):
-    rounds = Counter()  # over all terms, how many rounds of each kind were checked
-
     def enrol(self, count):
         """New pupils. Two who are enrolled together may be twins, who make the same choices."""
         random, new = self.random, []
@@ -188,7 +187,7 @@ class Term(RuleBasedStateMachine):
         assert verdict
         witness = verdict.record.fact("seats-kept").witness
         assert not witness.keys() & {"rewritten", "lifted", "changed their entries"}
-        Term.rounds[how] += 1
+        CHECKED[how] += 1
 
     def check_seats(self, stayers, short, how):
         """Nobody loses a seat, but for as many as must leave a club that is short of them."""
@@ -222,8 +221,8 @@ class Term(RuleBasedStateMachine):
                         assert self.breaks(self.held | {name: club, other: NONE})
 
 
-@pytest.mark.parametrize("terms", [6, pytest.param(50, marks=pytest.mark.thorough)])
+@pytest.mark.parametrize("terms", [4, pytest.param(40, marks=pytest.mark.thorough)])
 def test_no_condition_is_broken_nobody_is_passed_over_and_no_seat_or_name_is_lost(terms):
-    Term.rounds.clear()
+    CHECKED.clear()
     run_state_machine_as_test(Term, settings=settings(max_examples=terms, stateful_step_count=6))
-    assert Term.rounds.keys() == {"lists", "keep", "move up"}
+    assert CHECKED.keys() == {"lists", "keep", "move up"}

@@ -87,6 +87,11 @@ class NewNames:
                 form["preferences"][name] = [entry(tie) for tie in ties if tie]
             for name, items in form.get("forbidden", {}).items():
                 form["forbidden"][name] = self._items(items)
+        if "permitted" in form:
+            form["permitted"] = [
+                {self._agent(name): item for name, item in each.items()}
+                for each in form["permitted"]
+            ]
         if "groups" in form:
             form["groups"] = {}
             for group, members in source["groups"].items():
