@@ -105,7 +105,8 @@ class Audited:
         self.instance = instance
         rest = shapes.lookup_all(instance.agent_index, body.get("rest", []), "rest", "agent")
         self.box = published.box_of(instance, self.given, self.tolerance, rest)
-        self.exact, self.gap = self.given, Fraction(0)
+        self.exact = self.given
+        self.gap = Fraction(0)
         if "exact" in body:
             self.exact = self._allocation(body["exact"], "exact")
             self.gap = tolerance.largest_gap(instance, self.given, self.exact, self.box.wider)
@@ -194,17 +195,20 @@ class Audited:
             shapes.record(verdict, "serial-rule", ("holds", "steps"))
             steps = serial_rule.read_steps(instance, verdict["steps"])
             serial_rule.check_steps(instance, self.exact, steps)
-            self.allocations[RULE], self.evidence["steps"] = self.exact, steps
+            self.allocations[RULE] = self.exact
+            self.evidence["steps"] = steps
             return PropertyVerdict(True)
         fields = ("holds", "difference", "allocation", "steps")
         rule = serial_rule.outcome_record(
             instance, shapes.record(verdict, "serial-rule", fields, ["weights"])
         )
-        outcome, agents = rule.allocations[RULE], range(len(instance.agents))
+        outcome = rule.allocations[RULE]
+        agents = range(len(instance.agents))
         found = (first_difference(instance, self.box, outcome, agent) for agent in agents)
         first = next(filter(None, found), None)
         require(first and first == verdict["difference"], "that is not the first differing share")
-        self.allocations[RULE], self.evidence["steps"] = outcome, rule.evidence["steps"]
+        self.allocations[RULE] = outcome
+        self.evidence["steps"] = rule.evidence["steps"]
         self.evidence["due"] = outcome
         return PropertyVerdict(False, {"difference": first})
 

@@ -106,7 +106,8 @@ def _rule(instance: Instance, allocation: Allocation, verdict: Json) -> _Finding
 def _not_rule(instance: Instance, allocation: Allocation, verdict: Json) -> _Finding:
     _keys(verdict, ["outcome"])
     outcome = ex_post_rule.proved(instance, verdict["outcome"]).allocations[SUBMITTED]
-    given, due = shares(instance, allocation), shares(instance, outcome)
+    given = shares(instance, allocation)
+    due = shares(instance, outcome)
     require(given != due, "it has the rule's shares")
     agent = next(name for name in given if given[name] != due[name])
     pairs = enumerate(zip(given[agent], due[agent], strict=True), 1)
@@ -127,7 +128,8 @@ def _ex_post_efficient(instance: Instance, allocation: Allocation, verdict: Json
     else:
         _keys(verdict, ("lottery", "trees"))
         outcomes = _check_lottery(instance, allocation, verdict)["outcomes"]
-        model, done = agent_model(instance), Refutation()
+        model = agent_model(instance)
+        done = Refutation()
         trees = shapes.sequence(verdict["trees"], "trees")
         require(len(trees) == len(outcomes), "each outcome needs a tree of its own")
         for outcome, tree in zip(outcomes, trees, strict=True):
@@ -137,7 +139,8 @@ def _ex_post_efficient(instance: Instance, allocation: Allocation, verdict: Json
 
 def _not_ex_post_efficient(instance: Instance, allocation: Allocation, verdict: Json) -> _Finding:
     _keys(verdict, ("trades", "cut"))
-    model, listed = agent_model(instance), shapes.sequence(verdict["trades"], "trades")
+    model = agent_model(instance)
+    listed = shapes.sequence(verdict["trades"], "trades")
     trades = trade_premises(model, [model.read_terms(trade, "trades") for trade in listed])
     cut = model.read_cut(verdict["cut"], Refutation(), within(model, allocation), trades)
     no_lottery.check_violated(model, cut, allocation)
@@ -200,7 +203,9 @@ def with_unlisted(instance: Instance, data: object, place: str) -> Json:
 
 def submitted_lottery(instance: Instance, data: object) -> Submitted:
     """Add up someone's list of weighted assignments, and judge its outcomes."""
-    weights, assignments, numbers = [], [], []
+    weights = []
+    assignments = []
+    numbers = []
     for count, entry in enumerate(shapes.sequence(data, "lottery"), 1):
         place = f"lottery, outcome {count}"
         form = shapes.record(entry, place, ("weight", "assignment"))

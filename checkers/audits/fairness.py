@@ -99,7 +99,8 @@ def shortfalls(instance: Instance, box: Box, agent: int) -> Iterator[dict[str, A
     """The agent's shares that are below equal division all over the box."""
     _enforce_top_sets(instance, len(instance.listed[agent]))
     for count, floor in enumerate(equity.equal_division(instance, agent, ()), 1):
-        due, top = -floor.alternatives[0][0].bound, envy.top_set(instance, agent, count)
+        due = -floor.alternatives[0][0].bound
+        top = envy.top_set(instance, agent, count)
         if tolerance.share_range(instance, box, agent, top)[1] < due * box.centre.scale:
             share = Fraction(sum(box.centre.units[agent].get(o, 0) for o in top), box.centre.scale)
             yield {**floor.about, "share": number_text(share), "due": number_text(due)}
@@ -132,7 +133,8 @@ class Fairness:
         return self._check_pair(name, verdict)
 
     def _check_division(self, verdict: Json) -> PropertyVerdict:
-        instance, name = self.instance, "equal-division"
+        instance = self.instance
+        name = "equal-division"
         if verdict["holds"]:
             shapes.record(verdict, name, ["holds"])
             enforce_division(instance)
@@ -146,7 +148,9 @@ class Fairness:
         return PropertyVerdict(False, witness)
 
     def _check_absence(self, name: str) -> PropertyVerdict:
-        instance, (centre, radius), types = self.instance, self.box, self.types
+        instance = self.instance
+        (centre, radius) = self.box
+        types = self.types
         proper = is_proper(instance, self.box, self.exact)
         if proper and not find(instance, self.exact, name, types.possible):
             return PropertyVerdict(True)
@@ -158,7 +162,8 @@ class Fairness:
         return PropertyVerdict(None, only=", and ".join(only))
 
     def _read_pair(self, name: str, entry: Json) -> Pair:
-        instance, classes = self.instance, entry["classes"]
+        instance = self.instance
+        classes = entry["classes"]
         agent, other = (
             shapes.lookup(instance.agent_index, entry[key], name, "agent")
             for key in ("agent", "envies")
@@ -174,7 +179,8 @@ class Fairness:
         return agent, other, classes
 
     def _check_pair(self, name: str, verdict: Json) -> PropertyVerdict:
-        instance, (centre, radius) = self.instance, self.box
+        instance = self.instance
+        (centre, radius) = self.box
         agent, other, classes = pair = self._read_pair(name, verdict)
         amount = submitted_gap(instance, self.box, name, pair)
         require(read_number(verdict["amount"], name) == amount, _WRONG)

@@ -22,7 +22,8 @@ SEATED = "seated-as-drawn"
 def seated_fact(instance: Instance, lottery: Sequence[Any], data: object) -> Fact:
     """`lottery` has been checked. `data` is the certificate's "drawn"."""
     drawn = shapes.record(data, "drawn", ("first", "number", "seated"))
-    first, number = drawn["first"], drawn["number"]
+    first = drawn["first"]
+    number = drawn["number"]
     require(type(first) is int and type(number) is int, "drawn: expected whole numbers")
     require(first <= number < first + len(lottery), "the drawn number is not on the list")
     weights = {read_number(entry["weight"], "weight") for entry in lottery}

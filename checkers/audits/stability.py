@@ -62,7 +62,8 @@ class Market:
                 raise _refusal(f"the instance has {quote(key)}")
         for rule in instance.or_zero:
             raise _refusal(f'{quote(rule.name)} has "or_zero"')
-        self.instance, self.order = instance, instance.priorities or Priorities({}, {})
+        self.instance = instance
+        self.order = instance.priorities or Priorities({}, {})
         if "tiers" in instance.extensions and self.order.classes:
             raise _refusal('both "tiers" and "priorities" say who comes first; keep one')
         self.caps: list[Cap] = []
@@ -143,7 +144,8 @@ class FinalList:
     """A feasible list, with who holds the seats under each cap."""
 
     def __init__(self, market: Market, held: Sequence[Sequence[int]]) -> None:
-        self.market, self.held = market, held
+        self.market = market
+        self.held = held
         self._seats: list[list[Seat]] = [[] for _ in market.caps]
         for seat in ((agent, item) for agent, items in enumerate(held) for item in items):
             for number in market.caps_on(seat):
@@ -154,7 +156,8 @@ class FinalList:
 
     def queues(self, agent: int) -> Iterator[Queue]:
         """One for each object that she would rather have, best first, and each seat to give up."""
-        market, held = self.market, self.held[agent]
+        market = self.market
+        held = self.held[agent]
         worse = set(held)
         for tie in market.choices(agent):
             worse.difference_update(tie)
@@ -169,7 +172,8 @@ class FinalList:
     def _queue(self, seat: Seat, given_up: int) -> Queue:
         freed = self.market.caps_on((seat[0], given_up))
         for number in self.market.caps_on(seat):
-            seats, cap = self._seats[number], self.market.caps[number]
+            seats = self._seats[number]
+            cap = self.market.caps[number]
             if len(seats) >= cap.seats and number not in freed:
                 return Queue(seat[1], cap, seats[-1] if seats else None)
         return Queue(seat[1], None, None)
@@ -184,7 +188,8 @@ class FinalList:
 
     def blocking_pair(self) -> dict[str, Any] | None:
         """Who was passed over, where, and for whom; "for" is None if the seat was left empty."""
-        market, instance = self.market, self.market.instance
+        market = self.market
+        instance = self.market.instance
         for agent in sorted(range(len(self.held)), key=instance.agents.__getitem__):
             for item, cap, last in self.queues(agent):
                 if cap is None or (last and market.standing((agent, item)) < market.standing(last)):
@@ -199,7 +204,8 @@ class FinalList:
 
 class _DeferredAcceptance:
     def __init__(self, market: Market) -> None:
-        self.market, agents = market, range(len(market.instance.agents))
+        self.market = market
+        agents = range(len(market.instance.agents))
         self.held: list[set[int]] = [set() for _ in agents]
         self._choices = [market.choices(agent) for agent in agents]
         self._counts = [0] * len(market.caps)
@@ -230,7 +236,8 @@ class _DeferredAcceptance:
 
     def _ask(self, seat: Seat) -> Seat | None:
         """Give the seat for now. Returns the seat that is taken back in turn, if one is."""
-        market, self._turn = self.market, self._turn + 1
+        market = self.market
+        self._turn = self._turn + 1
         caps = market.caps_on(seat)
         self.held[seat[0]].add(seat[1])
         for number in caps:
@@ -274,7 +281,8 @@ def deferred_acceptance(market: Market) -> list[list[int]]:
 
 def first_departure(market: Market, held: Sequence[Sequence[int]]) -> dict[str, Any] | None:
     """An agent who lacks a seat that deferred acceptance gives her, and who has it instead."""
-    instance, due = market.instance, deferred_acceptance(market)
+    instance = market.instance
+    due = deferred_acceptance(market)
     differing = [agent for agent in range(len(held)) if list(held[agent]) != due[agent]]
     differing.sort(key=instance.agents.__getitem__)
     missed = [
@@ -302,7 +310,8 @@ def _prefers(instance: Instance, seat: Seat, held: Sequence[int]) -> bool:
 
 def stability_verdict(instance: Instance, allocation: Allocation, name: str) -> Json:
     """The verdict on a feasible final list, as a certificate states it."""
-    market, held = Market(instance), seats_of(instance, allocation)
+    market = Market(instance)
+    held = seats_of(instance, allocation)
     try:
         if name == "stable":
             witness = FinalList(market, held).blocking_pair()

@@ -100,7 +100,9 @@ def notable_violations(instance: Instance, box: Box) -> list[Violation]:
 
 def has_no_lottery(instance: Instance, box: Box, agent: int) -> bool:
     """Whether the box lacks a non-negative row for her, on allowed objects, with her demand."""
-    row, allowed, radius = box.centre.units[agent], instance.allowed[agent], box.radius
+    row = box.centre.units[agent]
+    allowed = instance.allowed[agent]
+    radius = box.radius
     if any(u < -radius or (u > radius and o not in allowed) for o, u in row.items()):
         return True
     most = sum(u for o, u in row.items() if o in allowed) + radius * len(allowed)
@@ -118,8 +120,10 @@ def share_range(
         centre = sum(row.get(item, 0) for item in items)
         error = sum(box.reach(agent, item) for item in items)
         return centre - error, centre + error
-    allowed, lowest = instance.allowed[agent], box.lowest(agent)
-    inside, full = allowed.intersection(items), instance.demands[agent] * box.centre.scale
+    allowed = instance.allowed[agent]
+    lowest = box.lowest(agent)
+    inside = allowed.intersection(items)
+    full = instance.demands[agent] * box.centre.scale
     least, least_else = (sum(lowest.get(o, 0) for o in s) for s in (inside, allowed - inside))
     most, most_else = (sum(box.highest(agent, o) for o in s) for s in (inside, allowed - inside))
     return max(least, full - most_else), min(most, full - least_else)
@@ -144,7 +148,8 @@ def excludes_feasible(instance: Instance, box: Box, multipliers: Multipliers) ->
                 if not left:
                     break
                 extra = min(left, box.highest(agent, item) - low.get(item, 0))
-                cost, left = cost + extra * value, left - extra
+                cost = cost + extra * value
+                left = left - extra
     return cost > budget(instance, multipliers) * box.centre.scale
 
 
@@ -176,7 +181,8 @@ def check_improves_box(instance: Instance, box: Box, exact: Allocation, better: 
         for item, units in exact.units[agent].items():
             falls = better.units[agent].get(item, 0) * exact.scale < units * better.scale
             require(not falls or item in sure, "the improvement is within the tolerance")
-    before, after = row_slacks(instance, exact), row_slacks(instance, better)
+    before = row_slacks(instance, exact)
+    after = row_slacks(instance, better)
     for row, binds in notable(may_bind(instance, box)):
         rises = after[row] * exact.scale < before[row] * better.scale
         require(not (rises and binds), "the improvement is within the tolerance")

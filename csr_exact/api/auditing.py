@@ -36,7 +36,8 @@ def _in_order(lottery: SubmittedLottery) -> SubmittedLottery:
     if len(lottery.numbers) < len(lottery.outcomes) or not all(map(str.isdecimal, lottery.numbers)):
         return lottery._replace(numbers=())
     by_number = dict(zip(map(int, lottery.numbers), lottery.outcomes, strict=True))
-    first, last = min(by_number), max(by_number)
+    first = min(by_number)
+    last = max(by_number)
     if not len(by_number) == len(lottery.outcomes) == last - first + 1:
         raise InputError(texts.NUMBERS_WITH_GAPS(first=str(first), last=str(last)))
     numbers = range(first, last + 1)
@@ -73,7 +74,8 @@ def _draw(
         raise InputError(texts.DRAWN_AND_SEATED())
     if lottery is None or not lottery.numbers:
         raise InputError(texts.NOT_NUMBERED())
-    first, last = lottery.numbers[0], lottery.numbers[-1]
+    first = lottery.numbers[0]
+    last = lottery.numbers[-1]
     number = str(drawn).strip().lstrip("0") or "0"
     if number not in lottery.numbers or not str(drawn).strip():
         raise InputError(texts.NUMBER_NOT_LISTED(number=str(drawn), first=first, last=last))

@@ -211,7 +211,8 @@ class FuzzReport:
 def _read_required(names: str | Iterable[str] | None, role: str) -> tuple[str, ...]:
     if names is None:
         return DECOMPOSER_PROPERTIES if role == "decomposer" else DEFAULT_PROPERTIES
-    chosen, known = read_names(names), REQUIRABLE[role]
+    chosen = read_names(names)
+    known = REQUIRABLE[role]
     for name in (name for name in chosen or ("",) if name not in known):
         if is_stated(name) and role == "mechanism":
             continue
@@ -432,13 +433,15 @@ def fuzz(
     if sampler and first_index is None and scope.convention.takes != "lists":
         with WorkerPool(oracle, 1) as pool:
             found = replace(scope.convention, first_index=first_index_of(pool))
-        oracle, scope = replace(oracle, convention=found), replace(scope, convention=found)
+        oracle = replace(oracle, convention=found)
+        scope = replace(scope, convention=found)
     with WorkerPool(oracle, jobs) as pool:
         campaign = Campaign(pool, scope, limits, seed)
         campaign.replay(earlier, counted=replay is not None)
         if replay is None:
             campaign.search(progress)
-    outcome, coverage = campaign.result, campaign.result.coverage
+    outcome = campaign.result
+    coverage = campaign.result.coverage
     return FuzzReport(
         coverage.examples,
         seed,

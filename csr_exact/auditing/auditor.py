@@ -182,7 +182,8 @@ class Audit(AllocationArrays, ShownResult):
         words = {True: "holds", False: "FAILS", None: "undecided"}
         rows = []
         for name in dict.fromkeys([*self.required, *self.holds]):
-            required, verdict = "yes", words[self.holds[name]]
+            required = "yes"
+            verdict = words[self.holds[name]]
             if name not in self.required:
                 required = ""
                 if self.holds[name] is False:
@@ -247,7 +248,8 @@ def _stability(
     instance: Instance, given: Allocation, body: Json, required: Collection[str]
 ) -> Json:
     """The verdicts on priorities. One that is not required is left out where it is not defined."""
-    feasible, verdicts = body["properties"]["feasible"]["holds"], {}
+    feasible = body["properties"]["feasible"]["holds"]
+    verdicts = {}
     for name in STABILITY:
         if name not in required and not instance.priorities:
             continue
@@ -336,7 +338,8 @@ def _start_search(
     options: _SearchOptions,
 ) -> tuple[VerdictSearch, str | None]:
     """The search for verdicts; and why the instance is infeasible, if it is."""
-    outcome, infeasible = None, None
+    outcome = None
+    infeasible = None
     if options.one_list:
         instance = for_one_list(instance, given)
     else:

@@ -40,7 +40,9 @@ class _EnvySearch:
     """Finds, for each agent of one group, another whom that agent envies all over the box."""
 
     def __init__(self, instance: Instance, box: Box, name: str, group: Sequence[int]) -> None:
-        self.instance, self.box, self.name = instance, box, name
+        self.instance = instance
+        self.box = box
+        self.name = name
         rows = box.centre.units
         distinct = {frozenset(rows[agent].items()): agent for agent in reversed(group)}
         self._holders: dict[int, list[int]] = {}
@@ -63,7 +65,8 @@ class _EnvySearch:
         return self._richest[top]
 
     def envied_by(self, agent: int, work: limits.Meter) -> Pair | None:
-        instance, centre = self.instance, self.box.centre
+        instance = self.instance
+        centre = self.box.centre
         # Under tiers and speeds, even a smaller share than one's own can be too much.
         weighted = is_weighted(instance, self.name)
         # Otherwise, without a tolerance, any larger share is a witness and needs no second look.

@@ -56,7 +56,10 @@ class EvidenceSearch:
 
         For the agents in `rest`, the outside option is what the submitted numbers leave.
         """
-        self.instance, self.given, self.epsilon, self.outcome = instance, given, epsilon, outcome
+        self.instance = instance
+        self.given = given
+        self.epsilon = epsilon
+        self.outcome = outcome
         self.box = box_of(instance, given, epsilon, rest if epsilon else ())
         self.agents = range(len(instance.agents))
 
@@ -112,7 +115,8 @@ class EvidenceSearch:
         self, evaluation: Evaluation, envy: FairnessSearch, names: list[str]
     ) -> Iterator[Evaluation]:
         """Yield other allocations in the box, which may also have the fairness in `names`."""
-        instance, simple = self.instance, self._simplest
+        instance = self.instance
+        simple = self._simplest
         if not evaluation.verdicts["feasible"]["holds"]:
             yield evaluation._replace(exact=simple)
             if fair := envy.fair_lotteries(names):

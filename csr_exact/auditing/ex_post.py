@@ -34,7 +34,9 @@ class _ExPostSearch:
         budget: TimeBudget,
         lottery: Sequence[Json],
     ) -> None:
-        self._instance, self._allocation, self._budget = instance, allocation, budget
+        self._instance = instance
+        self._allocation = allocation
+        self._budget = budget
         self._lottery = lottery
 
     @cached_property
@@ -115,10 +117,8 @@ def ex_post_verdicts(
 
     A submitted `lottery` is tried as a proof before any search.
     """
-    search, verdicts = (
-        _ExPostSearch(instance, allocation, TimeBudget.of(budget, progress), lottery),
-        {},
-    )
+    search = _ExPostSearch(instance, allocation, TimeBudget.of(budget, progress), lottery)
+    verdicts = {}
     # The cheapest come first, since all share the budget.
     for name in sorted(
         names,

@@ -44,7 +44,9 @@ class FairnessSearch:
     """Decides fairness over a box: the allocations within the tolerance of the submitted one."""
 
     def __init__(self, instance: Instance, box: Box, types: Types) -> None:
-        self.instance, self.box, self.types = instance, box, types
+        self.instance = instance
+        self.box = box
+        self.types = types
         self._failures: dict[str, Json | None] = {}
 
     def verdict(self, name: str, exact: Allocation) -> Json:
@@ -54,7 +56,8 @@ class FairnessSearch:
             return {"holds": None}
 
     def _verdict(self, name: str, exact: Allocation) -> Json:
-        instance, proper = self.instance, fairness.is_proper(self.instance, self.box, exact)
+        instance = self.instance
+        proper = fairness.is_proper(self.instance, self.box, exact)
         if name == "equal-division":
             fairness.enforce_division(instance)
             agents = range(len(instance.agents))
@@ -74,7 +77,8 @@ class FairnessSearch:
     def _failure(self, name: str) -> Json | None:
         """A verdict that the property fails everywhere in the box, if that can be shown."""
         if name not in self._failures:
-            instance, box = self.instance, self.box
+            instance = self.instance
+            box = self.box
             sure = (
                 p for p in self._candidate_pairs(name) if fairness.is_sure(instance, box, name, p)
             )
@@ -94,7 +98,8 @@ class FairnessSearch:
 
     def _candidate_pairs(self, name: str) -> Iterator[Pair]:
         """Yield pairs in which one may envy the other all over the box, quickest search first."""
-        instance, (centre, radius) = self.instance, self.box
+        instance = self.instance
+        (centre, radius) = self.box
         for margin in dict.fromkeys((radius, 0)):
             if found := find(instance, centre, name, self.types.members, margin):
                 yield found[:3]
@@ -107,7 +112,8 @@ class FairnessSearch:
 
     def _gaps(self, name: str, allocation: Allocation) -> Iterator[tuple[int, Pair]]:
         """Yield each case of envy: its amount, with the two agents and the count of top classes."""
-        instance, units = self.instance, allocation.units
+        instance = self.instance
+        units = allocation.units
         weighted = is_weighted(instance, name)
         for group in comparable_groups(instance, self.types, name):
             for agent in group:

@@ -57,7 +57,8 @@ def simplest_fractions(box: Box) -> Table:
             result = whole + 1 / result
         return result
 
-    (centre, radius), scale = box, box.centre.scale
+    (centre, radius) = box
+    scale = box.centre.scale
     distinct = {u for row in centre.units for u in row.values() if abs(u) > radius}
     value = {
         u: to_fmpq(simplest(Fraction(u - radius, scale), Fraction(u + radius, scale)))
@@ -146,7 +147,8 @@ def by_searching_box(
     units: list[dict[int, int]] = [{} for _ in instance.listed]
     caps = []
     for agent in range(len(instance.agents)):
-        lowest, crowd = box.lowest(agent), frozenset([agent])
+        lowest = box.lowest(agent)
+        crowd = frozenset([agent])
         units[agent] = {item: lowest[item] for item in items[agent] if item in lowest}
         for item in items[agent] if box.radius else ():
             width = Fraction(box.highest(agent, item) - lowest.get(item, 0), box.centre.scale)

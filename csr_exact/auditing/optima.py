@@ -72,7 +72,8 @@ class _SumSearch:
 
     def _by_cut(self, placing: int) -> None:
         """Prove by branching that no assignment costs less, at this price for the unplaced."""
-        promise, instance = self._promise, self._instance
+        promise = self._promise
+        instance = self._instance
 
         def gain(agent: int, item: int) -> int:
             """A whole number, which is larger where the cost is less."""

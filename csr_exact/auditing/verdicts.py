@@ -56,7 +56,10 @@ class VerdictSearch:
         required: Collection[str],
         budget: Budget,
     ) -> None:
-        self.instance, self.given, self.outcome, self.required = instance, given, outcome, required
+        self.instance = instance
+        self.given = given
+        self.outcome = outcome
+        self.required = required
         self.budget = budget
         self.lottery: Sequence[Json] = ()  # if one was submitted, it is tried as a proof
         self.stated: Mapping[str, Stated] = {}  # the user's own axioms
@@ -109,7 +112,8 @@ class VerdictSearch:
 
     def _resting_on_untested_rows(self, evaluation: Evaluation, types: Types) -> list[str]:
         """The properties that hold, but would fail if the untested rows were implied."""
-        instance, verdicts = self.instance, evaluation.verdicts
+        instance = self.instance
+        verdicts = evaluation.verdicts
         names = [name for name in BY_TYPE if verdicts.get(name, {}).get("holds")]
         if verdicts["serial-rule"]["holds"]:
             # The rule treats equals equally, and at demand 1 has no envy within any true type.

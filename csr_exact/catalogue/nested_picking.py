@@ -189,7 +189,8 @@ class _PickingRun:
             self._movers[node].setdefault(self.options[agent].nodes, []).append(agent)
 
     def _leave(self, agent: int) -> None:
-        node, mask = self.nodes[agent], self.options[agent].nodes
+        node = self.nodes[agent]
+        mask = self.options[agent].nodes
         self._count(node, -1)
         if mask != 1 << node:
             self._movers[node][mask].remove(agent)

@@ -116,7 +116,8 @@ def _sections(report: FuzzReport, failures: list[Json]) -> list[str]:
     for text, facts in zip(failure_texts(report.failures, FLAGS), failures, strict=True):
         sections.append(text)
         if "saved" in facts:
-            folder, command = printable(facts["saved"]), printable(facts["replay"])
+            folder = printable(facts["saved"])
+            command = printable(facts["replay"])
             sections.append(f"Saved in {folder}. To replay it:\n  {command}")
     return sections
 

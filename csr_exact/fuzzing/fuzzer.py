@@ -121,8 +121,12 @@ class Campaign:
         *,
         follows_up: bool = True,
     ) -> None:
-        self._pool, self._oracle, self._scope = pool, pool.oracle, scope
-        self._limits, self._seed, self._follows_up = limits, seed, follows_up
+        self._pool = pool
+        self._oracle = pool.oracle
+        self._scope = scope
+        self._limits = limits
+        self._seed = seed
+        self._follows_up = follows_up
         self._sampling = scope.convention.role == "sampler"
         self._budget = TimeBudget(min(limits.seconds, _FOREVER))
         self._throttle = Throttle(self._oracle.target.timeout, scope.owed, timed=limits.timed)
@@ -241,7 +245,8 @@ class Campaign:
 
     def _draw_more(self) -> None:
         """A sampler's second pass: return to the instances, with more draws in each round."""
-        coverage, examples = self.result.coverage, self._limits.examples
+        coverage = self.result.coverage
+        examples = self._limits.examples
         budget = self._budget if self._limits.timed else TimeBudget(SECONDS / 2)
         allowed = examples * DRAWS_PER_EXAMPLE if examples else sys.maxsize
         cases = coverage.worth_more_draws()
@@ -336,7 +341,8 @@ class Campaign:
 
     def _rerun(self, pool: WorkerPool, scope: Scope) -> CampaignResult:
         """Run the whole test again with other settings, but for no longer than is usual."""
-        examples, seconds = self._limits.examples or EXAMPLES, min(self._limits.seconds, SECONDS)
+        examples = self._limits.examples or EXAMPLES
+        seconds = min(self._limits.seconds, SECONDS)
         limits = CampaignLimits(examples, seconds)
         return Campaign(pool, scope, limits, self._seed, follows_up=False).search()
 
@@ -374,7 +380,8 @@ class Campaign:
 
     def _conclude(self, *, exhausted: bool) -> None:
         """Add the doubts and notes of a search in which nothing failed."""
-        result, coverage = self.result, self.result.coverage
+        result = self.result
+        coverage = self.result.coverage
         finished = exhausted or coverage.examples >= self._most
         result.doubts += coverage.doubts(self._oracle.require)
         if coverage.decided:

@@ -168,7 +168,8 @@ def _survives(
 def _interpretations(
     oracle: Oracle, failures: list[Failure], answered: int
 ) -> list[Interpretation]:
-    given, (smallest, first) = oracle.convention, failures
+    given = oracle.convention
+    (smallest, first) = failures
     found = list(_precisions(failures, given)) if oracle.tolerance is None else []
     # If the convention were wrong, the target would fail on a small instance too.
     if smallest.case.size > 4:
@@ -192,7 +193,8 @@ def plausible(
 
     `failures` are the shrunk failure and the original, which was met after `answered` instances.
     """
-    given, budget = scope.convention, TimeBudget(seconds)
+    given = scope.convention
+    budget = TimeBudget(seconds)
     # On complete square profiles, every way of eating gives the same outcome.
     eating_matters = given.open_ended or bool(scope.domain.features - {"ties"})
     for interpretation in _interpretations(pool.oracle, failures, answered):

@@ -36,7 +36,9 @@ def _work(oracle: Oracle, sandbox: Sandbox, job: Job) -> JobResult:
         sandbox.restart()
     for request in job.earlier:
         sandbox.send(request.encode() + b"\n", hurry=job.hurry)
-    history, sent, calls = sandbox.history, len(sandbox.history), sandbox.calls
+    history = sandbox.history
+    sent = len(sandbox.history)
+    calls = sandbox.calls
     start = time.monotonic()
     trial = oracle.run(job, partial(sandbox.ask, hurry=job.hurry, probe=job.probe))
     earlier = history[:sent] if trial.failure and sandbox.history is history else []
@@ -74,7 +76,8 @@ class WorkerPool:
     def __init__(self, oracle: Oracle, jobs: int) -> None:
         if not hasattr(os, "fork"):
             raise InputError(texts.NO_FORK())
-        self.oracle, self._serials = oracle, count(1)
+        self.oracle = oracle
+        self._serials = count(1)
         self._changes: dict[str, Any] = {}
         self._processes: dict[Connection, int] = {}
         for _ in range(jobs):
@@ -98,7 +101,8 @@ class WorkerPool:
     def changed(self, **fields: Any) -> Self:
         """The same workers, judging with these fields of the oracle replaced."""
         pool = copy(self)
-        pool.oracle, pool._changes = replace(self.oracle, **fields), self._changes | fields
+        pool.oracle = replace(self.oracle, **fields)
+        pool._changes = self._changes | fields
         return pool
 
     def results(
@@ -109,10 +113,13 @@ class WorkerPool:
         The results come in the order of the cases, however many workers there are. Read them to
         the end, or else some workers stay busy.
         """
-        queue, idle = enumerate(cases), list(self._processes)
+        queue = enumerate(cases)
+        idle = list(self._processes)
         busy: dict[Connection, int] = {}
         done: dict[int, JobResult] = {}
-        task, due, failing = next(queue, None), 0, False
+        task = next(queue, None)
+        due = 0
+        failing = False
         while True:
             while idle and task and not failing:
                 job = Job(task[1], next(self._serials), budget.left, **options)

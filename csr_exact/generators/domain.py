@@ -180,7 +180,8 @@ class Domain:
 
 def features_of(instance: Instance) -> set[str]:
     """The features that can be read off an instance."""
-    agents, objects = range(len(instance.agents)), instance.source.get("objects", {})
+    agents = range(len(instance.agents))
+    objects = instance.source.get("objects", {})
     constraints = instance.source.get("constraints", [])
     rankings = [tuple(instance.classes(agent)) for agent in agents]
     found = {

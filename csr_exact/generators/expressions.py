@@ -24,7 +24,8 @@ def _number(value: object) -> Number:
         raise InputError(texts.NOT_LINEAR())
     if not isinstance(value, Rational):
         raise InputError(texts.NOT_EXACT_NUMBER(value=repr(value)))
-    top, bottom = int(value.numerator), int(value.denominator)
+    top = int(value.numerator)
+    bottom = int(value.denominator)
     return top if bottom == 1 else Fraction(top, bottom)
 
 
@@ -58,7 +59,8 @@ class Requirement:
         limits.enforce(count, MOST_ALTERNATIVES, "the count of alternatives in one condition")
         return Requirement([[*a, *b] for a, b in product(self.alternatives, theirs)])
 
-    __ror__, __rand__ = __or__, __and__
+    __ror__ = __or__
+    __rand__ = __and__
 
     def __invert__(self) -> "Requirement":
         result = Requirement.of(True)
@@ -74,7 +76,8 @@ class Sum:
     """A linear expression in unknown probabilities."""
 
     def __init__(self, terms: Terms, constant: Number = 0) -> None:
-        self.terms, self.constant = terms, constant
+        self.terms = terms
+        self.constant = constant
 
     def __add__(self, other: object) -> "Sum":
         if not isinstance(other, Sum):
@@ -85,7 +88,8 @@ class Sum:
         factor = _number(other)
         return Sum(combine([(factor, self.terms)]), factor * self.constant)
 
-    __radd__, __rmul__ = __add__, __mul__
+    __radd__ = __add__
+    __rmul__ = __mul__
 
     def __neg__(self) -> "Sum":
         return self * -1
@@ -170,8 +174,11 @@ class Unknown:
     """
 
     def __init__(self, reports: Reports, profile: Profile) -> None:
-        self._reports, self._profile, setting = reports, profile, reports.setting
-        self.agents, self.objects = setting.agents, setting.objects
+        self._reports = reports
+        self._profile = profile
+        setting = reports.setting
+        self.agents = setting.agents
+        self.objects = setting.objects
         self.outside = None if setting.outside is None else setting.objects[setting.outside]
 
     @cached_property
@@ -187,7 +194,8 @@ class Unknown:
     def __getitem__(self, key: tuple[str, str | Iterable[str]]) -> Sum:
         if not isinstance(key, tuple) or len(key) != 2:
             raise InputError(texts.BAD_CELL())
-        agent, names = self._agent(key[0]), key[1]
+        agent = self._agent(key[0])
+        names = key[1]
         several = [names] if isinstance(names, str) or not isinstance(names, Iterable) else names
         return Sum({(self._profile, agent, self._item(name)): 1 for name in several})
 

@@ -39,7 +39,8 @@ def letters(count: int) -> list[str]:
 
 class Generator:
     def __init__(self, pick: Pick, domain: Domain) -> None:
-        self.pick, self.domain = pick, domain
+        self.pick = pick
+        self.domain = domain
         self.kinds: set[str] = set()  # what was put in, for the report of what a run covered
         self.form: Json = {}
         self.agents: list[str] = []
@@ -95,8 +96,10 @@ class Generator:
         return self.uses("outside", 20) or self.uses("listed-outside", 20)
 
     def _objects(self) -> Sequence[str]:
-        n, k = self.size(self.domain.agents), self.size(self.domain.objects)
-        supplied, outside = self.uses("supplies", 35), self._has_outside()
+        n = self.size(self.domain.agents)
+        k = self.size(self.domain.objects)
+        supplied = self.uses("supplies", 35)
+        outside = self._has_outside()
         if not self.uses("rectangular", 50):
             n = k = min(n, self.domain.objects)
         elif not (supplied or outside):
@@ -109,7 +112,8 @@ class Generator:
     def _stock(self, n: int, k: int, *, supplied: bool, outside: bool) -> Sequence[str]:
         """Name the agents and objects. Returns the goods, if the objects are bundles."""
         self.agents = [str(agent) for agent in range(1, n + 1)]
-        names, goods = letters(k), []
+        names = letters(k)
+        goods = []
         if self.uses("bundles", 8):
             goods = letters(max(2, ceil(k / 2)))
             bundles = [
@@ -128,7 +132,8 @@ class Generator:
 
     def _deal(self) -> list[tuple[str, str]] | None:
         """An assignment that meets the demands, or None. Plentiful objects are used first."""
-        left, cells = dict(self.form["objects"]), []
+        left = dict(self.form["objects"])
+        cells = []
         for agent in self.shuffled(self.agents):
             plentiful = sorted(self.shuffled([o for o in left if left[o]]), key=lambda o: -left[o])
             hand = plentiful[: self.demands[agent]]
@@ -138,7 +143,8 @@ class Generator:
         return cells if "outside" in self.form or all(o != OUTSIDE for _, o in cells) else None
 
     def _demands(self) -> None:
-        most, varied = self.one((2, 2, 3, 4)), self.chance(50)
+        most = self.one((2, 2, 3, 4))
+        varied = self.chance(50)
         self.demands = {agent: self.pick(1, most) if varied else most for agent in self.agents}
         while self._deal() is None:
             if "rectangular" in self.domain.features and len(self.agents) > 2:
@@ -208,7 +214,8 @@ class Generator:
         return ranking
 
     def _preferences(self) -> None:
-        tied, short = self.uses("ties", 55), self.uses("incomplete", 25)
+        tied = self.uses("ties", 55)
+        short = self.uses("incomplete", 25)
         forbidden = short and ("ties" not in self.domain.features or self.chance(50))
         if forbidden:
             self.form["unranked"] = "forbidden"
@@ -267,7 +274,8 @@ class Generator:
         self, agents: Sequence[str], objects: Sequence[str], *, whole: bool, group: str = ""
     ) -> None:
         sides = sorted(SIDES & self.domain.features)
-        value, bounds = self._value(agents, objects), {}
+        value = self._value(agents, objects)
+        bounds = {}
         for side in sides if self.chance(20) else [self.one(sides)]:
             slack = 0 if whole else self._slack()
             if side == "ceilings":
@@ -373,7 +381,8 @@ class Generator:
 
     def _make_infeasible(self) -> None:
         """Make the instance infeasible, in a way that the domain can express."""
-        features, item = self.domain.features, self.one(list(self.form["objects"]))
+        features = self.domain.features
+        item = self.one(list(self.form["objects"]))
         gap = Fraction(1, 10**7) if self.uses("near-ties", 30) else 1
         if "floors" in features and ("ceilings" not in features or self.chance(60)):
             self._add({"objects": [item]}, min=self.form["objects"][item] + gap)

@@ -123,7 +123,8 @@ def split_names(
 ) -> tuple[list[str], list[OwnAxiom]]:
     """Every name in order, with a label for each axiom of the user's own; and those axioms."""
     entries = given.split(",") if isinstance(given, str) else [given] if callable(given) else given
-    names, own = dict[str, None](), dict[str, OwnAxiom]()
+    names = dict[str, None]()
+    own = dict[str, OwnAxiom]()
     for entry in (each.strip() if isinstance(each, str) else each for each in entries):
         if isinstance(entry, str) and not is_stated(entry):
             names[entry] = None
@@ -140,7 +141,8 @@ def completed(domain: PreferenceDomain, ranking: object, place: str) -> list[Any
 
     A last outside option is left out or, if objects may be unacceptable, a short list is filled.
     """
-    entries, outside = list(shapes.sequence(ranking, place)), domain.setting.source.get("outside")
+    entries = list(shapes.sequence(ranking, place))
+    outside = domain.setting.source.get("outside")
     if not domain.unacceptable:
         return entries[:-1] if entries and entries[-1] in (outside, [outside]) else entries
     named = [name for e in entries for name in (e if isinstance(e, list | tuple) else [e])]
@@ -151,7 +153,8 @@ def completed(domain: PreferenceDomain, ranking: object, place: str) -> list[Any
 class DomainReports(Reports):
     def __init__(self, domain: PreferenceDomain) -> None:
         super().__init__(domain.setting)
-        self.domain, self._at = domain, lru_cache(maxsize=5_000)(domain.at)
+        self.domain = domain
+        self._at = lru_cache(maxsize=5_000)(domain.at)
 
     def at(self, profile: Profile, /) -> Instance:
         return self._at(profile)
@@ -163,7 +166,8 @@ class DomainReports(Reports):
         return self.domain.misreports(profile, agent)
 
     def changed(self, profile: Profile, rankings: Mapping[str, Any], /) -> Profile | None:
-        domain, place = self.domain, "reporting"
+        domain = self.domain
+        place = "reporting"
         other = tuple(
             domain.ranking_from(completed(domain, rankings[name], place), place)
             if name in rankings
@@ -214,7 +218,9 @@ class Derivation:
     def __init__(
         self, axioms: Sequence[OwnAxiom], setting: Instance, domain: PreferenceDomain | None
     ) -> None:
-        self.axioms, self.setting, self.domain = axioms, setting, domain
+        self.axioms = axioms
+        self.setting = setting
+        self.domain = domain
         self._reports = DomainReports(domain) if domain else Reports(setting)
         self.at = lru_cache(maxsize=MOST_PROFILES)(self._derive)
 
@@ -223,7 +229,8 @@ class Derivation:
 
     def everywhere(self, axiom: OwnAxiom) -> list[Hypothesis]:
         """Raises `LimitError` if they are too many for a certificate."""
-        domain, found = self.domain, dict[object, Hypothesis]()
+        domain = self.domain
+        found = dict[object, Hypothesis]()
         if domain and domain.size > MOST_PROFILES:
             raise LimitError(texts.AXIOM_TOO_WIDE(label=axiom.label, most=MOST_PROFILES))
         for profile in domain.profiles() if domain else [ONE_INSTANCE]:

@@ -19,7 +19,8 @@ def import_function(name: str) -> Callable[..., Any]:
     where, _, attributes = name.rpartition(":")
     if not where or not attributes:
         raise InputError(texts.NOT_MODULE_NAME(name=name))
-    folder, module = os.getcwd(), where
+    folder = os.getcwd()
+    module = where
     if where.endswith(".py"):
         folder, module = os.path.split(os.path.abspath(where[:-3]))
     if folder not in sys.path:
@@ -87,7 +88,8 @@ def read_answer(instance: Instance, answer: object) -> Json:
         return dict(bare_allocation(answer, instance))
     if not isinstance(answer, list):
         raise InputError(texts.NO_ALLOCATION())
-    n, k = len(instance.agents), len(instance.objects)
+    n = len(instance.agents)
+    k = len(instance.objects)
     if len(answer) != n or any(not isinstance(row, list) or len(row) != k for row in answer):
         raise InputError(texts.WRONG_SHAPE(rows=n, columns=k))
     return {

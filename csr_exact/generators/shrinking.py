@@ -99,7 +99,8 @@ def _simpler_preferences(form: Json) -> Iterator[Json]:
 
 def small_edits(form: Json) -> Iterator[Json]:
     """Each instance that is one edit simpler, with the largest cuts first."""
-    agents, objects = list(form["preferences"])[::-1], list(form["objects"])[::-1]
+    agents = list(form["preferences"])[::-1]
+    objects = list(form["objects"])[::-1]
     constraints = form.get("constraints", [])
     if len(constraints) > 1:
         yield with_constraints(form, [])

@@ -55,7 +55,8 @@ class NumberedList:
             return texts.NUMBERED_EXACTLY(count=count, last=count - 1)
         note = texts.NUMBERED(count=count, last=count - 1, change=decimal_text(self.largest_change))
         if self.lowest_rounded != self.lowest_chance:
-            before, after = decimal_text(self.lowest_chance), decimal_text(self.lowest_rounded)
+            before = decimal_text(self.lowest_chance)
+            after = decimal_text(self.lowest_rounded)
             note = texts.NUMBERED_LOWEST(note=note, before=before, after=after)
         if self.lost:
             note = texts.NUMBERED_LOST(note=note, names=self.lost)

@@ -197,9 +197,11 @@ def finding_of(
             concerns = len(concerned.agents)
             lines.append(_how_many(record, concerned))
     elif reason := _why_not_judged(record, fact):
-        status, lines = texts.NOT_JUDGED(), [reason]
+        status = texts.NOT_JUDGED()
+        lines = [reason]
     else:
-        status, lines = texts.UNDECIDED(), _figures(record, fact) or [_why_undecided(record, fact)]
+        status = texts.UNDECIDED()
+        lines = _figures(record, fact) or [_why_undecided(record, fact)]
     label = _label(fact)
     return PropertyFinding(fact.name, fact.holds, required, label, status, tuple(lines), concerns)
 

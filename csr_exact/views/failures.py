@@ -39,7 +39,8 @@ def _trade(instance: Instance, old: Allocation, new: Allocation, agent: int) -> 
     """The parameters for what the agent gives and gets; none, if nothing changes."""
     before = old.probabilities(agent)
     after = new.probabilities(agent)
-    gives, gets = [], []
+    gives = []
+    gets = []
     for item in sorted({*before, *after}):
         change = after.get(item, 0) - before.get(item, 0)
         if change < 0:
@@ -113,7 +114,8 @@ def _unmet(record: Record, name: str, condition: Condition) -> list[Message]:
 
 
 def _unfairness(record: Record, fact: Fact, most: int) -> list[Message]:
-    instance, witness = subject(record), fact.witness
+    instance = subject(record)
+    witness = fact.witness
     if "envies" in witness:
         return _envy(record, fact)
     if "one_of" in witness:

@@ -37,7 +37,8 @@ def _changes(instance: Instance, given: Allocation, better: Allocation) -> list[
         return []
     lines = []
     for agent, name in enumerate(instance.agents):
-        old, new = given.units[agent].keys(), better.units[agent].keys()
+        old = given.units[agent].keys()
+        new = better.units[agent].keys()
         if old != new:
             loses = [instance.objects[item] for item in sorted(old - new or old)]
             gains = [instance.objects[item] for item in sorted(new - old or new)]

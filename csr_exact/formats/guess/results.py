@@ -234,11 +234,15 @@ class ResultGuess:
             for column in across if wide else ():
                 draft.give([column], "object", AGREED, agent=column.title)
             return wide
-        # With no weights, numbers that each go with several rows make a numbered list.
-        repeated = [c for c in labels if not c.is_key and len(c.distinct) > 1]
-        if not weights and len(repeated) == 1 and len(draft.columns) == 3:
-            draft.give(repeated, "outcome", AGREED)
+        if not weights:
+            self._resolve_numbered(labels)
         return False
+
+    def _resolve_numbered(self, labels: list[Column]) -> None:
+        """Numbers that each go with several rows make a numbered list."""
+        repeated = [c for c in labels if not c.is_key and len(c.distinct) > 1]
+        if len(repeated) == 1 and len(self.draft.columns) == 3:
+            self.draft.give(repeated, "outcome", AGREED)
 
     def _resolve_untitled(self) -> bool:
         """Pairs with no header; or objects as titles, each over the names of those who got it."""

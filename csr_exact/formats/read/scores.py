@@ -41,7 +41,8 @@ def _cells(lines: Sequence[Line], instance: Instance) -> Iterator[_Cell]:
     is_long = len(header) == 3 and not is_name(header[2])
     is_headless = len(header) == 3 and is_name(header[0]) and is_numeric(header[2])
     if is_long or is_headless:
-        for number, cells in lines if is_headless else rows:
+        body = lines if is_headless else rows
+        for number, cells in body:
             if len(cells) != 3:
                 raise InputError(texts.SCORE_ROW().at(f"line {number}"))
             yield number, cells[0], cells[1], cells[2]
@@ -54,7 +55,8 @@ def _cells(lines: Sequence[Line], instance: Instance) -> Iterator[_Cell]:
 
 
 def _from_table(lines: Sequence[Line], instance: Instance) -> Json:
-    agents, objects = Names(instance.agents, "agent"), Names(instance.objects, "object")
+    agents = Names(instance.agents, "agent")
+    objects = Names(instance.objects, "object")
     cells = list(_cells(lines, instance))
     if not cells:
         raise InputError(texts.SCORE_ROW())

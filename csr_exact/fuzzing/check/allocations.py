@@ -26,7 +26,9 @@ def verifier_statements(audit: Audit, name: str) -> list[str]:
 
 def _is_the_rules(calls: TargetCalls, chances: AllocationAnswer) -> bool:
     """Whether the rule's steps prove the answer, or one within the tolerance of it."""
-    instance, outcome, exact = calls.instance, calls.outcome, chances.allocation
+    instance = calls.instance
+    outcome = calls.outcome
+    exact = chances.allocation
     if outcome is None:
         return False
     if chances.tolerance:

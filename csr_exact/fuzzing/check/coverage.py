@@ -59,13 +59,16 @@ class Coverage:
         Those with a random outcome come first. Small ones are cheap and come early, but every size
         gets a turn, and within a size so does every shape and set of features.
         """
-        alike, of_size = Counter[object](), Counter[object]()
-        repeats, turns = {}, {}
+        alike = Counter[object]()
+        of_size = Counter[object]()
+        repeats = {}
+        turns = {}
         for key, case in self.sampled.items():
             alike[group := (key in self.biases, case.shape, case.kinds & VISIBLE)] += 1
             repeats[key] = alike[group]
         for key in sorted(repeats, key=repeats.__getitem__):
-            certain, size = key not in self.biases, self.sampled[key].size
+            certain = key not in self.biases
+            size = self.sampled[key].size
             of_size[certain, size] += 1
             turns[key] = certain, of_size[certain, size] * size
         return [self.sampled[key] for key in sorted(turns, key=turns.__getitem__)]

@@ -43,7 +43,8 @@ def _bad_marginal(
     for agent, row in enumerate(rows):
         due = matrix.probabilities(agent)
         for item in sorted({*row, *due}):
-            given, owed = row.get(item, 0), due.get(item, Fraction(0))
+            given = row.get(item, 0)
+            owed = due.get(item, Fraction(0))
             if abs(given - owed) > tolerance:
                 return texts.BAD_MARGINAL(
                     agent=instance.agents[agent],
@@ -57,7 +58,8 @@ def _bad_marginal(
 
 def judge_decomposer(calls: TargetCalls, matrix: Json) -> None:
     """Check the outcomes and the marginals. Together these imply that the weights add up to 1."""
-    instance, convention = calls.instance, calls.convention
+    instance = calls.instance
+    convention = calls.convention
     reply = calls.ask(convention.call(calls.form, instance, matrix))
     if (answer := parse_reply(reply)) is None:
         raise FailureFound("wrongly infeasible", [texts.SAID_NO_LOTTERY()])
@@ -71,7 +73,8 @@ def judge_decomposer(calls: TargetCalls, matrix: Json) -> None:
     if calls.tolerance is None and given_doubles and not tolerance:
         calls.kinds.add(DOUBLES)
         tolerance = DOUBLE_TOLERANCE
-    rows, due = _marginals(instance, lottery), read_allocation(instance, {"allocation": matrix})
+    rows = _marginals(instance, lottery)
+    due = read_allocation(instance, {"allocation": matrix})
     faults = {
         "outcomes-feasible": _bad_outcome(instance, lottery, tolerance),
         "marginals": _bad_marginal(instance, due, rows, tolerance),

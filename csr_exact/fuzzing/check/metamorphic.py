@@ -38,7 +38,8 @@ RENAMINGS = ("anonymous", "neutral")
 METAMORPHIC = (DETERMINISTIC, *RENAMINGS, *axioms.INCENTIVES, *axioms.JOINT)
 OWN_CELLS = 150  # a user's axiom is not stated on a larger instance
 # How many variations of an instance to try: in the search, and when shrinking or replaying.
-USUAL_TRIES, THOROUGH_TRIES = 12, 150
+USUAL_TRIES = 12
+THOROUGH_TRIES = 150
 
 
 def _is_met(statement: Linear, point: Point, margin: Number) -> bool:
@@ -61,8 +62,11 @@ class Variations:
     def __init__(
         self, calls: TargetCalls, first: AllocationAnswer, reports: AllowedReports, tries: int
     ) -> None:
-        self._calls, self._first, self._tries = calls, first, tries
-        self._form, self._instance = calls.form, calls.instance
+        self._calls = calls
+        self._first = first
+        self._tries = tries
+        self._form = calls.form
+        self._instance = calls.instance
         outside = calls.instance.outside
         objects = [name for item, name in enumerate(calls.instance.objects) if item != outside]
         self._names = list(calls.instance.agents), objects
@@ -89,14 +93,16 @@ class Variations:
         return FailureFound(name, lines, certificate["allocation"], certificate, related)
 
     def repeat(self) -> None:
-        instance, first = self._instance, self._first
+        instance = self._instance
+        first = self._first
         for _ in range(max(2, self._tries // 6)):
             if not (again := self._ask(self._form)):
                 raise self._finding(DETERMINISTIC, [texts.NONE_AGAIN()], None)
             for agent in range(len(instance.agents)):
                 before, after = (c.allocation.probabilities(agent) for c in (first, again[1]))
                 for item in sorted({*before, *after}):
-                    old, new = before.get(item, Fraction(0)), after.get(item, Fraction(0))
+                    old = before.get(item, Fraction(0))
+                    new = after.get(item, Fraction(0))
                     if abs(old - new) > first.tolerance + again[1].tolerance:
                         names = {"agent": instance.agents[agent], "object": instance.objects[item]}
                         line = texts.OTHER_AGAIN(**names, old=old, new=new)
@@ -105,7 +111,8 @@ class Variations:
 
     def _orders(self, count: int) -> Iterator[list[int]]:
         """Permutations other than the identity: two random ones, and then swaps."""
-        random, identity = self._random(), list(range(count))
+        random = self._random()
+        identity = list(range(count))
         shuffled = (random.sample(identity, count) for _ in range(2 if count > 2 else 0))
         yield from (order for order in shuffled if order != identity)
         pairs = list(combinations(identity, 2))
@@ -162,7 +169,9 @@ class Variations:
         return self._answers[profile]
 
     def misreport(self, names: list[str]) -> None:
-        instance, first, lies = self._instance, self._first, self._lies
+        instance = self._instance
+        first = self._first
+        lies = self._lies
         for agent, other in lies.by_one():
             if not (lied := self._answer(other)):
                 continue
@@ -209,7 +218,8 @@ class Variations:
         ]
 
     def jointly(self, name: str) -> None:
-        lies, agents = self._lies, range(len(self._instance.agents))
+        lies = self._lies
+        agents = range(len(self._instance.agents))
         others = [other for _, other in lies.by_one()]
         others += lies.by_groups(lies.truth) if name == axioms.BY_GROUPS else ()
         for other in others:
@@ -226,7 +236,8 @@ class Variations:
                 self._test(axiom.label, axiom.at(self._lies, self._lies.truth))
 
     def _gain(self, name: str, agent: int, lie: Ties, lied: AllocationAnswer) -> list[str]:
-        instance, tops = self._instance, list(top_sets(self._instance.classes(agent)))
+        instance = self._instance
+        tops = list(top_sets(self._instance.classes(agent)))
         before, after = (
             [sum((held.get(o, 0) for o in top), Fraction(0)) for top in tops]
             for held in (c.allocation.probabilities(agent) for c in (self._first, lied))

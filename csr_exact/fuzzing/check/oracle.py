@@ -37,9 +37,12 @@ from csr_exact.messages import fuzzing as texts
 from csr_exact.messages.message import Message
 from csr_exact.rule.solver import InfeasibleError, find_outcome, solve_instance
 
-SKIPPED, HANG = "skipped", "hang"
-CHANGED_INPUT, USED_UP = "changed its input", "used up its input"
-EARLIER_CALLS, CHANCE = "earlier calls", "chance"
+SKIPPED = "skipped"
+HANG = "hang"
+CHANGED_INPUT = "changed its input"
+USED_UP = "used up its input"
+EARLIER_CALLS = "earlier calls"
+CHANCE = "chance"
 
 
 @dataclass(frozen=True)
@@ -156,7 +159,8 @@ class Oracle:
 
     def run(self, job: Job, ask: Callable[[Call], Reply]) -> Trial:
         """Judge the target on one case. `ask` makes a call to it."""
-        form, outcome = job.case.form, job.case.outcome
+        form = job.case.form
+        outcome = job.case.outcome
         instance = read_instance(judged := self.convention.judged(form))
         kinds = {*job.case.kinds} or features_of(
             instance if judged is form else read_instance(form)

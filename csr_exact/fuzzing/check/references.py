@@ -92,7 +92,8 @@ def _judge_placing(calls: TargetCalls, given: AllocationAnswer, due: Allocation,
     """Many assignments can have the least sum of ranks, which the audit has judged already."""
     instance = calls.instance
     unplaced = Ranks(instance).unplaced
-    theirs, ours = total(instance, given.allocation, unplaced), total(instance, due, unplaced)
+    theirs = total(instance, given.allocation, unplaced)
+    ours = total(instance, due, unplaced)
     if theirs > ours + given.tolerance * len(instance.agents) * len(instance.objects):
         line = texts.PLACES_FEWER(unplaced=theirs, reference=name, due=ours)
         raise _unequal(calls, given, line)

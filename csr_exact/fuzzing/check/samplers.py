@@ -30,10 +30,13 @@ from csr_exact.fuzzing.run.sandbox import Reply
 from csr_exact.messages import fuzzing as texts
 
 FALSE_ALARM = Fraction(1, 10**6)
-FEWEST_DRAWS, MANY_DRAWS, MOST_DRAWS = 32, 16_384, 16_777_216
+FEWEST_DRAWS = 32
+MANY_DRAWS = 16_384
+MOST_DRAWS = 16_777_216
 _BATCH = 2_048
 SAMPLER_PROPERTIES = ("feasible", "serial-rule")
-IMPOSSIBLE, FREQUENCIES = "impossible outcome", "frequencies"
+IMPOSSIBLE = "impossible outcome"
+FREQUENCIES = "frequencies"
 
 
 class Event(NamedTuple):
@@ -119,7 +122,8 @@ class Sampling:
 
     def _impossibility(self, whole: Allocation) -> tuple[str, str] | None:
         """The kind of failure and the reason, if a right sampler could never draw this."""
-        instance, slacks = self._instance, row_slacks(self._instance, whole)
+        instance = self._instance
+        slacks = row_slacks(self._instance, whole)
         for violation in violations(instance, whole, slacks):
             return "feasible", violation.description
         if not self._follows_rule:
@@ -160,7 +164,8 @@ class Sampling:
         return Allocation(list(map(dict, units)), self._draws)
 
     def _misfit(self, event: Event, hits: int, tally: Allocation) -> FailureFound:
-        instance, rank = self._instance, self._rank[event.agent]
+        instance = self._instance
+        rank = self._rank[event.agent]
         items = [instance.objects[o] for o in rank if rank[o] in event.classes]
         line = texts.MISFIT(
             agent=instance.agents[event.agent],
@@ -180,10 +185,12 @@ class Sampling:
         A right sampler fails with probability at most `level`. For any sampler, the bound on the
         bias is wrong with at most that probability.
         """
-        tally, draws = self._tally(), self._draws
+        tally = self._tally()
+        draws = self._draws
         score = deviation = Fraction(0)
         for event in events:
-            held, rank = tally.units[event.agent], self._rank[event.agent]
+            held = tally.units[event.agent]
+            rank = self._rank[event.agent]
             hits = sum(times for item, times in held.items() if rank[item] in event.classes)
             if frequencies.is_too_far(hits, draws, event.chance, level / len(events)):
                 raise self._misfit(event, hits, tally)
@@ -195,10 +202,12 @@ class Sampling:
         return score, deviation + frequencies.confidence_radius(draws, level / chances)
 
     def _draw_and_test(self, plan: DrawPlan, level: Fraction, seconds: float) -> Fraction | None:
-        events, start = list(self._events()) if self._follows_rule else [], time.monotonic()
+        events = list(self._events()) if self._follows_rule else []
+        start = time.monotonic()
         certain = self._follows_rule and not events
         planned = min(plan.draws_if_certain if certain else plan.draws, MOST_DRAWS)
-        draws, bias = FEWEST_DRAWS // 4 if certain else FEWEST_DRAWS, Fraction(1)
+        draws = FEWEST_DRAWS // 4 if certain else FEWEST_DRAWS
+        bias = Fraction(1)
         for look in count(1):
             while self._draws < draws and (look == 1 or time.monotonic() - start <= seconds):
                 self._draw(draws - self._draws)

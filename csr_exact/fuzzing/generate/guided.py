@@ -52,7 +52,9 @@ class GuidedGenerator:
         self, scope: Scope, seed: int | str, *, examples: int | None = None, effort: int = 1
     ) -> None:
         """`effort` is the number of candidates from which each instance is chosen."""
-        self._scope, self._domain, self._effort = scope, scope.domain, effort
+        self._scope = scope
+        self._domain = scope.domain
+        self._effort = effort
         self._random = Random(f"fuzz/{seed}")
         self._ramp = RAMP if examples is None else max(1, min(RAMP, examples * 2 // 3))
         self._index = 0
@@ -119,7 +121,8 @@ class GuidedGenerator:
         """Solve an instance, if it is in scope and new. `made` is what its generator put in."""
         if form is None or not (read := self._scope.read(form)):
             return None
-        (instance, shown), convention = read, self._scope.convention
+        (instance, shown) = read
+        convention = self._scope.convention
         decomposing = convention.role == "decomposer"
         if not decomposing and (key := self._identity(form, instance)) in self._keys:
             return None
@@ -194,7 +197,8 @@ class GuidedGenerator:
 
     def _with_close_breakpoints(self) -> Candidate | None:
         """An unconstrained instance in which two objects run out at almost the same time."""
-        domain, most = self._domain, min(self._largest_size(), 24)
+        domain = self._domain
+        most = min(self._largest_size(), 24)
         square = min(most, domain.agents, domain.objects)
         form = None
         if square >= 6 and domain.forced <= {"ties", "outside"} and self._random.random() < 0.45:
@@ -217,7 +221,8 @@ class GuidedGenerator:
 
         These are frequent at the start of a run, and rare later.
         """
-        index, early = self._index, self._index < RAMP + 4
+        index = self._index
+        early = self._index < RAMP + 4
         if index % 4 == 3 and (early or (index + 1) % (16 if index < 300 else 128) == 0):
             tries = (self._fresh(self._largest_size(), full=True) for _ in range(10))
         elif (focus := self._rarest_feature()) and (not self._kinds[focus] or index % 8 == 0):

@@ -19,7 +19,9 @@ Change = Callable[[], Json | None]
 
 class Mutation:
     def __init__(self, random: Random, case: FuzzCase, features: frozenset[str]) -> None:
-        self._random, self._case, self._features = random, case, features
+        self._random = random
+        self._case = case
+        self._features = features
         self._form = case.form
         self._agent = random.choice(list(case.form["preferences"]))
         self._ties = [tie[:] for tie in ties_of(case.form["preferences"][self._agent])]
@@ -72,7 +74,8 @@ class Mutation:
         if not (ties := self._ties):
             return None
         source = self._random.choice(ties)
-        item, place = source.pop(self._random.randrange(len(source))), self._early(len(ties))
+        item = source.pop(self._random.randrange(len(source)))
+        place = self._early(len(ties))
         if self._random.random() < 0.7:
             ties[place].insert(self._random.randint(0, len(ties[place])), item)
         else:
@@ -109,7 +112,8 @@ class Mutation:
         """Add an object and a copy of the agent, unless constraints would have to name them."""
         if "bihierarchy" in self.kinds or "bundles" in self.kinds:
             return None
-        lists, supplies = dict(self._form["preferences"]), self._form["objects"]
+        lists = dict(self._form["preferences"])
+        supplies = self._form["objects"]
         agent = next(name for name in map(str, count(len(lists) + 1)) if name not in lists)
         item = next(name for name in map("z{}".format, count(1)) if name not in supplies)
         lists[agent] = lists[self._agent]
@@ -163,7 +167,8 @@ class Mutation:
 
     def _add_tight_bound(self) -> Json | None:
         """Add a bound that binds just before or after something else, which gives a tiny gap."""
-        random, form = self._random, self._form
+        random = self._random
+        form = self._form
         if not self._case.outcome or "bihierarchy" in self.kinds:
             return None
         held = self._case.outcome["allocation"]
@@ -173,6 +178,7 @@ class Mutation:
         sharers = [agent for agent in held if item in held[agent] and random.random() < 0.4]
         agents = list(dict.fromkeys([self._agent, *sharers]))
         objects = list(dict.fromkeys([item, *(o for o in own if random.random() < 0.25)]))
-        row, rows = self._tight_row(held, agents, objects), list(form.get("constraints", ()))
+        row = self._tight_row(held, agents, objects)
+        rows = list(form.get("constraints", ()))
         rows.insert(random.randint(0, len(rows)), row)
         return {**form, "constraints": rows} if len(rows) <= 16 else None

@@ -171,7 +171,8 @@ class Scope:
         present = features_of(read_instance(form)) & VISIBLE
         present |= {"constraints"} & form.keys()
         present |= form.keys() & {"bundles", "forbidden", "permitted"}
-        convention, role = self.convention, self.convention.role
+        convention = self.convention
+        role = self.convention.role
         if role == "decomposer":
             present -= {"ties", "incomplete"} | ({"constraints"} if convention.arguments else set())
             if not convention.arguments and present - {"rectangular"}:
@@ -190,7 +191,8 @@ class Scope:
         """The instance to judge by, and the form's visible features; or None if out of scope."""
         if "objects" not in form:
             return None
-        domain, judged = self.domain, self.convention.judged(form)
+        domain = self.domain
+        judged = self.convention.judged(form)
         try:
             instance = read_instance(judged)
             shown = features_of(instance if judged is form else read_instance(form))

@@ -39,7 +39,8 @@ def _rows(instance: Instance, convention: Convention, answer: Json) -> Json:
 
 
 def _from_matrix(instance: Instance, convention: Convention, rows: list[Any]) -> Json:
-    n, k = len(instance.agents), len(instance.objects)
+    n = len(instance.agents)
+    k = len(instance.objects)
     widths = (k - 1, k) if convention.open_ended else (k,)
     lengths = {len(row) if isinstance(row, list) else -1 for row in rows}
     shape = (len(rows), lengths.pop() if len(lengths) == 1 else -1)
@@ -67,7 +68,8 @@ def _by_agent(columns: Json) -> Json:
 
 
 def _from_mapping(instance: Instance, convention: Convention, answer: Json) -> Json:
-    first, given = convention.first_index or 0, dict(bare_allocation(answer, instance))
+    first = convention.first_index or 0
+    given = dict(bare_allocation(answer, instance))
     if convention.transposed:
         given = _by_agent(given)
     rows = _rows(instance, convention, given)
@@ -95,7 +97,8 @@ def read_chances(instance: Instance, convention: Convention, answer: object) -> 
 def with_remainders(instance: Instance, chances: Json, tolerance: Number) -> Json:
     """Fill each agent's demand with the outside option, unless the answer gives her some."""
     assert instance.outside is not None
-    outside, result = instance.objects[instance.outside], dict(chances)
+    outside = instance.objects[instance.outside]
+    result = dict(chances)
     for agent, demand in zip(instance.agents, instance.demands, strict=False):
         row = chances.get(agent, {})
         rest = demand - sum(read_number(chance, agent) for chance in row.values())

@@ -122,7 +122,9 @@ class _ArgumentBuilder(NamedTuple):
         return number_json(value) if self.convention.exact else float(value)
 
     def preferences(self) -> list[Any]:
-        instance, takes, count = self.instance, self.convention.takes, self.width
+        instance = self.instance
+        takes = self.convention.takes
+        count = self.width
         if takes == "matrix":
             rows = protocol.rank_matrix(instance, self.convention.first_rank)
             return [row[:count] for row in rows]
@@ -156,7 +158,8 @@ class _ArgumentBuilder(NamedTuple):
     def quotas(self) -> list[Json]:
         """Every bounded set of cells: the rows, then the columns, then the constraints."""
         instance = self.instance
-        agents, objects = range(len(instance.agents)), range(len(instance.objects))
+        agents = range(len(instance.agents))
+        objects = range(len(instance.objects))
         quotas: list[Json] = [
             {"cells": [[i, o] for o in objects], "min": demand, "max": demand}
             for i, demand in zip(agents, instance.demands, strict=False)
@@ -172,8 +175,10 @@ class _ArgumentBuilder(NamedTuple):
         return quotas + list(by_cells.values())
 
     def argument(self, name: str) -> CallArgument:
-        convention, instance = self.convention, self.instance
-        n, numbered = len(instance.agents), convention.numbered
+        convention = self.convention
+        instance = self.instance
+        n = len(instance.agents)
+        numbered = convention.numbered
         whole: Json = {
             "instance": lambda: self.form,
             "allocation": lambda: self.matrix,
@@ -195,7 +200,8 @@ class _ArgumentBuilder(NamedTuple):
             "speeds": lambda: list(map(self.number, instance.speeds[:n])),
             "tiers": lambda: instance.tiers[:n],
         }
-        values, fractions = listed[name](), convention.exact and name in ("matrix", "speeds")
+        values = listed[name]()
+        fractions = convention.exact and name in ("matrix", "speeds")
         if not numbered and name != "matrix":
             keys = instance.objects if name in _BY_OBJECT else instance.agents
             values = dict(zip(keys, values, strict=False))

@@ -16,10 +16,15 @@ from checkers import InputError
 from csr_exact.generators import protocol
 
 # The first byte of each line from the host.
-READY, UNUSABLE, ANSWER, SINGLE_PRECISION, RAISED = "+", "!", "=", "~", "^"
+READY = "+"
+UNUSABLE = "!"
+ANSWER = "="
+SINGLE_PRECISION = "~"
+RAISED = "^"
 SEPARATOR = "\x1e"  # between the answers to one request; JSON never holds it
 CHANGED = "\x07"  # after the answers, if a report of changed arguments follows
-_BATCH_SECONDS, _BATCH_BYTES = 0.02, 100_000
+_BATCH_SECONDS = 0.02
+_BATCH_BYTES = 100_000
 _SKIPPING_ERRORS = ("UnsatisfiedAssumption", "LimitError")
 
 
@@ -96,7 +101,9 @@ def _snapshot(arguments: list[Any]) -> str:
 
 def _contents(snapshot: str) -> tuple[int, Counter[float]]:
     """How many names and numbers a snapshot holds, and how often it holds each number."""
-    count, numbers, waiting = 0, Counter[float](), json.loads(f"[{snapshot}]", parse_constant=str)
+    count = 0
+    numbers = Counter[float]()
+    waiting = json.loads(f"[{snapshot}]", parse_constant=str)
     while waiting:
         value = waiting.pop()
         if isinstance(value, list | dict):
@@ -111,7 +118,8 @@ def _change_report(before: str, after: str) -> str:
     """Whether entries were removed or numbers overwritten, and what is left; empty if unchanged."""
     if before == after:
         return ""
-    (count, numbers), (count_after, numbers_after) = _contents(before), _contents(after)
+    (count, numbers) = _contents(before)
+    (count_after, numbers_after) = _contents(after)
     return CHANGED + json.dumps([count_after < count or bool(numbers - numbers_after), after[:250]])
 
 
@@ -131,7 +139,8 @@ def _call(function: Callable[..., Any], arguments: list[Any]) -> str:
 
 def answer_request(function: Callable[..., Any], line: str) -> str:
     """Each call gets its own copy of the arguments. The first copy is checked for changes."""
-    arguments, deadline = _arguments(line), time.monotonic() + _BATCH_SECONDS
+    arguments = _arguments(line)
+    deadline = time.monotonic() + _BATCH_SECONDS
     before = _snapshot(arguments)
     reply = _call(function, arguments)
     for _ in range(json.loads(line)["times"] - 1):
@@ -153,7 +162,8 @@ def host(named: str | Callable[..., Any], requests: int, answers: int, noise: in
         for stream in (1, 2):
             os.dup2(noise, stream)
         sys.stdout = sys.stderr = os.fdopen(noise, "w", buffering=1, errors="backslashreplace")
-        lines, out = os.fdopen(requests), os.fdopen(answers, "w", buffering=1)
+        lines = os.fdopen(requests)
+        out = os.fdopen(answers, "w", buffering=1)
         if "numpy.random" in sys.modules:
             # Unlike Python's own, NumPy's generator would repeat itself in every fork.
             sys.modules["numpy.random"].seed()

@@ -111,7 +111,8 @@ class Sandbox:
     """
 
     def __init__(self, target: Target, lifeline: int) -> None:
-        self._target, self._lifeline = target, lifeline
+        self._target = target
+        self._lifeline = lifeline
         self._patience = target.timeout
         # Seconds for the quickest answer, the slowest, and the quickest from a new process.
         self._quickest = self._slowest = self._startup = 0.0
@@ -128,9 +129,11 @@ class Sandbox:
         line: bool,
     ) -> Reply:
         """Read until the process ends or, with `line`, until it has answered."""
-        data, live = {pipe: bytearray() for pipe in pipes}, list(pipes)
+        data = {pipe: bytearray() for pipe in pipes}
+        live = list(pipes)
         output, noise = data.values()
-        deadline, status = time.monotonic() + seconds, None
+        deadline = time.monotonic() + seconds
+        status = None
         while True:
             wait = 0 if status is not None else 0.02 if live else 0.0005
             ready, _, _ = select.select([*live, self._lifeline], [], [], wait)
@@ -167,8 +170,11 @@ class Sandbox:
         return _check_started(reply)
 
     def _start_host(self) -> _Host:
-        requests, answers, noise = os.pipe(), os.pipe(), os.pipe()
-        ours, theirs = (requests[1], answers[0], noise[0]), (requests[0], answers[1], noise[1])
+        requests = os.pipe()
+        answers = os.pipe()
+        noise = os.pipe()
+        ours = (requests[1], answers[0], noise[0])
+        theirs = (requests[0], answers[1], noise[1])
         if self._target.function is None:
             stdin, stdout, stderr = theirs
             command = _start(self._target.command or "", stdin=stdin, stdout=stdout, stderr=stderr)
@@ -202,9 +208,12 @@ class Sandbox:
         return reply
 
     def _ask_host(self, request: bytes) -> Reply:
-        is_function, patience = self._target.function is not None, self._patience
+        is_function = self._target.function is not None
+        patience = self._patience
         if self._host is None:
-            self._host, self.history, patience = self._start_host(), [], self._target.timeout
+            self._host = self._start_host()
+            self.history = []
+            patience = self._target.timeout
             if self._startup:
                 patience = min(patience, self._patience + 3 * self._startup)
             if is_function:
@@ -245,7 +254,9 @@ class Sandbox:
         return self.send(self._request(given), hurry=hurry, probe=probe)
 
     def send(self, request: bytes, *, hurry: bool = False, probe: bool = False) -> Reply:
-        target, start, first = self._target, time.monotonic(), self._host is None
+        target = self._target
+        start = time.monotonic()
+        first = self._host is None
         self._patience = target.timeout
         if probe and self._quickest:
             self._patience = min(target.timeout, target.timeout / 50 + 2 * self._quickest)

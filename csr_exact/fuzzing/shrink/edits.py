@@ -15,11 +15,13 @@ _KEY_ORDER = ("objects", "outside", "unranked", "preferences")
 
 def _halvings(form: Json) -> Iterator[Json]:
     """Delete many agents or objects at once, which shrinks a large instance quickly."""
-    agents, objects = list(form["preferences"]), list(form["objects"])
+    agents = list(form["preferences"])
+    objects = list(form["objects"])
     width = max(len(agents), len(objects)) // 2
     while width >= 3:
         for start in range(0, max(len(agents), len(objects)), width):
-            some, things = agents[start : start + width], objects[start : start + width]
+            some = agents[start : start + width]
+            things = objects[start : start + width]
             fewer = reduce(without, some, form)
             yield fewer
             for base in (fewer, form):
@@ -78,7 +80,8 @@ def edits(form: Json) -> Iterator[Json]:
 
 def deletions(form: Json) -> Iterator[Json]:
     """Only those edits that delete agents or objects."""
-    agents, objects = list(form["preferences"])[::-1], list(form["objects"])[::-1]
+    agents = list(form["preferences"])[::-1]
+    objects = list(form["objects"])[::-1]
     yield from _halvings(form)
     yield from (without(form, agent, item) for agent, item in zip(agents, objects, strict=False))
     yield from (without(form, agent=agent) for agent in agents)
