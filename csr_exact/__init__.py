@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from checkers._released import finder
 from csr_exact._released import table
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 if TYPE_CHECKING:
     from checkers import InputError as InputError

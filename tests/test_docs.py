@@ -54,12 +54,15 @@ def test_examples_and_links(page, tmp_path, monkeypatch):
 
 
 def test_limits_are_stated_as_they_are():
-    rows = re.findall(
-        r"\| ([0-9,]+)[^|]*\| `([\w.]+)\.(\w+)` \|", (ROOT / "docs" / "limits.md").read_text()
-    )
-    assert len(rows) > 15
-    for stated, module, name in rows:
-        assert getattr(import_module(module), name) == int(stated.replace(",", "")), name
+    """Each line of limits.txt has a constant, and the words of its row in the manual."""
+    page = (ROOT / "docs" / "limits.md").read_text("utf-8")
+    stated = dict(re.findall(r"(?m)^\| (.*) \| ([0-9,]+) \|$", page))
+    lines = (ROOT / "tests" / "released" / "limits.txt").read_text("utf-8").splitlines()
+    assert len(lines) == len(stated)
+    for line in lines:
+        constant, _, what = line.partition(" ")
+        module, _, name = constant.rpartition(".")
+        assert stated[what] == f"{getattr(import_module(module), name):,}", constant
 
 
 def test_the_api_page_names_everything_public():

@@ -7,11 +7,11 @@ The guard can only refuse to give a verdict. It never changes one.
 
 import sys
 import threading
-import time
 from collections.abc import Callable, Iterator, Mapping
 from typing import TypeVar
 
 from checkers.core.errors import LimitError
+from checkers.core.thread_clock import Clock, own_clock
 
 BASE_SECONDS, SECONDS_PER_MEGABYTE = 5, 150  # of CPU time
 BASE_MEGABYTES, MEGABYTES_PER_MEGABYTE = 1_000, 200  # of memory
@@ -46,16 +46,18 @@ def _peak_megabytes() -> int:
 
 
 class _Watcher(threading.Thread):
-    def __init__(self, data: object, seconds: float) -> None:
-        super().__init__(daemon=True)
-        self.finished, self.overrun = threading.Event(), ""
-        self._checker, self._sizes, self._seconds = threading.get_ident(), _sizes(data), seconds
-        self._start_time, self._start_memory = self._cpu_time(), _peak_megabytes()
+    """Watches the thread that makes it, whose processor time is given by `cpu_time`."""
 
-    def _cpu_time(self) -> float:
-        if hasattr(time, "pthread_getcpuclockid"):
-            return time.clock_gettime(time.pthread_getcpuclockid(self._checker))
-        return time.process_time()
+    def __init__(self, data: object, seconds: float, cpu_time: Clock) -> None:
+        super().__init__(daemon=True)
+        self.finished = threading.Event()
+        self.overrun = ""  # why the checker was stopped
+        self._checker = threading.get_ident()
+        self._sizes = _sizes(data)
+        self._seconds = seconds
+        self._cpu_time = cpu_time
+        self._start_time = cpu_time()
+        self._start_memory = _peak_megabytes()
 
     def run(self) -> None:
         size = 0
@@ -92,13 +94,14 @@ def guarded(check: Callable[[], T], data: object, seconds: float | None = None) 
     """
     if sys.platform == "emscripten":
         return check()
-    watcher = _Watcher(data, BASE_SECONDS if seconds is None else seconds)
-    watcher.start()
-    try:
+    with own_clock() as cpu_time:
+        watcher = _Watcher(data, BASE_SECONDS if seconds is None else seconds, cpu_time)
+        watcher.start()
         try:
-            return check()
-        finally:
-            watcher.finished.set()
-            watcher.join()
-    except _Overrun:
-        raise LimitError(watcher.overrun) from None
+            try:
+                return check()
+            finally:
+                watcher.finished.set()
+                watcher.join()
+        except _Overrun:
+            raise LimitError(watcher.overrun) from None

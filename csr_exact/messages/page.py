@@ -4,7 +4,11 @@ from csr_exact.messages.message import Text
 
 # Serving and exporting
 
-PORT_IN_USE = Text("port-unusable", "Cannot listen on port {port:verbatim}: {cause}.")
+PORT_IN_USE = Text(
+    "port-in-use",
+    "Port {port:verbatim} is already in use by another program. Choose another with {option.port}.",
+)
+PORT_UNUSABLE = Text("port-unusable", "Cannot listen on port {port:verbatim}: {cause}.")
 NO_NPM = Text("no-npm", "The site's libraries are fetched with npm, which is not installed.")
 DOWNLOAD_FAILED = Text(
     "download-failed", "{tool} could not fetch the site's libraries. It said: {said}"

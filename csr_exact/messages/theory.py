@@ -84,6 +84,12 @@ OTHER_SIZE_IN_FILE = Text(
     "other-size-in-file",
     "The file's agents or objects do not number as {option.agents} and {option.objects} say.",
 )
+NEEDS_SAT_SOLVER = Text(
+    "needs-sat-solver",
+    "This search needs the package python-sat, which is not installed. On Windows on Arm it is "
+    "left out, because it needs a compiler there. All else works without it, and so does verifying "
+    "a theorem.",
+)
 NEEDS_DASK = Text(
     "needs-dask", '{option.scheduler} needs Dask. Install csr-exact with its "cluster" extra.'
 )

@@ -10,10 +10,11 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from pysat.solvers import Glucose4
 
+from checkers import InputError
 from csr_exact.budget import TimeBudget
 from csr_exact.integer.interrupts import run_interruptibly
+from csr_exact.messages import theory as texts
 from csr_exact.theorems.efficiency import EfficiencyOracle
 from csr_exact.theorems.encoding import Conflict, Encoding, Formula
 from csr_exact.theorems.relaxation import TOLERANCE, ColumnMap, Relaxation, Vector, Violations
@@ -39,6 +40,10 @@ class SatSolver:
     """A SAT solver, with a variable for each atom and for each alternative of several atoms."""
 
     def __init__(self) -> None:
+        try:
+            from pysat.solvers import Glucose4
+        except ImportError:
+            raise InputError(texts.NEEDS_SAT_SOLVER()) from None
         self.sat: Any = Glucose4()
         self._variables: dict[object, int] = {}
 

@@ -6,6 +6,7 @@ so no other site can either. The page's files are held in memory, and no request
 """
 
 import asyncio
+import errno
 import json
 import os
 import secrets
@@ -108,8 +109,9 @@ def serve(port: int, announce: Callable[[str], None]) -> None:
     try:
         listener = socket.create_server((LOOPBACK, port))
     except OSError as error:
-        cause = os.strerror(error.errno or 0)
-        raise InputError(texts.PORT_IN_USE(port=str(port), cause=cause)) from None
+        if error.errno == errno.EADDRINUSE:
+            raise InputError(texts.PORT_IN_USE(port=str(port))) from None
+        raise InputError(texts.PORT_UNUSABLE(port=str(port), cause=error.strerror)) from None
     with listener:
         site = Site(listener.getsockname()[1])
         config = uvicorn.Config(
