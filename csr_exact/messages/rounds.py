@@ -242,7 +242,7 @@ FIRST_IS_NO_TABLE = Text(
 
 # One person's reasons
 
-CAME_LATE = Text("came-late", "{name:quoted} came late, and joined in round {number}.")
+CAME_LATE = Text("joined-in-round", "{name:quoted} came late, and joined in round {number}.")
 GAVE_UP = Text("gave-up-seat", "{name:quoted} gave up the seat of round {number}, and stayed in.")
 KEEPS = Text(
     "keeps-seat",
