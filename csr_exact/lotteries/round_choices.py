@@ -108,17 +108,22 @@ def choices(
     """What to do about a conflict among these `rows`. `free` does not yet keep any seat."""
     found = {str(message): message for message in _too_few_seats(free, held, link)}
     constraints = {each["name"]: each for each in own_constraints(free, 0)}
+    in_the_way: dict[str, None] = {}
+    explained: set[str] = set()
     for row in rows:
         if (name := _constraint_of(row, constraints)) is None:
             continue
-        message = _below_minimum(constraints[name], row, free, held, link)
-        if message is None:
-            name = name_to_lift(constraints[name])
-            lift = setting_remedy("lift", (name,), texts.TO_END_IT())
-            message = texts.IN_THE_WAY(name=name).with_remedies(
-                lift, _release(texts.TO_PLACE_ANEW())
-            )
-        found[str(message)] = message
+        if message := _below_minimum(constraints[name], row, free, held, link):
+            found[str(message)] = message
+            explained.add(name)
+        else:
+            in_the_way[name] = None
+    for name in in_the_way:
+        if name not in explained:
+            whole = _name_to_lift(constraints[name])
+            lift = setting_remedy("lift", (whole,), texts.TO_END_IT())
+            message = texts.IN_THE_WAY(name=whole).with_remedies(lift, _release(texts.TO_PLACE_ANEW()))
+            found[str(message)] = message
     if not found:
         more = setting_remedy("seats", (Blank("OBJECT=N"),), texts.TO_ADD_SEATS())
         return [texts.TOO_FEW_FOR_ALL().with_remedies(more, _release(texts.TO_PLACE_ANEW()))]

@@ -20,7 +20,10 @@ from csr_exact.certificates import Json
 from csr_exact.lotteries.patching import chain_patches
 from csr_exact.messages import rounds as texts
 from csr_exact.messages.names import unknown_name
+from csr_exact.rule.conflict import without_blame
 from csr_exact.sizes import with_sized_seats
+
+MOST_TO_BLAME = 20  # constraints that keep seats
 
 
 @dataclass(frozen=True, repr=False)
@@ -167,7 +170,11 @@ def with_keeping(free: Instance, keeping: Sequence[Mapping[str, Any]]) -> Instan
     if not keeping:
         return free
     constraints = [*free.source.get("constraints", []), *keeping]
-    return read_instance(free.source | {"constraints": constraints})
+    instance = read_instance(free.source | {"constraints": constraints})
+    if len(keeping) > MOST_TO_BLAME:
+        # To find the fewest holders who stand in the way takes minutes, and helps nobody.
+        return without_blame(instance)
+    return instance
 
 
 def round_json(earlier: EarlierRounds, instance: Instance, link: RoundLink) -> Json:

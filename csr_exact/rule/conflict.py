@@ -41,6 +41,17 @@ def with_flex(instance: Instance, flex: Mapping[str, Number]) -> FlexibleInstanc
     return FlexibleInstance(**own, flex=flex)
 
 
+class UnblamedInstance(Instance):
+    """An instance for which any proof of a conflict will do, with no search for the smallest."""
+
+
+def without_blame(instance: Instance) -> UnblamedInstance:
+    own = {each.name: getattr(instance, each.name) for each in fields(Instance) if each.init}
+    result = UnblamedInstance(**own)
+    object.__setattr__(result, "unedited", instance.unedited)
+    return result
+
+
 def refute(instance: Instance, rows: Sequence[Row]) -> dict[str, int] | None:
     """Farkas multipliers by label if these rows cannot all be met."""
     if not all(instance.allowed):
@@ -170,6 +181,8 @@ def counting_proof(instance: Instance) -> Json | None:
 def infeasibility_proof(instance: Instance, farkas: dict[str, int]) -> Json:
     if not all(instance.allowed):
         return {"conflict": [], "multipliers": {}}
+    if isinstance(instance, UnblamedInstance):
+        return {"conflict": _names(instance, farkas), "multipliers": multipliers_json(farkas)}
     farkas, points = _minimal_conflict(instance, farkas)
     names = _names(instance, farkas)
     proof: Json = {"conflict": names, "multipliers": multipliers_json(farkas)}

@@ -25,12 +25,17 @@ def instance_of(name):
     return getattr(generators, kind)(*map(int, sizes))
 
 
-def commands(form, folder, leavers):
+def commands(form, folder, leavers, replaced):
     """By title, each command and the certificate that it writes."""
     instance = folder / "instance.json"
     instance.write_text(json.dumps(form))
     first, listed = folder / "first.json", folder / "listed.json"
-    drops = [f"--drop={name}" for name in Random(0).sample(list(form["preferences"]), leavers)]
+    gone = Random(0).sample(list(form["preferences"]), leavers)
+    drops = [f"--drop={name}" for name in gone]
+    if replaced:
+        late = {"preferences": {f"after {name}": form["preferences"][name] for name in gone}}
+        (folder / "late.json").write_text(json.dumps(late))
+        drops += ("--late", folder / "late.json")
     later = ["redraw", first, *drops, "--seed", "second"]
     return {
         "first draw": (["draw", instance, "--seed", "first"], first),
@@ -44,11 +49,12 @@ def commands(form, folder, leavers):
     }
 
 
-def measure(name, leavers, runs):
+def measure(name, args):
     times, sizes = {}, {}
     with TemporaryDirectory() as temporary:
-        jobs = commands(instance_of(name), Path(temporary), leavers)
-        for _ in range(runs):
+        jobs = commands(instance_of(name), Path(temporary), args.leavers, args.replaced)
+        jobs = {title: job for title, job in jobs.items() if title not in args.without}
+        for _ in range(args.runs):
             for title, (words, certificate) in jobs.items():
                 done, seconds = timed(*OURS, *words, "-o", certificate)
                 times[title] = min(seconds, times.get(title, seconds))
@@ -66,11 +72,13 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("instances", nargs="+")
     parser.add_argument("--leavers", type=int, default=200)
+    parser.add_argument("--replaced", action="store_true", help="a latecomer comes for each leaver")
+    parser.add_argument("--without", metavar="TITLE", action="append", default=[])
     parser.add_argument("--runs", type=int, default=3)
     args = parser.parse_args()
     print("instance | command | time | over the first draw's | certificate")
     for name in args.instances:
-        measure(name, args.leavers, args.runs)
+        measure(name, args)
 
 
 if __name__ == "__main__":
