@@ -90,6 +90,8 @@ PLAIN_HELP = {
     "skip_line": "their numbers, as in 2, 41",
     "transposed": "for a table that has a column for each {term.agent}",
     "accept": 'the questions that you have answered with "It is right as it stands"',
+    "outside": "what the lists call going without",
+    "owner": "for priorities: the column of the seats that says who runs each {term.object}",
     "ex_post": "the chances change as far as it takes for no draw to break a quota",
 }
 # What a button says, where the label of the option's control would be obscure.
@@ -146,7 +148,13 @@ TO_LET_GO_WITHOUT = Text("to-let-go-without", "Not everyone then has to get a pl
 TO_FILL_UP = Text(
     "to-fill-up", "A minimum can then be met with {term.agents} who did not ask for it"
 )
+SEATS_AS_A_NUMBER = Text("seats-as-a-number", "Give the further seats as a whole number.")
 NAME_THE_NUMBERS = Text("name-the-numbers", "Say which public numbers will decide the draw.")
+DRAW_INSTEAD = Text("draw-instead", "Draw lots instead")
+DRAWING_NEEDS = Text(
+    "drawing-needs",
+    "It also decides who must leave, where there are too few seats. It needs new public numbers.",
+)
 NOTHING_CHANGED = Text(
     "nothing-changed",
     "Nothing has changed since the last round. Say who has left, who came late, or which seats "

@@ -93,8 +93,11 @@ ONLY_AN_AUDIT = Text(
 ONLY_OTHER = Text(
     "only-other", "This file is no draw. It is a proof of another kind, and shows nobody's place."
 )
-AUDIT_MET = Text("audit-met", "What the audit required holds: {labels:all}.")
-AUDIT_UNMET = Text("audit-unmet", "Not all that the audit required holds: {labels:all}.")
+AUDIT_MET = Text("audit-met", "What the audit required holds. {labels:spaced}")
+AUDIT_MET_WITHIN = Text(
+    "audit-met-within", "What the audit required holds only with that allowance. {labels:spaced}"
+)
+AUDIT_UNMET = Text("audit-unmet", "Not all that the audit required holds. {labels:spaced}")
 AUDIT_ALLOWANCE = Text(
     "audit-allowance", "Its author allowed each chance to be off by {points} percentage points."
 )
@@ -230,6 +233,9 @@ FACTS_THAT_HOLD = {
     "most-placed": Text("fact-most", "As many are placed as can be."),
     "near-rule": Text("fact-near", "The chances are within a proved distance of the rule's ideal."),
 }
+NOT_BOUND = Text(
+    "fact-no-source", "Where the numbers came from. The plan names no source for them."
+)
 SIGNATURE_CHECKED = Text("signature-checked", "The random value has drand's own signature.")
 STATEMENT = Text("statement", "{statement:verbatim}.")
 NOT_AVERAGES = Text(

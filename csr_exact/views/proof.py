@@ -147,6 +147,8 @@ def _fact_line(fact: Fact, kind: str | None) -> Message | None:
         if fact.name == "seed-bound" and is_signed:
             return texts.SIGNATURE_CHECKED()
         return texts.FACTS_THAT_HOLD[fact.name]()
+    if fact.name == "seed-bound" and not fact.relative_to:
+        return texts.NOT_BOUND()
     if fact.implied or (fact.holds and is_qualified):
         return None
     return texts.STATEMENT(statement=capitalised(fact.statement))

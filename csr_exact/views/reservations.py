@@ -155,7 +155,8 @@ def _audit_reservations(record: Record) -> list[Message]:
     if unmet:
         return [*found, texts.AUDIT_UNMET(labels=unmet)]
     if view.passed:
-        return [*found, texts.AUDIT_MET(labels=[finding.label for finding in view.required])]
+        text = texts.AUDIT_MET_WITHIN if tolerance > NEGLIGIBLE else texts.AUDIT_MET
+        return [*found, text(labels=[finding.label for finding in view.required])]
     return found
 
 

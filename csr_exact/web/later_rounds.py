@@ -9,6 +9,7 @@ from csr_exact.api.hidden_names import key_bytes
 from csr_exact.api.keys import codes_in
 from csr_exact.api.latecomers import Latecomers, read_latecomers
 from csr_exact.api.people import changeable, opened_rounds
+from csr_exact.api.reading import apply_remedy
 from csr_exact.api.rounds import plan_redraw
 from csr_exact.api.unattended import exact_or_near
 from csr_exact.messages import page as texts
@@ -19,11 +20,11 @@ from csr_exact.views.plan import plan_view
 from csr_exact.web.allocating import KEY_NAME, offer_draw, offer_plan, refuted, seed_from
 from csr_exact.web.answers import Applied, Applier, all_said, said
 from csr_exact.web.call import PageCall
-from csr_exact.web.protocol.common import PageFile
+from csr_exact.web.protocol.common import PageAnswer, PageFile, PageTables
 from csr_exact.web.protocol.replies import ConflictReply, LatecomersReply, LimitsReply, PlanReply
 from csr_exact.web.protocol.requests import CertificateRequest, LatecomersRequest, RedrawRequest
 from csr_exact.web.protocol.saved import SavedChanges
-from csr_exact.web.tables import first_round_tables
+from csr_exact.web.tables import first_round_tables, job_of, reading_if_any, with_job
 
 
 def _earlier(call: PageCall, previous: PageFile) -> Previous:
@@ -56,6 +57,18 @@ def _read_late(
     )
 
 
+def _respelling(call: PageCall, tables: PageTables) -> Applier:
+    """For remedies that say how to take a word. One about a row would be about the wrong file."""
+
+    def apply(remedy: Remedy) -> Applied | None:
+        options = {own.option if isinstance(own, Setting) else None for own in remedy.changes}
+        if not options <= {"spelling", "blank"} or reading_if_any(call, tables) is None:
+            return None
+        return Applied(with_job(tables, apply_remedy(job_of(call, tables), remedy)), {})
+
+    return apply
+
+
 def latecomers(call: PageCall, request: LatecomersRequest) -> LatecomersReply:
     try:
         found = _read_late(call, request, request["late"])
@@ -66,7 +79,7 @@ def latecomers(call: PageCall, request: LatecomersRequest) -> LatecomersReply:
             "known": 0,
             "notes": [],
             "needs_tables": not request["tables"]["sources"],
-            "error": said(call.voice, message_of(error)),
+            "error": said(call.voice, message_of(error), _respelling(call, request["tables"])),
         }
     return {
         "names": found.names,
@@ -122,6 +135,14 @@ def _conflict(call: PageCall, message: Message, changes: SavedChanges) -> PlanRe
     """The choices are put plainly, in place of the proof's own account of the conflict."""
     lines = all_said(call.voice, message.content.details, _changing(changes))
     conflict: ConflictReply = {"certificate": None, "lines": lines, "answers": []}
+    if changes["by_waiting_lists"]:
+        drawing: PageAnswer = {
+            "label": call.voice.say(texts.DRAW_INSTEAD()),
+            "effect": call.voice.say(texts.DRAWING_NEEDS()),
+            "tables": None,
+            "settings": {"by_waiting_lists": False, "by_lot": bool(changes["seats"])},
+        }
+        conflict["answers"].append(drawing)
     return {"plan": None, "draw": None, "key": None, "conflict": conflict, "notes": []}
 
 

@@ -47,6 +47,6 @@ def test_a_parent_checks_a_draw_and_a_forged_signature(firefox, url):
     seed.send_keys("7, 12, 19, 33 and 41")
     assert outcome(DRAW) == "This draw is genuine"
     find("input[type=search]").send_keys("Lee, Ann")
-    assert find(".person h3").text.startswith("Ann Lee ")
+    assert firefox.find_element("xpath", "//*[@class='person']/h3[starts-with(., 'Ann Lee ')]")
     assert outcome(CHECKING / "drand-forged.json") == "This is not genuine"
     assert "signature" in find("#verdict").text

@@ -57,18 +57,22 @@ def test_a_latecomer_under_hidden_names_keeps_the_quota_and_gets_a_code(page):
     assert term.places[late] != "Robotics" and late not in public and "Green" not in public
 
 
-def test_a_latecomer_gets_only_what_is_open_to_him_or_the_tables_are_asked_for(page):
+@pytest.mark.parametrize("has_tables", [True, False])
+def test_a_latecomer_gets_only_what_is_open_to_him(page, has_tables):
     term = Term(page, "form.csv", "clubs-only.csv", roles=[("Year", "eligible")])
-    found = term.latecomers("late.csv")
-    assert found["names"] and not found["needs_tables"] and not found["error"]
-    term.tables = NO_TABLES
-    assert term.latecomers("late.csv")["needs_tables"]
+    if not has_tables:
+        term.tables = NO_TABLES
+    [late] = term.latecomers("late.csv")["names"]
+    term.next_round(late=page.file(SCHOOL / "late.csv"), seats=[["Robotics", "60"]])
+    assert term.places[late] != "Robotics"  # his first choice, which is only for Year 8
 
 
-def test_those_who_hold_seats_are_not_taken_for_latecomers(page):
+def test_a_latecomers_spelling_is_checked_and_those_who_hold_seats_get_no_second(page):
     term = Term(page, "form.csv", "clubs.csv", "quotas.csv")
-    found = term.latecomers("late-odd.csv")
-    assert found["error"] or found["known"] == 2
+    basis = page.read(term.tables)["totals"]["basis"]
+    term.tables = press(term.latecomers("late-odd.csv"), 'Read "green" as "Green"')["tables"]
+    assert '"zoe chen"' in term.latecomers("late-odd.csv")["error"]["text"]
+    assert page.read(term.tables)["totals"]["basis"] == basis
 
 
 def test_a_freed_seat_goes_to_the_first_on_its_list_and_leavers_stay_out(page):
@@ -88,6 +92,8 @@ def test_one_seat_fewer_is_put_plainly_and_lots_are_drawn(page):
     term = Term(page, "form.csv", "clubs.csv")
     held = list(term.places.values()).count("Robotics")
     changes = {"seats": [["Robotics", str(held - 1)]]}
+    by_lists = term.next_round(**changes, by_waiting_lists=True)["conflict"]
+    assert press(by_lists, "Draw lots instead")["settings"]["by_lot"]
     conflict = term.next_round(**changes)["conflict"]
     assert re.search(f"{held} pupils.*{held - 1} seats", conflict["lines"][0]["text"])
     term.next_round(**changes, **press(conflict, "Draw lots")["settings"])

@@ -65,6 +65,13 @@ def test_placing_the_most_is_shown_before_and_after(page):
     assert b"place_most = true" in page.content(page.read(placing)["recipe"])
 
 
+def test_the_rule_is_compared_with_other_ways_in_the_readers_words(page):
+    tables = going_without(page, "cost.csv", "cost-clubs.csv")
+    assert b"A random order" in page.content(page.ask("other_ways", tables=tables, more_seats=""))
+    assert b"Football" in page.content(page.ask("other_ways", tables=tables, more_seats=" 2"))
+    assert "whole number" in page.reply("other_ways", tables=tables, more_seats="few")["error"]
+
+
 @pytest.mark.parametrize("hide", [False, True])
 def test_a_search_that_runs_out_gives_a_near_answer_by_itself(page, monkeypatch, hide):
     monkeypatch.setattr(unattended, "EXACT_SECONDS", 0)

@@ -4,7 +4,15 @@ import { h } from "./dom.js";
 import { fileName, intake, isOutdated, job } from "./job.js";
 import { Live } from "./live.js";
 import { lookupView } from "./lookup.js";
-import { conflictView, notesView, profileView, proofs, reportView, textTable } from "./proof.js";
+import {
+  conflictView,
+  frame,
+  notesView,
+  profileView,
+  proofs,
+  reportView,
+  textTable,
+} from "./proof.js";
 import { boundsView } from "./rules.js";
 import { plainly } from "./said.js";
 import { act, ask, go } from "./tasks.js";
@@ -14,15 +22,20 @@ import {
   button,
   card,
   download,
+  folded,
+  form,
   heading,
+  labelled,
   outline,
   primary,
+  textBox,
   tick,
 } from "./widgets.js";
 
 /** @import {Doc} from "./python.js" */
 /** @import {ConflictReply, PageAnswer, ProofReply, SavedChances} from "./types.js" */
 
+const otherWays = { seats: "", pages: /** @type {WeakMap<Doc, Doc>} */ (new WeakMap()) };
 const comparisons = new Live("compare", "Comparing");
 /** @type {{basis: string, conflict: ConflictReply} | null} Why the tables have no chances. */
 let refuted = null;
@@ -72,6 +85,28 @@ function comparisonView({ before, certificate }) {
   });
 }
 
+/** @param {Doc} certificate */
+function otherWaysView(certificate) {
+  const compare = () =>
+    act("Comparing", async () => {
+      const asked = { tables: intake.tables, more_seats: otherWays.seats };
+      otherWays.pages.set(certificate, await ask("other_ways", asked, intake.nouns));
+    });
+  const page = otherWays.pages.get(certificate);
+  const hint = "Leave it empty to compare with first come by lot, and with other well-known ways.";
+  const box = textBox(otherWays, "seats", { inputmode: "numeric" });
+  return h(
+    "section.card",
+    null,
+    folded(
+      "Compare with other ways, or see where more seats would help",
+      form("Compare", compare, labelled("Further seats that you could add", box, hint)),
+      page && actions(download("Download the comparison", page)),
+      page && frame(page),
+    ),
+  );
+}
+
 /** Once it is chosen, placing the most stays in sight, so that it can be taken back. */
 function placeMostView() {
   if (intake.rule("place_most") !== true) return null;
@@ -107,6 +142,7 @@ function solvedView(chances, proof) {
     basis && boundsView(intake, solve),
     profileView(proof),
     lookupView(certificate, intake.nouns),
+    basis && otherWaysView(certificate),
     reportView(certificate, intake.nouns, { ...account, title: job.title }, [
       chancesTableButton(certificate),
       proofFile,

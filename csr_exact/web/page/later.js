@@ -103,7 +103,13 @@ function leaversView(draw) {
 function newcomersView({ names, left, known, notes, needs_tables, error }) {
   const { kept_out, returning } = job.changes;
   const toFiles = actions(button("Add the first round’s tables", () => go("run/files")));
-  if (error) return h("div.note.bad", null, saidView(error, null), needs_tables && toFiles);
+  if (error)
+    return h(
+      "div.note.bad",
+      null,
+      saidView(error, (answer) => intake.apply(answer)),
+      needs_tables && toFiles,
+    );
   const [shown, turning] = paged(names, pages.late, AT_ONCE);
   const ticks = shown.map((name) =>
     tick(name, !kept_out.includes(name), (on) => setMember(kept_out, name, !on)),

@@ -115,7 +115,7 @@ export const conflictView = ({ lines, answers, certificate }, choose, advice) =>
   );
 
 /** @param {Doc} report */
-function frame(report) {
+export function frame(report) {
   /** @param {{target: HTMLIFrameElement}} event */
   const onload = async ({ target }) =>
     target.contentWindow?.postMessage(await report.blob.text(), "*");

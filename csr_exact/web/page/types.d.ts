@@ -15,6 +15,7 @@ export interface Requests {
   read: ReadRequest;
   solve: SolveRequest;
   compare: CompareRequest;
+  other_ways: OtherWaysRequest;
   commit: CommitRequest;
   read_seed: SeedRequest;
   draw: DrawRequest;
@@ -42,6 +43,7 @@ export interface Replies {
   read: ReadReply;
   solve: SolveReply;
   compare: TextTable;
+  other_ways: Doc;
   commit: PlanReply;
   read_seed: SeedReply;
   draw: Doc;
@@ -395,6 +397,11 @@ export interface ConflictReply {
 export interface CompareRequest {
   before: Doc;
   after: Doc;
+}
+
+export interface OtherWaysRequest {
+  tables: PageTables;
+  more_seats: string;
 }
 
 export interface CommitRequest {

@@ -26,6 +26,7 @@ ACTIONS = {
     "read": PageAction("reading", requests.ReadRequest, replies.ReadReply),
     "solve": PageAction("allocating", requests.SolveRequest, replies.SolveReply),
     "compare": PageAction("allocating", requests.CompareRequest, TextTable),
+    "other_ways": PageAction("other_ways", requests.OtherWaysRequest, PageFile),
     "commit": PageAction("allocating", requests.CommitRequest, replies.PlanReply),
     "read_seed": PageAction("allocating", requests.SeedRequest, replies.SeedReply),
     "draw": PageAction("allocating", requests.DrawRequest, PageFile),

@@ -87,6 +87,11 @@ class CompareRequest(TypedDict):
     after: PageFile
 
 
+class OtherWaysRequest(TypedDict):
+    tables: PageTables
+    more_seats: str  # if given, it asks where so many further seats would help most
+
+
 class CommitRequest(TypedDict):
     chances: PageFile
     tables: PageTables
