@@ -205,7 +205,8 @@ def _table(kind: str, index: int, part: Json, sheet: Sheet | None) -> TableRead:
             columns.append(_column(key, found.get(key, OPEN), sheet.position(at), samples))
         columns += [_column(key, e, None, []) for key, e in lost.items() if is_needed(key, e)]
     rows = None if sheet is None else len(sheet.rows)
-    name, tab = part.get("file", ""), keys.get("sheet")
+    name = part.get("file", "")
+    tab = keys.get("sheet")
     return TableRead(kind, index, name, tab, cast(TableRecipe, keys), rows, columns)
 
 

@@ -85,8 +85,10 @@ def _read(opened: OpenJob, result: Attempt, budget: Budget, *, searches: bool) -
         result.recipe = recipe = _as_stated(opened)
     else:
         proposal = _propose(opened, result)
-        result.recipe, recipe = proposal.recipe(marked=True), proposal.recipe(marked=False)
-        result.questions, is_stopped = proposal.doubts, proposal.stopped
+        result.recipe = proposal.recipe(marked=True)
+        recipe = proposal.recipe(marked=False)
+        result.questions = proposal.doubts
+        is_stopped = proposal.stopped
     if opened.job.base is not None:
         with in_file(opened.recipe_file) if opened.recipe_file else nullcontext():
             check_recipe(recipe)

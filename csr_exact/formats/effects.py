@@ -44,7 +44,8 @@ def _differences(before: Instance, after: Instance) -> Iterator[Message]:
 
 
 def _other_differences(before: Instance, after: Instance) -> Iterator[Message]:
-    old, new = before.source, after.source
+    old = before.source
+    new = after.source
     added = len(new.get("constraints", ())) - len(old.get("constraints", ()))
     if added > 0:
         yield texts.MORE_CONDITIONS(count=added)

@@ -45,7 +45,8 @@ def _tidy_value(option: ReadingOption, value: Any) -> Any:
         is_one = isinstance(value, str | os.PathLike | Mapping) or is_frame(value)
         return [_table(value)] if is_one else [_table(table) for table in value]
     if option.kind == TEXTS and option.home is not None:
-        return [str(text) for text in (value if isinstance(value, list | tuple) else [value])]
+        values = value if isinstance(value, list | tuple) else [value]
+        return list(map(str, values))
     return _table(value)
 
 

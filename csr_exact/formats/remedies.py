@@ -43,10 +43,12 @@ def _apply_setting(change: Setting, base: Json, options: Json, partial: Json) ->
     if option.home is None:
         options[option.name] = value
         return
-    own, inherited = partial, base
+    own = partial
+    inherited = base
     if option.home == "table":
         kind = change.table or "preferences"
-        own, inherited = _part(partial, kind, change.index), _part(base, kind, change.index)
+        own = _part(partial, kind, change.index)
+        inherited = _part(base, kind, change.index)
     if option.repeated and option.name != "header":
         earlier = own.get(option.name, inherited.get(option.name))
         value = list(dict.fromkeys([*each(earlier), *each(value)]))

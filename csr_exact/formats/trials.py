@@ -89,7 +89,8 @@ class Trials:
             return effect_of(before.before_search, after.assembly.instance)
         effects = []
         if after.assembly:
-            effects.append(what_is_read(after.assembly.instance, before and before.before_search))
+            earlier = before.before_search if before else None
+            effects.append(what_is_read(after.assembly.instance, earlier))
         if after.questions:
             effects.append(texts.ASKS_MORE(count=len(after.questions)))
         if after.faults:

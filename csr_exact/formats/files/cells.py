@@ -151,7 +151,8 @@ def likeness(name: str) -> str:
 
 def is_typo_of(text: str, name: str) -> bool:
     """Whether one name may be the other, mistyped. "Lab 2" is not "Lab 3"."""
-    first, second = fold(text), fold(name)
+    first = fold(text)
+    second = fold(name)
     if min(len(first), len(second)) < 4 or re.findall(r"\d+", first) != re.findall(r"\d+", second):
         return False
     # Nor is "Choir A" a typo for "Choir B".
@@ -180,7 +181,8 @@ class Names:
     """Declared names, found again whatever their spacing, letter case or accents."""
 
     def __init__(self, declared: Iterable[str], what: str) -> None:
-        self.what, self.declared = what, dict.fromkeys(declared)
+        self.what = what
+        self.declared = dict.fromkeys(declared)
         self._folded: dict[str, list[str]] = {}
         self._faults: dict[str, Message] = {}
         for name in self.declared:
@@ -188,7 +190,7 @@ class Names:
 
     def find(self, cell: str) -> str | None:
         # An apostrophe in front is how a table keeps a name from being read as a formula.
-        for text in (cell[1:], cell) if cell.startswith("'") else (cell,):
+        for text in dict.fromkeys((cell.removeprefix("'"), cell)):
             if text in self.declared:
                 return str(text)
             if len(alike := self._folded.get(likeness(text), [])) == 1:

@@ -52,9 +52,8 @@ def _delimiter(text: str) -> str:
 def _headless_delimiter(text: str) -> str:
     """With no header, lines differ in length. What follows the name on most of them separates."""
     lines = (re.sub('"[^"]*"', "", line) for line in text[:200_000].split("\n")[:200])
-    firsts = Counter(
-        match[0] for line in lines if (match := re.search("\t", line) or re.search("[;,|]", line))
-    )
+    matches = (re.search("\t", line) or re.search("[;,|]", line) for line in lines)
+    firsts = Counter(match[0] for match in matches if match)
     return max(firsts, key=firsts.__getitem__, default=" ")
 
 
@@ -79,9 +78,11 @@ def text_lines(text: str, separator: str) -> list[Line]:
     """Each line's number and its clean cells."""
     first = 1
     if declared := _DECLARED.match(text):
-        text, first = text[declared.end() :], 2
+        text = text[declared.end() :]
+        first = 2
     if separator == ": ":
-        text, separator = re.sub("(?m)^([^:\n]*): ", "\\1\t", text), "\t"
+        text = re.sub("(?m)^([^:\n]*): ", "\\1\t", text)
+        separator = "\t"
     limits.enforce(text.count(separator) + text.count("\n"), TABLE_CELLS, "the count of cells")
     split = _split(text, separator, first, strict=True)
     lines = [(line, [clean(cell) for cell in cells]) for line, cells in split]

@@ -35,9 +35,12 @@ def frame_bytes(frame: Any) -> tuple[bytes, int]:
         raise InputError(texts.NOT_A_TABLE())
     names: Any = range(1, len(frame) + 1)
     if not hasattr(frame, "columns"):
-        titles, rows, grid = range(1, frame.shape[1] + 1), frame.tolist(), True
+        titles = range(1, frame.shape[1] + 1)
+        rows = frame.tolist()
+        grid = True
     else:
-        titles, rows = frame.columns, list(frame.itertuples(index=False, name=None))
+        titles = frame.columns
+        rows = list(frame.itertuples(index=False, name=None))
         grid = all(kind.kind in "iuf" for kind in frame.dtypes)
         if frame.index.name is not None or frame.index.dtype.kind not in "iu":
             names = frame.index

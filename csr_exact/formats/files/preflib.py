@@ -114,7 +114,8 @@ def _groups(text: str, line: int) -> Iterator[list[str]]:
         if token.startswith("{"):
             if inside is not None:
                 raise _fault(line, texts.PREFLIB_NESTED_BRACE())
-            inside, token = [], token[1:].strip()
+            inside = []
+            token = token[1:].strip()
         if token.endswith("}"):
             if inside is None:
                 raise _fault(line, texts.PREFLIB_STRAY_BRACE())
@@ -129,7 +130,9 @@ def _groups(text: str, line: int) -> Iterator[list[str]]:
 
 
 def _order(text: str, line: int, header: _Header) -> Ranking:
-    groups, ranking, seen = list(_groups(text, line)), [], set()
+    groups = list(_groups(text, line))
+    ranking = []
+    seen = set()
     if header.categories and len(groups) != header.categories.value:
         fault = texts.PREFLIB_CATEGORIES(found=len(groups), declared=header.categories.value)
         raise _fault(line, fault)

@@ -27,7 +27,9 @@ class Files:
     """Names are relative to `folder`. If `contents` is given, no file is looked for on disk."""
 
     def __init__(self, folder: str = "", contents: Mapping[str, bytes] | None = None) -> None:
-        self.folder, self.on_disk, self.contents = folder, contents is None, dict(contents or {})
+        self.folder = folder
+        self.on_disk = contents is None
+        self.contents = dict(contents or {})
         self.limit = limits.INSTANCE_BYTES
         self.form: Any = None  # an instance in the JSON form, if it came from Python
         self._tabs: dict[tuple[str, str | None], dict[str, Cells]] = {}
@@ -67,7 +69,9 @@ class Files:
 
     def lines(self, table: Mapping[str, Any]) -> list[Line]:
         """The lines of a recipe's table that are not empty, without empty cells at their ends."""
-        name, sheet, encoding = table["file"], table.get("sheet"), table.get("encoding")
+        name = table["file"]
+        sheet = table.get("sheet")
+        encoding = table.get("encoding")
         key = (name, sheet, encoding, table.get("separator"))
         if key not in self._lines:
             if is_workbook(content := self.content(name)):

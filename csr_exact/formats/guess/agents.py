@@ -80,7 +80,8 @@ def _may_name_agents(draft: Draft, column: Column) -> bool:
 
 def _first_column(survey: Survey, column: Column) -> Column:
     """The first column, which has no telling title, unless it may hold preferences itself."""
-    draft, survey.agent_is_guessed = survey.draft, bool(column.title)
+    draft = survey.draft
+    survey.agent_is_guessed = bool(column.title)
     sure = column.mentions(titles.IDENTIFIER) or any(c.is_choice for c in survey.free)
     unsure = column.all_numbers or column.ordinal is not None
     if not column.title or not unsure or sure or _are_codes(draft, column):
@@ -133,7 +134,8 @@ def _prefer_name(survey: Survey, chosen: list[Column], plain: list[Column]) -> l
     names = own_names([column for column in plain if column not in chosen])
     if len(chosen) != 1 or not names:
         return chosen
-    column, people = chosen[0], len(set(map(likeness, joined_rows(names))))
+    column = chosen[0]
+    people = len(set(map(likeness, joined_rows(names))))
     is_code = column.titled(RESPONSE_CODE) and (column in survey.serial or not column.all_numbers)
     hides_answers = is_code and column.is_key and people < survey.draft.size
     is_shared = column.mentions(titles.E_MAIL) and people > len(set(column.cells))
@@ -145,7 +147,9 @@ def _prefer_name(survey: Survey, chosen: list[Column], plain: list[Column]) -> l
 
 def find_agents(survey: Survey, plain: list[Column]) -> list[Column]:
     """The columns that name the agents, from those with no role yet. None numbers the rows."""
-    draft, parts, serial = survey.draft, name_parts(plain), survey.serial
+    draft = survey.draft
+    parts = name_parts(plain)
+    serial = survey.serial
     if "panel" in survey.flags:  # an ID goes first, since a household may share its e-mail
         ids = [c for c in plain if c.is_key and c.said.split()[-1:] == ["id"]]
         first = [c for c in plain if c.index == 0 and c.is_key and draft.size > 10]
@@ -280,7 +284,8 @@ def _ask_about_repeats(
     repeated: list[tuple[str, ...]],
     time: Column | None,
 ) -> None:
-    draft, people = survey.draft, survey.distinct_rows()
+    draft = survey.draft
+    people = survey.distinct_rows()
     # A response code would hide the second answers, and an address may be a parent's.
     keys = [c for c in draft.undecided if c.is_key and c.mentions(titles.NAMING)]
     keys = [c for c in keys if not c.titled(RESPONSE_CODE) and not c.mentions(titles.E_MAIL)]

@@ -189,6 +189,7 @@ def resolve_supplies(draft: Draft, traits: list[str]) -> None:
         if not found and not has_several:
             found = [column for column in free if column.mentions(titles.OPEN_TO)]
         for column in found:
-            column.uses, column.is_unsure = [], False
+            column.uses = []
+            column.is_unsure = False
             reason = f"its title speaks of {title}"
             draft.give([column], entry_role(column), reason, column=has_several and title)

@@ -103,7 +103,8 @@ def _series(columns: list[Column]) -> dict[str, list[Column]]:
 
 def _hold_objects(survey: Survey, stem: str, columns: list[Column]) -> bool:
     """Whether columns such as "Club 1" and "Club 2", or "address1" and "address2", hold objects."""
-    first, cells = columns[0], [value for column in columns for value in column.distinct]
+    first = columns[0]
+    cells = [value for column in columns for value in column.distinct]
     declared = all(survey.holds_objects(c) for c in columns if c.values) and not survey.is_declared(
         first
     )
@@ -138,7 +139,8 @@ def _one_question(survey: Survey, chosen: list[Column]) -> list[Column]:
         return declared
     series = _series([column for column in chosen if not _all_ticks([column])] or chosen)
     series = {stem: own for stem, own in series.items() if not are_peers(survey, own)} or series
-    chosen, main = sorted(c for own in series.values() for c in own), min(series, key=len)
+    chosen = sorted(c for own in series.values() for c in own)
+    main = min(series, key=len)
     # "Choice 1 teacher" says more than "Choice 1", and of other things.
     about = titles.is_bare_choice(main) and all(main in stem.split() for stem in series)
     others = values_of(set(chosen) - set(series[main]))
@@ -167,8 +169,10 @@ def _doubt_paired_ranks(survey: Survey, chosen: list[Column]) -> None:
 
 def _doubt_strays(survey: Survey, chosen: list[Column]) -> None:
     """A column with no place in the order must not be dropped if it holds choices too."""
-    draft, objects = survey.draft, values_of(chosen)
-    for column in sorted(set(survey.free) - set(chosen)) if objects else ():
+    draft = survey.draft
+    objects = values_of(chosen)
+    others = sorted(set(survey.free) - set(chosen)) if objects else []
+    for column in others:
         values = [value for value in column.values if not is_numeric(value)]
         if column.mentions(titles.AVOID) or column.titled(titles.CONFLICT):
             continue  # asked about with the forbidden objects
@@ -238,7 +242,8 @@ def _is_odd(survey: Survey, column: Column, columns: list[Column], shared: list[
 
 def _left_to_right(survey: Survey) -> list[Column]:
     """The user says that these are choices, and the titles give no order."""
-    draft, shares = survey.draft, recurrence(survey.free)
+    draft = survey.draft
+    shares = recurrence(survey.free)
     columns = [c for c in survey.free if shares[c] or not c.titled(titles.METADATA)]
     if not survey.flags.get("no_header") and len(columns) > 1 and not are_choices(columns):
         question = texts.LOOK_LIKE_RATINGS(columns=named(columns)).with_remedies(
@@ -324,7 +329,8 @@ def _only_seem_choices(survey: Survey, chosen: list[Column], *, titled: bool) ->
     if (not sure or are_peers(survey, chosen)) and _has_rival(survey, chosen):
         return True
     # Beside a whole grid, a column "First choice" only repeats a part of it.
-    ranked, values = {c.inner for c in survey.free if survey.holds_values(c)}, values_of(chosen)
+    ranked = {c.inner for c in survey.free if survey.holds_values(c)}
+    values = values_of(chosen)
     return bool(len(ranked) > len(chosen) and values and values <= ranked) or _all_ticks(chosen)
 
 

@@ -229,7 +229,8 @@ class Draft:
         at = {column.position: column.index for column in self.columns}
         found = []
         for span in text.split(","):
-            first, last = int(span.split("-")[0]), int(span.split("-")[-1])
+            first = int(span.split("-")[0])
+            last = int(span.split("-")[-1])
             if first not in at or last not in at:
                 fault = misuse.NO_SUCH_NUMBER(option=Setting(option, text))
                 raise InputError(fault.at(self.where()))

@@ -152,7 +152,8 @@ def _moodle(survey: Survey) -> bool:
     if not (texts := _moodle_texts(names, draft.columns)):
         return False
     # A first row with no name lists the groups that each choice is reserved for.
-    (line, first), ratings = draft.sheet.rows[0], sorted(column.index for column in texts)
+    (line, first) = draft.sheet.rows[0]
+    ratings = sorted(column.index for column in texts)
     reserving = not any(first[: ratings[0]]) and all(
         c.cells[0] == t.cells[0] for c, t in texts.items()
     )
@@ -174,7 +175,8 @@ def _moodle(survey: Survey) -> bool:
 
 def _hotcrp(survey: Survey) -> bool:
     """Review preferences, of all or by reviewer. No bid is 0, and -100 or less is a conflict."""
-    draft, at = survey.draft, _by_title(survey.draft)
+    draft = survey.draft
+    at = _by_title(survey.draft)
     signs = {"first", "given name", "conflict", "expertise", "topic score", "notes"}
     if not at.keys() >= {"paper", "title", "email", "preference"} or signs.isdisjoint(at):
         return False
@@ -193,10 +195,12 @@ def _hotcrp(survey: Survey) -> bool:
 
 def _easychair(survey: Survey) -> bool:
     """Its bidding.csv has a row for each bid of yes, maybe, no or conflict."""
-    draft, at = survey.draft, _by_title(survey.draft)
+    draft = survey.draft
+    at = _by_title(survey.draft)
     if not at.keys() >= {"member", "member name", "submission", "bid"}:
         return False
-    name, number = at["member name"], at["member"]
+    name = at["member name"]
+    number = at["member"]
     survey.agent = [name, number] if len(name.distinct) < len(number.distinct) else [name]
     draft.give([at["submission"]], "object", KNOWN)
     draft.give([at["bid"]], "rank", KNOWN)

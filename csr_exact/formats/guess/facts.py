@@ -142,7 +142,8 @@ def _ask_about_tier(draft: Draft, column: Column) -> None:
 
 
 def _resolve_tier(draft: Draft, column: Column) -> None:
-    flags, own = draft.flags, column.use("tier")
+    flags = draft.flags
+    own = column.use("tier")
     answers = set(map(fold, column.distinct))
     whole = all((rough(value) or 0) % 1 == 0 for value in column.distinct)
     # A priority of 5 may come before or after one of 1; tiers count up.

@@ -59,7 +59,8 @@ def holds_rankings(survey: Survey, columns: list[Column]) -> bool:
 
 def _off_scale(rows: list[Row], columns: list[Column]) -> list[Column]:
     """Columns whose every value is far above what the others reach, such as a year."""
-    values = {c: found for c in columns if (found := [row[c] for row in rows if c in row])}
+    filled = [c for c in columns if any(c in row for row in rows)]
+    values = {c: [row[c] for row in rows if c in row] for c in filled}
     if len(values) < 3:
         return []
     usual = max(median_low(map(max, values.values())), len(columns), 5)
@@ -68,7 +69,8 @@ def _off_scale(rows: list[Row], columns: list[Column]) -> list[Column]:
 
 def _without_undeclared(survey: Survey, columns: list[Column]) -> list[Column]:
     """Beside whole rankings of the declared objects, drop what is empty or could be no rank."""
-    declared, rows = list(filter(survey.is_declared, columns)), survey.sample(columns)
+    declared = list(filter(survey.is_declared, columns))
+    rows = survey.sample(columns)
     if len(declared) < 2 or "supply" in survey.flags or strict_rows(rows, declared) < len(rows):
         return columns
     ranks = range(1, len(columns) + 1)
@@ -93,7 +95,8 @@ def _titled_facts(rows: list[Row], columns: list[Column], unsure: list[Column]) 
 
 def _surely_facts(survey: Survey, columns: list[Column], titled: list[Column]) -> list[Column]:
     """Those of the `titled` columns whose values speak against their being objects too."""
-    rows, rest = survey.sample(columns), sorted(set(columns) - set(titled))
+    rows = survey.sample(columns)
+    rest = sorted(set(columns) - set(titled))
     if survey.declared.declared or not rest:
         return titled
     broken = {c for row in rows for c, value in row.items() if value % 1}
@@ -110,7 +113,8 @@ def _without_facts(survey: Survey, columns: list[Column]) -> list[Column]:
     columns = _without_undeclared(survey, columns)
     rows = survey.sample(columns)
     unsure = [c for c in columns if not survey.is_declared(c) and not c.question]
-    titled, far = _titled_facts(rows, columns, unsure), _off_scale(rows, columns)
+    titled = _titled_facts(rows, columns, unsure)
+    far = _off_scale(rows, columns)
     kept = sorted(set(columns) - set(_surely_facts(survey, columns, titled)))
     doubted = sorted({*titled, *far, *_spoilers(rows, kept)}.intersection(kept, unsure))
     sure = [column for column in kept if column not in doubted]
@@ -206,7 +210,8 @@ def _unranked(survey: Survey, columns: list[Column], ranked: list[Column]) -> li
 
 def _doubt_two_scales(survey: Survey, columns: list[Column]) -> None:
     """Some programs give each answer twice: as a code, which may count down, and in words."""
-    coded, worded = [c for c in columns if c.all_numbers], [c for c in columns if not c.any_number]
+    coded = [c for c in columns if c.all_numbers]
+    worded = [c for c in columns if not c.any_number]
     clear = all(titles.suggests_metadata(c.title) for c in coded) or any(
         map(survey.is_declared, worded)
     )
@@ -288,7 +293,8 @@ def ranks_run_down(survey: Survey, columns: list[Column]) -> bool:
     """Whether the corner, the supplies or the ranks suggest that the rows are the objects."""
     if not survey.agent or any(map(survey.is_declared, columns)):
         return False
-    corner, rows = survey.agent[0], survey.sample(columns)
+    corner = survey.agent[0]
+    rows = survey.sample(columns)
     if corner.share(survey.declared) == 1:
         return True
     across = strict_rows(rows, columns) == len(rows)

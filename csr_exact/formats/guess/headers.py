@@ -46,7 +46,8 @@ def is_header(first: list[str], rows: list[Line]) -> bool:
 
 def _spans(top: list[str]) -> list[list[int]]:
     """The columns under each title, which a merged cell repeats or leaves blank."""
-    starts, start = [], 0
+    starts = []
+    start = 0
     for column, title in enumerate(top):
         start = column if title and title != top[start] else start
         starts.append(start)
@@ -148,7 +149,8 @@ def second_table(rows: list[Line]) -> int | None:
     at = next((n for n in range(1, len(rows) - 1) if rows[n][0] > rows[n - 1][0] + 2), None)
     if at is None:
         return None
-    captioned, seen = len(rows[at][1]) == 1, {cell for _, cells in rows[:at] for cell in cells}
+    captioned = len(rows[at][1]) == 1
+    seen = {cell for _, cells in rows[:at] for cell in cells}
     header = rows[at + captioned][1]
     new = all(cell not in seen and not is_numeric(cell) for cell in filter(None, header))
     over_numbers = any(header[c][3:] for c in number_columns(rows[:at]) if c < len(header))

@@ -80,7 +80,8 @@ def _is_ordered(column: Column, lists: list[list[str]]) -> bool:
 
 def _doubt_split_names(survey: Survey, column: Column, lists: list[list[str]]) -> None:
     """Two parts that never come apart are likely one name with a comma or a space in it."""
-    draft, mark = survey.draft, separator(column, NO_NAMES) or ""
+    draft = survey.draft
+    mark = separator(column, NO_NAMES) or ""
     if survey.declared.declared or mark not in (",", " ", "_", "-"):
         return
     if mark != "," and 2 * sum(len(set(names)) < len(names) for names in lists) > len(lists):
@@ -108,7 +109,8 @@ def _doubt_order(survey: Survey, column: Column, lists: list[list[str]]) -> None
 def list_column(survey: Survey) -> list[Column]:
     """The one column of rankings; empty if the table has another shape."""
     free = [c for c in survey.free if not c.mentions(titles.AVOID, titles.REMARK)]
-    lists = {column: found for column in free if (found := _lists(survey, column))}
+    tried = {column: _lists(survey, column) for column in free}
+    lists = {column: found for column, found in tried.items() if found}
     if survey.declared.declared:
         lists = {c: own for c, own in lists.items() if any(map(survey.declared.find, own[0]))}
     columns = [c for c, found in lists.items() if _is_ordered(c, found)] or list(lists)

@@ -34,7 +34,8 @@ def _rankers(survey: Survey, rank: Column) -> list[Column]:
 
 def _follow_the_ranks(survey: Survey) -> None:
     """The agents are those who each count 1, 2, ...: not the rows' own IDs, nor the objects."""
-    draft, agent = survey.draft, next(iter(survey.agent), None)
+    draft = survey.draft
+    agent = next(iter(survey.agent), None)
     if (
         survey.agent[1:]
         or survey.flags.keys() & {"agent_column", "number_agents"}
@@ -61,7 +62,8 @@ def _follow_the_ranks(survey: Survey) -> None:
 
 def _halves(survey: Survey) -> list[Column]:
     """Neither a school nor a course may tell an agent's ranked rows apart, but both together."""
-    ranks, size = _rank_columns(survey), survey.draft.size
+    ranks = _rank_columns(survey)
+    size = survey.draft.size
     if len(survey.agent) != 1 or survey.named["slot"] or len(ranks) != 1:
         return []
     if not _ranks_within(ranks[0], survey.agent[0]):
@@ -83,7 +85,8 @@ def _has_other_shape(survey: Survey, item: Column, rest: list[Column]) -> bool:
 
 def _by_values(survey: Survey, objects: list[Column], ranks: list[Column]) -> list[Column]:
     """Each agent has several rows: one column tells them apart, and one numbers them."""
-    draft, people = survey.draft, survey.distinct_rows()
+    draft = survey.draft
+    people = survey.distinct_rows()
     if 3 * people > 2 * draft.size or any(column.is_choice for column in draft.columns):
         return []
     # Facts about the agent do not vary over the rows of one, and the rows' own IDs never recur.

@@ -106,7 +106,8 @@ def obey_over_base(survey: Survey) -> None:
         for column in draft.stated(role):
             before = [own for own in uses_of(base.get(draft.key(column))) if own["role"] == role]
             if before:  # it was picked away and back
-                column.uses, column.reason = before, BY_RECIPE
+                column.uses = before
+                column.reason = BY_RECIPE
                 continue
             orders = [c.use(role).get("order", 0) for c in draft.having(role)]
             draft.give([column], role, BY_FLAG)

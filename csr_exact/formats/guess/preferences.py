@@ -62,7 +62,8 @@ def _has_groups(roster: Draft | None) -> bool:
 
 def _sort_columns(survey: Survey, roster: Draft | None) -> None:
     """Set aside the columns of names, groups and remarks. The rest are `free`."""
-    draft, told = survey.draft, {c for columns in survey.named.values() for c in columns}
+    draft = survey.draft
+    told = {c for columns in survey.named.values() for c in columns}
     plain = [c for c in draft.undecided if c not in told and not survey.is_declared(c)]
     groups = [pair for pair in _with_roster(draft, plain, roster) if pair[1].titled(titles.GROUP)]
     if (
@@ -80,7 +81,8 @@ def _sort_columns(survey: Survey, roster: Draft | None) -> None:
 
 def _choose_agents(survey: Survey, plain: list[Column]) -> None:
     if "number_agents" in survey.flags and survey.named["agent"]:
-        option, other = Setting("number_agents"), Setting("agent_column")
+        option = Setting("number_agents")
+        other = Setting("agent_column")
         raise InputError(reading_recipes.CONTRADICTS(option=option, other=other))
     if "number_agents" in survey.flags or survey.named["agent"]:
         survey.agent = survey.named["agent"]
@@ -108,7 +110,8 @@ def _are_long(survey: Survey) -> bool:
 
 def _named_shape(survey: Survey) -> tuple[str, list[Column]] | None:
     """What the flags say, if that leaves no shape to find."""
-    chosen, shape = survey.named["choice"], survey.shape
+    chosen = survey.named["choice"]
+    shape = survey.shape
     if chosen and shape in ("ticks", "pairs") and chosen[1:]:
         raise InputError(reading_recipes.ONE_COLUMN(option=Setting("shape", shape)))
     if len(chosen) == 1 and shape in ("list", "ticks", "pairs"):
@@ -188,7 +191,8 @@ def _is_list(survey: Survey, column: Column) -> bool:
 
 
 def _find_shape(survey: Survey) -> tuple[str, list[Column]]:
-    shape, headless = survey.shape, "no_header" in survey.flags
+    shape = survey.shape
+    headless = "no_header" in survey.flags
     finders = {"pairs": lists.pair_columns, "long": long_columns, "choices": choices.choice_columns}
     finders |= {"list": lists.list_before_grid, "grid": grids.grid_columns}
     if shape:
@@ -210,7 +214,8 @@ def _find_shape(survey: Survey) -> tuple[str, list[Column]]:
 
 def _doubt_grid(survey: Survey, data: list[Column]) -> None:
     """A grid that nobody named may be numbered choices, one stray number, or turned over."""
-    draft, values = survey.draft, survey.flags.get("values")
+    draft = survey.draft
+    values = survey.flags.get("values")
     if all(column.all_numbers for column in data):
         _doubt_numbered(survey, data)
     if len(data) == 1 < len(survey.free) and not survey.is_declared(data[0]):
@@ -225,7 +230,8 @@ def _doubt_grid(survey: Survey, data: list[Column]) -> None:
 
 
 def _doubt_numbered(survey: Survey, data: list[Column]) -> None:
-    draft, lime = survey.draft, survey.draft.part.get("program") == "LimeSurvey"
+    draft = survey.draft
+    lime = survey.draft.part.get("program") == "LimeSurvey"
     numbered = all(re.fullmatch("(option |no )?[0-9]+", c.inner if lime else c.said) for c in data)
     if survey.flags.get("values") != "scores" and (numbered or grids.may_be_choices(survey, data)):
         raise choices.doubt_numbers(survey)
@@ -241,7 +247,8 @@ def _doubt_numbered(survey: Survey, data: list[Column]) -> None:
 
 
 def _doubt_header(survey: Survey, data: list[Column]) -> None:
-    agent, values = survey.agent[0], values_of(data)
+    agent = survey.agent[0]
+    values = values_of(data)
     heads_numbers = agent.all_numbers and not is_numeric(agent.title)
     if heads_numbers or "header" in survey.flags:
         return
@@ -280,7 +287,8 @@ def _give_choices(survey: Survey, data: list[Column], reason: str) -> None:
 
 
 def _give_shape(survey: Survey, shape: str, data: list[Column]) -> None:
-    draft, reason = survey.draft, f"the table has the shape {shape}"
+    draft = survey.draft
+    reason = f"the table has the shape {shape}"
     for column in data:
         column.uses = []
     if shape == "choices":
@@ -299,7 +307,8 @@ def _give_shape(survey: Survey, shape: str, data: list[Column]) -> None:
 
 
 def _resolve_shape(survey: Survey) -> None:
-    draft, told = survey.draft, _named_shape(survey)
+    draft = survey.draft
+    told = _named_shape(survey)
     if not told and draft.having(*WISHES):
         return  # an exporter has said it
     if not told and survey.shape in (None, "choices") and (slots := choices.slot_choices(survey)):

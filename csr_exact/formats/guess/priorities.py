@@ -82,7 +82,8 @@ def _is_told(draft: Draft) -> bool:
 
 def _give_marks(draft: Draft, agents: Names) -> None:
     """Each row is about one agent. With no column of marks, the rows are in order."""
-    free, told = draft.undecided, draft.having("priority", "lottery")
+    free = draft.undecided
+    told = draft.having("priority", "lottery")
     marks = [c for c in free if c.mentions(*_MARKS) and (c.any_number or not c.share(agents))]
     parts = name_parts(free)
     if not any(agents.find(" ".join(row)) for row in rows_of(parts)):

@@ -202,7 +202,8 @@ class Proposal:
                 fault = reading_files.NO_FITTING_SHEET(table=plan.kind)
                 raise InputError(fault.with_remedies(use(option, Blank("NAME"))))
             draft = (fitting or drafts)[0]
-            wanted, found = self.flags.get(option), draft.part.get("sheet", "")
+            wanted = self.flags.get(option)
+            found = draft.part.get("sheet", "")
             if wanted is not None and "sheet" not in plan.keys and fold(wanted) != fold(found):
                 unknown = unknown_name("sheet", wanted, [found])
                 fault = reading_recipes.UNKNOWN_COLUMN(option=Setting(option), unknown=unknown)
@@ -331,7 +332,8 @@ class Proposal:
         return {kind: Names(own, kind) for kind, own in zip(kinds, found, strict=True)}
 
     def _guess_quotas(self) -> None:
-        others, names = list(self.drafts), self._names()
+        others = list(self.drafts)
+        names = self._names()
         plans = [plan for plan in self.plans if plan.kind == "quotas"]
         # One flag serves all tables of quotas, so a title need be in only one of them.
         given = each(self.flags.get("quotas_column"))
@@ -357,7 +359,8 @@ class Proposal:
         seats = next((draft for draft in self.drafts if draft.kind == "supplies"), None)
         names = self._names()
         if names["agent"].declared or plan.base is not None:
-            people, objects = names["agent"], names["object"]
+            people = names["agent"]
+            objects = names["object"]
             self._further(plan, lambda draft: guess_priorities(draft, people, objects, seats))
 
 

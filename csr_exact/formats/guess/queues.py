@@ -23,7 +23,8 @@ def refuse_idle_orders(drafts: list[Draft], flags: Flags) -> None:
         if f"{role}_order" in flags and not any(
             draft.having(role) or draft.plan.columns for draft in drafts
         ):
-            option, needed = Setting(f"{role}_order"), Setting(f"{role}_column")
+            option = Setting(f"{role}_order")
+            needed = Setting(f"{role}_column")
             raise InputError(reading_recipes.NEEDS(option=option, needed=needed))
 
 
@@ -88,7 +89,8 @@ def resolve_marks(draft: Draft, objects: Names, in_order: list[Column]) -> None:
         own = column.use("priority")
         scope = own.get("object", own.get("choice"))
         if not scopes or scope is None or None in scopes or scope in scopes:
-            level, scopes = level + 1, []
+            level = level + 1
+            scopes = []
         scopes.append(scope)
         if column in draft.columns:
             if level > 1:

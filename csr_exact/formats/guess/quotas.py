@@ -25,7 +25,8 @@ class QuotaGuess:
     """Guesses one table of quotas. Columns of other tables that it refers to get roles too."""
 
     def __init__(self, draft: Draft, others: list[Draft], names: dict[str, Names]) -> None:
-        self.draft, self.names = draft, names  # of the agents, groups and objects
+        self.draft = draft
+        self.names = names  # of the agents, groups and objects
         self.supplies = next((table for table in others if table.kind == "supplies"), None)
         self.facts = {
             column: table
@@ -63,7 +64,8 @@ class QuotaGuess:
             draft.resolve("value", sorted(hits, key=lambda c: (-hits[c], c.said != "value"))[:1])
 
     def _hits(self, feature: Column, column: Column) -> int:
-        held = {v: set(map(likeness, c.distinct)) for v in feature.distinct if (c := self._fact(v))}
+        facts = {title: self._fact(title) for title in feature.distinct}
+        held = {title: set(map(likeness, fact.distinct)) for title, fact in facts.items() if fact}
         rows = rows_of([feature, column])
         return sum(likeness(v) in held.get(f, ()) or v.lower() in EACH for f, v in rows)
 
@@ -98,7 +100,8 @@ class QuotaGuess:
     def _owner_merit(self, column: Column, other: Column) -> tuple[bool, bool, int] | None:
         names = Names(column.distinct, "owner")
         values = {likeness(part) for cell in other.distinct for part in owners_in(cell, names)}
-        hits, titled = sum(bool(names.find(value)) for value in values), column.said == other.said
+        hits = sum(bool(names.find(value)) for value in values)
+        titled = column.said == other.said
         # Numbers match by chance, unless they are a key that covers the other column.
         sure = not column.mostly_numbers or (column.is_key and hits == len(values))
         return (
@@ -113,7 +116,8 @@ class QuotaGuess:
         own = draft.having("owner") or [c for c in draft.columns if not c.uses or c.has("name")]
         theirs = [c for c in supplies.columns if not c.uses or c.has("owner", "slot", "day")]
         theirs += [c for c in supplies.having("ignore") if c.is_unsure]
-        merits = {(c, o): merit for c in own for o in theirs if (merit := self._owner_merit(c, o))}
+        tried = {(mine, other): self._owner_merit(mine, other) for mine in own for other in theirs}
+        merits = {pair: merit for pair, merit in tried.items() if merit}
         best = [pair for pair, merit in merits.items() if merit == max(merits.values())]
         if best[1:] and best[0][0] is best[1][0]:
             question = texts.FITS_SEVERAL(columns=named(other for _, other in best))
@@ -147,7 +151,8 @@ class QuotaGuess:
 
     def _make_groups(self) -> None:
         """The columns of the agents that the quotas speak of become groups."""
-        draft, groups = self.draft, self.names["group"]
+        draft = self.draft
+        groups = self.names["group"]
         features = [column.uses[-1].get("feature", "") for column in draft.having("value")]
         features += [cell for column in draft.having("feature") for cell in column.values]
         wanted = list(map(self._fact, dict.fromkeys(features)))
@@ -163,7 +168,8 @@ class QuotaGuess:
             give_groups(self.facts[column], column, "quotas speak of it", order)
 
     def _doubt_the_rest(self) -> None:
-        draft, owned = self.draft, self.draft.having("owner")
+        draft = self.draft
+        owned = self.draft.having("owner")
         for column in draft.undecided:
             counts = column.any_number and not column.titled(titles.SERIAL)
             if column.titled(titles.EXTRA) or (owned and not counts):
@@ -214,7 +220,8 @@ class QuotaGuess:
     def _doubt_names(self, column: Column) -> None:
         """Under "name", an agent or object is more likely what the quota is on than its label."""
         draft = self.draft
-        who, what = draft.having("agents", "group", "who", "value"), draft.having("objects")
+        who = draft.having("agents", "group", "who", "value")
+        what = draft.having("objects")
         kinds = ([] if who else ["agent", "group"]) + ([] if what else ["object"])
         for row, name in enumerate(column.cells):
             line = draft.sheet.rows[row][0]

@@ -39,7 +39,7 @@ def _like_chances(column: Column, *, several: bool) -> bool:
     parts = any(
         re.fullmatch(r"(0 )?[0-9]+/[0-9]+|[0-9.,]+ ?%|[¼-¾⅐-⅞]", v) for v in column.distinct
     )
-    values = {value for cell in column.distinct if (value := rough(cell)) is not None}
+    values = {value for value in map(rough, column.distinct) if value is not None}
     within = all(0 <= value <= 1 for value in values) and (parts or bool(values - {1}))
     return within or (several and (parts or any(value % 1 for value in values)))
 
@@ -58,15 +58,15 @@ class ResultGuess:
     """Guesses the table of a result of the `instance`."""
 
     def __init__(self, draft: Draft, instance: Instance) -> None:
-        self.draft, self.instance = draft, instance
-        self.agents, self.objects = (
-            Names(instance.agents, "agent"),
-            Names(instance.objects, "object"),
-        )
+        self.draft = draft
+        self.instance = instance
+        self.agents = Names(instance.agents, "agent")
+        self.objects = Names(instance.objects, "object")
 
     def _agent_columns(self, free: list[Column]) -> list[Column]:
         """Those whose values are the agents; among equals, the best title and then the first."""
-        parts, shares = name_parts(free), {column: _share(column, self.agents) for column in free}
+        parts = name_parts(free)
+        shares = {column: _share(column, self.agents) for column in free}
         if told := self.draft.having("agent"):
             return told
         if any(self.agents.find(" ".join(row)) for row in rows_of(parts)):
@@ -158,7 +158,8 @@ class ResultGuess:
         """Columns whose titles speak of chances, and whether that is sure."""
         free = self.draft.undecided
         numbers = list(filter(_has_amounts, free))
-        found = [c for c in (numbers if free[1:] else free) if c.titled(titles.PROBABILITY)]
+        candidates = numbers if free[1:] else free
+        found = [column for column in candidates if column.titled(titles.PROBABILITY)]
         found = found or [
             c for c in numbers if re.search("(?i)%|percent|probabilit|chance", c.title)
         ]
@@ -221,18 +222,17 @@ class ResultGuess:
         draft = self.draft
         across = [column for column in draft.columns if self.agents.find(column.title)]
         free = [c for c in draft.undecided if c not in across and not self.objects.find(c.title)]
-        weights, labels = (
-            [c for c in free if c.titled(titles.PROBABILITY)],
-            list(filter(self._is_outcome, free)),
-        )
+        weights = [c for c in free if c.titled(titles.PROBABILITY)]
+        labels = list(filter(self._is_outcome, free))
         wide = 2 * len(across) > len(self.instance.agents) and any(
             map(self.objects.find, values_of(across))
         )
         if len(weights) == 1 and (wide or (len(labels) == 1 and len(draft.columns) > 3)):
             draft.give(weights, "weight", AGREED)
             draft.give([] if wide else labels, "outcome", AGREED)
-            for column in across if wide else ():
-                draft.give([column], "object", AGREED, agent=column.title)
+            if wide:
+                for column in across:
+                    draft.give([column], "object", AGREED, agent=column.title)
             return wide
         if not weights:
             self._resolve_numbered(labels)
@@ -246,7 +246,8 @@ class ResultGuess:
 
     def _resolve_untitled(self) -> bool:
         """Pairs with no header; or objects as titles, each over the names of those who got it."""
-        draft, columns = self.draft, self.draft.columns
+        draft = self.draft
+        columns = self.draft.columns
         paired = len(columns) == 2 and self.agents.find(columns[0].title)
         if paired and all(map(self.objects.find, {columns[1].title, *columns[1].distinct})):
             draft.recut(header=[], row_range=f"{draft.sheet.header_line}-")

@@ -43,7 +43,8 @@ def _are_pairs(survey: Survey, cells: set[str], most: int) -> bool:
 
 def _name_words(survey: Survey, cells: set[str]) -> set[str]:
     """Write into the recipe what the cells' words mean. Gives the cells that are no marks."""
-    part, stated = survey.draft.part, marks_of(survey.draft.part)
+    part = survey.draft.part
+    stated = marks_of(survey.draft.part)
     for cell in sorted(c for c in cells if fold(c) in survey.marks and fold(c) not in stated):
         part.setdefault(survey.marks[fold(cell)].value, []).append(str(cell))
     given = {cell for cell in cells if fold(cell) not in survey.marks}
@@ -56,7 +57,8 @@ def _name_words(survey: Survey, cells: set[str]) -> set[str]:
     elif set(map(fold, given)) == {"ok"}:  # a poll's only tick
         part |= {"labels": dict.fromkeys(sorted(map(str, given)), 1), "values": "ranks"}
     elif any(worded_rank(cell) or plain(cell) != cell for cell in given):
-        numbers = sorted((n, str(c)) for c in given if (n := rough(c)) is not None and not n % 1)
+        read = [(rough(cell), str(cell)) for cell in given]
+        numbers = sorted((n, cell) for n, cell in read if n is not None and not n % 1)
         part["labels"] = {cell: int(number) for number, cell in numbers}
         part |= {"values": "ranks"} if any(map(worded_rank, given)) else {}
     return given
@@ -88,7 +90,8 @@ def _speaks_of_scores(wording: str, said: str) -> bool:
 
 
 def _titles_doubt_ranks(survey: Survey, data: list[Column], numbers: Numbers) -> bool:
-    draft, column = survey.draft, data[0]
+    draft = survey.draft
+    column = data[0]
     remarks = " ".join(cell for cell in values_of(data) if plain(cell) != cell)
     if column.has("rank"):
         may_rank = column.titled(titles.RANK_OR_SCORE) or re.search(
@@ -197,7 +200,8 @@ def _doubt_cells(survey: Survey, given: set[str], width: int) -> None:
 
 def resolve_scale(survey: Survey, objects: int) -> None:
     """Set the keys values, labels, blank and forbidden_label. There are so many `objects`."""
-    draft, part = survey.draft, survey.draft.part
+    draft = survey.draft
+    part = survey.draft.part
     data = draft.having("rating", "rank", "pairs")
     if not data:
         return

@@ -69,7 +69,8 @@ def _opens_series(first: Column, *, alone: bool) -> bool:
 
 def _turn_upright(draft: Draft, mentioned: Collection[str]) -> None:
     """Find out whether the first line is a header, an object's row, or a row of objects."""
-    columns, first = draft.columns, draft.columns[0]
+    columns = draft.columns
+    first = draft.columns[0]
     across = [c for c in columns if likeness(c.title) in mentioned and not is_numeric(c.title)]
     line = draft.sheet.header_line
     top = {"row_range": f"{line}-"} if line > 1 else {}
@@ -204,6 +205,11 @@ def _group_of(column: Column, fact: Column) -> str | None:
     return None
 
 
+def _groups_in_titles(columns: Sequence[Column], fact: Column) -> dict[Column, str]:
+    values = {column: _group_of(column, fact) for column in columns}
+    return {column: value for column, value in values.items() if value}
+
+
 def _resolve_group_seats(draft: Draft, facts: Sequence[Column]) -> None:
     """Columns of seats that are each titled by a group of the agents."""
     picked = [c for c in draft.to_complete("seats-for") if "value" not in c.use("seats-for")]
@@ -212,10 +218,7 @@ def _resolve_group_seats(draft: Draft, facts: Sequence[Column]) -> None:
     if has_total or "supply" in draft.flags:
         free = []  # they may as well count those who are there already
     few_valued = [fact for fact in facts if fact.title and len(fact.distinct) <= 100]
-    found = {
-        fact: {c: value for c in (*picked, *free) if (value := _group_of(c, fact))}
-        for fact in few_valued
-    }
+    found = {fact: _groups_in_titles([*picked, *free], fact) for fact in few_valued}
     if not found:
         return
     fact = max(found, key=lambda fact: len(found[fact]))
@@ -287,7 +290,8 @@ def _slot_of(column: Column, slots: Names) -> str | None:
 
 def _resolve_offers(draft: Draft, slots: Names) -> None:
     """A column titled by a slot says what is on offer then, or how many seats there are."""
-    by_slot = {c: slot for c in draft.columns if (slot := _slot_of(c, slots))}
+    named = {column: _slot_of(column, slots) for column in draft.columns}
+    by_slot = {column: slot for column, slot in named.items() if slot}
     for role in ("supply", "offered"):
         for column in draft.to_complete(role):
             if column in by_slot and (role == "offered" or len(draft.having(role)) > 1):

@@ -19,7 +19,8 @@ def _first_is_data(columns: list[Column]) -> bool:
 
 def doubt_turned(survey: Survey) -> None:
     """Choices repeat across the agents, and never within one. Here that is true of the columns."""
-    draft, columns = survey.draft, survey.draft.columns
+    draft = survey.draft
+    columns = survey.draft.columns
     told = survey.flags.keys() & {"choice_column", "object_column", "agent_column", "transposed"}
     if told or draft.size < 3 or len(columns) < 4 or titles.names_agents(columns[0].title):
         return
@@ -40,8 +41,10 @@ def doubt_turned(survey: Survey) -> None:
 
 def transpose(survey: Survey) -> None:
     """Turn the table. Its first column names the objects or places, unless it is an agent's too."""
-    draft, flags = survey.draft, survey.flags
-    first, headless = draft.columns[0], flags.pop("no_header", False)
+    draft = survey.draft
+    flags = survey.flags
+    first = draft.columns[0]
+    headless = flags.pop("no_header", False)
     numbered = headless or is_numeric(first.title)
     bare = (numbered or not first.all_numbers) and _first_is_data(draft.columns)
     if (
@@ -61,7 +64,8 @@ def transpose(survey: Survey) -> None:
     if headless:
         flags["number_agents"] = True
     names = 0 if headless else 1
-    survey.agent, data = draft.columns[:names], draft.columns[names:]
+    survey.agent = draft.columns[:names]
+    data = draft.columns[names:]
     _give_turned(survey, data, bare=bare)
 
 
@@ -78,8 +82,11 @@ def _give_turned(survey: Survey, data: list[Column], *, bare: bool) -> None:
 
 
 def _headless_agent(survey: Survey, *, told: bool) -> None:
-    draft, flags, columns = survey.draft, survey.flags, survey.draft.columns
-    first, few = columns[0], 2 * len(columns[0].distinct) <= draft.size
+    draft = survey.draft
+    flags = survey.flags
+    columns = survey.draft.columns
+    first = columns[0]
+    few = 2 * len(columns[0].distinct) <= draft.size
     # After a column of a few classes may come one with a value for each row that nobody chooses.
     second = not told and few and columns[3:] and columns[1].is_key
     if second and values_of(columns[2:]).isdisjoint(values_of(columns[:2])):
@@ -115,7 +122,9 @@ def _doubt_ticks(survey: Survey) -> None:
 
 def without_header(survey: Survey) -> None:
     """Columns are known by their numbers: first the name, then choices or numbered objects."""
-    draft, flags, columns = survey.draft, survey.flags, survey.draft.columns
+    draft = survey.draft
+    flags = survey.flags
+    columns = survey.draft.columns
     told = bool(flags.keys() & {"choice_column", "object_column", "rank_column", "panel"})
     if not told and is_header(draft.sheet.rows[0][1], draft.sheet.rows[1:]):
         remedy = draft.remedy("choice", columns[1:], texts.IF_NOT())

@@ -115,7 +115,8 @@ class People:
                 self.lines[table][agent] = lines
 
     def _refuse_missing(self, roster: Table, names: Names) -> None:
-        table, responses = self.rankings.table, self.rankings.responses
+        table = self.rankings.table
+        responses = self.rankings.responses
         missing = {r.person: r for a, r in responses.items() if a not in self.lines[roster]}
         if len(missing) > MOST_MISSING_NAMED:
             fault = texts.SHORT_ROSTER(count=len(missing), names=list(missing))

@@ -46,7 +46,8 @@ class Queues:
     """Collects priorities and lottery numbers from any tables. Faults go to those tables."""
 
     def __init__(self, instance: Instance) -> None:
-        self.instance, self.agents = instance, Names(instance.agents, "agent")
+        self.instance = instance
+        self.agents = Names(instance.agents, "agent")
         self.objects = [name for n, name in enumerate(instance.objects) if n != instance.outside]
         self.levels: dict[int, Marks] = {}  # a later level breaks the ties of an earlier one
         self.lottery: Marks = {}
@@ -56,7 +57,8 @@ class Queues:
         self, table: Table, line: Line, use: Use, agent: str, item: str | None, mark: Any
     ) -> None:
         if use.role == "lottery":
-            marks, self.drawn_in = self.lottery, (table, use)
+            marks = self.lottery
+            self.drawn_in = (table, use)
         else:
             marks = self.levels.setdefault(use.settings.get("level", 1), {})
         if marks.setdefault(item, {}).setdefault(agent, mark) != mark:
@@ -104,7 +106,8 @@ class Queues:
     def _ranked(self, table: Table, line: Line) -> Iterator[tuple[Use, list[str]]]:
         """The ties of agents that a row lists, first served first."""
         for use in table.having("ranking"):
-            cell, separator = line[1][use.column], use.settings.get("separator") or ";"
+            cell = line[1][use.column]
+            separator = use.settings.get("separator") or ";"
             if cell in BLANKS:
                 continue
             for tie in split_list(cell, separator, self.agents):
@@ -183,7 +186,8 @@ class Queues:
     def instance_keys(self) -> Json:
         keys: Json = {}
         if self.levels:
-            keys["priorities"] = {o: own for o in self.objects if (own := self._classes(o))}
+            classes = {item: self._classes(item) for item in self.objects}
+            keys["priorities"] = {item: own for item, own in classes.items() if own}
         if self.drawn_in:
             keys["lottery_order"] = self._lottery_order()
             table, use = self.drawn_in

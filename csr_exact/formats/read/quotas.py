@@ -65,7 +65,8 @@ class Quotas:
         return [role for role in roles if self._cell(line, role)[0]]
 
     def _by_value(self, line: Line) -> list[str]:
-        (title, where), (value, place) = self._cell(line, "feature"), self._cell(line, "value")
+        (title, where) = self._cell(line, "feature")
+        (value, place) = self._cell(line, "value")
         if "value" in self.at:
             title = self.at["value"].settings.get("feature", title)
         feature = self.features.require(title, where)
@@ -86,7 +87,8 @@ class Quotas:
         return self._named(roles[0], *self._cell(line, roles[0])) if roles else [{}]
 
     def _named(self, role: str, cell: str, place: str) -> list[Json]:
-        is_agent, is_group = self.agents.find(cell), self.groups.find(cell)
+        is_agent = self.agents.find(cell)
+        is_group = self.groups.find(cell)
         if role == "who" and is_agent and is_group:
             raise InputError(texts.AGENT_AND_GROUP(cell=cell).at(place))
         if cell.lower() in _ALL and not (is_agent or is_group):

@@ -76,8 +76,10 @@ def split_list(cell: str, separator: str, declared: Names) -> list[list[str]]:
     while parts:
         lengths = range(min(len(parts), 6), 0, -1) if declared.declared else ()
         length = next((n for n in lengths if declared.find(separator.join(parts[:n]).strip())), 0)
-        text, parts = separator.join(parts[: length or 1]).strip(), parts[length or 1 :]
-        names = [text] if length else re.split("[|=~]" if separator == ">" else r"\|", text)
+        text = separator.join(parts[: length or 1]).strip()
+        parts = parts[length or 1 :]
+        tie_marks = "[|=~]" if separator == ">" else r"\|"
+        names = [text] if length else re.split(tie_marks, text)
         ties.append([re.sub(r"^(['\"])(.*)\1$", r"\2", name.strip()) for name in names])
     return [list(filter(None, tie)) for tie in ties if any(tie)]
 
@@ -177,7 +179,9 @@ class Rankings:
     def objects(self) -> list[str]:
         """The declared objects, then the others: as a grid has them, or else sorted."""
         found = list(self.spellings.places)
-        return [*self.declared.declared, *(found if self.rated else sorted(found, key=_natural))]
+        if not self.rated:
+            found.sort(key=_natural)
+        return [*self.declared.declared, *found]
 
     def _value(self, cell: str, line: Line, use: Use) -> Number | Mark:
         for suffix in use.settings.get("suffix", ()):
@@ -372,7 +376,8 @@ def _check_order(table: Table) -> None:
     seen: dict[object, Use] = {}
     choices = table.having("choice")
     for use in choices:
-        order, slot = use.settings.get("order"), use.settings.get("slot")
+        order = use.settings.get("order")
+        slot = use.settings.get("slot")
         ordered = any("order" in u.settings for u in choices if u.settings.get("slot") == slot)
         if ordered and (order is None or seen.setdefault((slot, order), use) != use):
             raise InputError(texts.WHICH_CHOICE(column=table.sheet.mention(use.column)))

@@ -51,7 +51,8 @@ def _skipped_rows(table: Table) -> list[str]:
 
 def _source_notes(table: Table) -> Iterator[Message]:
     """Which part of the file was read, and in which encoding."""
-    part, sheet = table.part, table.sheet
+    part = table.part
+    sheet = table.sheet
     content = table.files.content(part["file"])
     if is_workbook(content) and "sheet" in part:
         from csr_exact.formats.files.workbooks.book import sheet_names

@@ -181,7 +181,8 @@ def _unclear_times(name: str, time: Use | None) -> Message:
 
 
 def _kept_row(table: Table, response: Response) -> Line:
-    name, lines = response.person, response.lines
+    name = response.person
+    lines = response.lines
     keep = table.part.get("keep_row")
     time = table.one("time")
     telling = _telling(table, lines)

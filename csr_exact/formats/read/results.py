@@ -28,7 +28,9 @@ class _Allocation:
     """Reads the allocation that some rows of a table give. Faults go to the table."""
 
     def __init__(self, table: Table, instance: Instance, names: tuple[Names, Names]) -> None:
-        self.table, self.instance, (self.agents, self.objects) = table, instance, names
+        self.table = table
+        self.instance = instance
+        (self.agents, self.objects) = names
         self.outside = None if instance.outside is None else instance.objects[instance.outside]
         self.rows: dict[str, dict[str, str]] = {}
 
@@ -60,7 +62,8 @@ class _Allocation:
 
     def _matrix(self, lines: list[Line]) -> None:
         table = self.table
-        down, across = self.agents, self.objects
+        down = self.agents
+        across = self.objects
         table.shape = texts.MATRIX_OF_AGENTS()
         if not table.one("agent"):
             down, across = across, down
@@ -96,7 +99,8 @@ class _Allocation:
     def _held(self, line: Line, uses: list[Use]) -> list[str]:
         if not uses and (item := only_object(self.instance)):
             return [item]
-        cells, place = (line[1][use.column] for use in uses), self.table.place(line)
+        cells = (line[1][use.column] for use in uses)
+        place = self.table.place(line)
         placed = [cell for cell in cells if self.objects.find(cell) or fold(cell) not in UNPLACED]
         if not placed and self.outside is None:
             raise InputError(texts.NO_OBJECT().with_remedies(texts.ALLOW_UNPLACED).at(place))
@@ -108,7 +112,9 @@ class _Allocation:
 
     def _holders(self, line: Line) -> Iterator[tuple[str, list[str]]]:
         """Each agent that a row of a final list names, with her objects."""
-        table, place, uses = self.table, self.table.place(line), self.table.having("object")
+        table = self.table
+        place = self.table.place(line)
+        uses = self.table.having("object")
         for use in table.having("members"):
             for agent in self._named(line[1][use.column], table.place(line, use)):
                 yield agent, [self.objects.require(self._heading(use, "object"), place)]
@@ -153,7 +159,8 @@ class _Allocation:
         table.shape = texts.LONG_TABLE()
         for line in lines:
             with table.faults:
-                place, held = table.place(line), self._held(line, table.having("object"))
+                place = table.place(line)
+                held = self._held(line, table.having("object"))
                 agent = self.agents.require(table.name(line, table.need("agent")), place)
                 if len(held) > 1:
                     raise InputError(texts.ONE_CHANCE().at(place))
@@ -183,7 +190,8 @@ def _weight(table: Table, lines: list[Line], weight: Use) -> str:
 
 
 def _assignment(reader: _Allocation, lines: list[Line]) -> Json:
-    table, instance = reader.table, reader.instance
+    table = reader.table
+    instance = reader.instance
     held = reader.read(lines)
     if instance.outside is None and len(held) < len(instance.agents):
         absent = next(agent for agent in instance.agents if agent not in held)

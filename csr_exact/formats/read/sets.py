@@ -56,7 +56,8 @@ def _by_name(people: People, table: Table, use: Use) -> list[list[str]]:
     for agent, line in people.cells(table, use):
         if says_nothing(line, use):
             continue
-        person, slot = responses[agent].person, responses[agent].slot
+        person = responses[agent].person
+        slot = responses[agent].slot
         with table.faults:
             for name in partners.named_in(line[1][use.column], person, table.place(line, use)):
                 other = in_slot(name, slot)

@@ -51,7 +51,8 @@ def _undeclared(evidence: RecipeTables) -> dict[str, Column]:
 
 def _doubt_objects(evidence: RecipeTables, survey: Survey) -> Iterator[Doubt]:
     """An object that reads like a blank, or like a typo for a far commoner one."""
-    table, new = survey.draft, _undeclared(evidence)
+    table = survey.draft
+    new = _undeclared(evidence)
     if not new:
         return
     lists = list(facts.listed_names(survey, table.having("choice", "list", "ticks", "object")))
@@ -171,7 +172,8 @@ def _doubt_overlaps(table: Draft) -> Iterator[Doubt]:
             end = 60 * int(match[4]) + int(match[5] or 0)
             spans[slot] = (words(match[1]), start, end)
     for first, second in combinations(list(spans)[:MOST_NAMES_COMPARED], 2):
-        (day, start, end), (other_day, other_start, other_end) = spans[first], spans[second]
+        (day, start, end) = spans[first]
+        (other_day, other_start, other_end) = spans[second]
         if day == other_day and start < other_end and other_start < end:
             yield table.doubt(texts.OVERLAP(first=first, second=second), table.having("slot"))
             return

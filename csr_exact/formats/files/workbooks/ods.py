@@ -18,7 +18,8 @@ def _text(element: Element) -> str:
 
 def _shown(cell: Element, found: dict[str, str]) -> str:
     paragraphs = (child for child in cell if child.tag in ("p", "h"))
-    text, kind = clean(" ".join(map(_text, paragraphs))), found.get("value-type")
+    text = clean(" ".join(map(_text, paragraphs)))
+    kind = found.get("value-type")
     if kind in ("date", "time"):
         return Date(text or found.get(f"{kind}-value", ""))
     if kind == "boolean":
@@ -26,7 +27,8 @@ def _shown(cell: Element, found: dict[str, str]) -> str:
     if kind in ("float", "percentage", "currency"):
         # The file holds the number as it is displayed too, which reveals its format.
         pieces = re.findall(r"[0-9]|(?<=[0-9])\.(?=[0-9])|[^0-9]+", text)
-        style = "".join("0" if p.isdigit() else p if p == "." else f'"{p}"' for p in pieces)
+        codes = dict.fromkeys("0123456789", "0") | {".": "."}
+        style = "".join(codes.get(piece, f'"{piece}"') for piece in pieces)
         if "/" in text or re.search("[0-9][, ][0-9]", text) or kind == "currency":
             style = "?/?" if "/" in text else ""
         return shown_number(float(found["value"]), "0%" if kind == "percentage" else style)
@@ -62,7 +64,8 @@ def _already_read(cells: Cells) -> Cells:
 def tabs(package: Package) -> list[Tab]:
     found: list[Tab] = []
     hidden = set()
-    cells, row = Cells(package.budget), 1
+    cells = Cells(package.budget)
+    row = 1
     for element in package.elements("content.xml", "style", "table-row", "table"):
         own = attributes(element)
         if element.tag == "table-row":
@@ -72,7 +75,8 @@ def tabs(package: Package) -> list[Tab]:
         elif element.tag == "table":
             visible = own.get("style-name") not in hidden
             found.append(Tab(own.get("name", ""), visible, partial(_already_read, cells)))
-            cells, row = Cells(package.budget), 1
+            cells = Cells(package.budget)
+            row = 1
         elif any(attributes(child).get("display") == "false" for child in element):
             hidden.add(own["name"])
     return found

@@ -22,7 +22,8 @@ from csr_exact.messages.message import Message
 
 UNPACKED_BYTES = 256 * 2**20
 # Packing, merging and repeating let a few bytes stand for much work, so work is tied to size.
-FREE_WORK, WORK_PER_BYTE = 500_000, 8
+FREE_WORK = 500_000
+WORK_PER_BYTE = 8
 _LITERALS = re.compile(r'"[^"]*"|\\.|[_*].|\[(?![hms]+\])[^\]]*\]|general|e[+-]', re.IGNORECASE)
 
 
@@ -30,7 +31,8 @@ class Budget:
     """Counts a workbook's XML elements, and the cells and text that it makes."""
 
     def __init__(self, packed_bytes: int) -> None:
-        self.limit, self.spent = min(FREE_WORK + WORK_PER_BYTE * packed_bytes, 3 * TABLE_CELLS), 0
+        self.limit = min(FREE_WORK + WORK_PER_BYTE * packed_bytes, 3 * TABLE_CELLS)
+        self.spent = 0
 
     def spend(self, work: int) -> None:
         self.spent += work
@@ -43,7 +45,8 @@ class Cells:
     """Rows and columns count from 1."""
 
     def __init__(self, budget: Budget) -> None:
-        self.budget, self.faults = budget, Faults()
+        self.budget = budget
+        self.faults = Faults()
         self.rows: dict[int, dict[int, str]] = {}
         self.merged: list[tuple[int, int, int, int]] = []  # top, left, bottom, right
 
@@ -138,7 +141,8 @@ class Package:
     """A zip file of XML parts. Tags and attributes lose their namespaces, which vary."""
 
     def __init__(self, content: bytes) -> None:
-        self.archive, self.budget = zipfile.ZipFile(io.BytesIO(content)), Budget(len(content))
+        self.archive = zipfile.ZipFile(io.BytesIO(content))
+        self.budget = Budget(len(content))
         size = sum(member.file_size for member in self.archive.infolist())
         limits.enforce(size, UNPACKED_BYTES, "the workbook's unpacked size in bytes")
         self.parts = {name.lower().replace("\\", "/"): name for name in self.archive.namelist()}

@@ -11,7 +11,8 @@ from csr_exact.formats.files.workbooks.tabs import Budget, Cells, Tab, shown_num
 
 
 def _cells(book: Any, name: str, budget: Budget) -> Cells:
-    sheet, cells = book.sheet_by_name(name), Cells(budget)
+    sheet = book.sheet_by_name(name)
+    cells = Cells(budget)
     for row in range(sheet.nrows):
         budget.spend(sheet.row_len(row))
         for column, cell in enumerate(sheet.row(row), 1):

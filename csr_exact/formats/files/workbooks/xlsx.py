@@ -99,16 +99,19 @@ class _Book:
         return shown_number(float(value), code, self.epoch_1904)
 
     def _cells(self, path: str) -> Cells:
-        cells, row = Cells(self.package.budget), 0
+        cells = Cells(self.package.budget)
+        row = 0
         for element in self.package.elements(path, "row", "mergeCell"):
             if element.tag == "mergeCell":
                 corners = element.attrib["ref"].split(":")
                 cells.merged.append((*_position(corners[0]), *_position(corners[-1])))
                 continue
-            row, column = int(element.get("r") or row + 1), 0
+            row = int(element.get("r") or row + 1)
+            column = 0
             for cell in element.findall("c"):
                 column = _position(cell.attrib["r"])[1] if cell.get("r") else column + 1
-                kind, value = cell.get("t", "n"), cell.findtext("v") or ""
+                kind = cell.get("t", "n")
+                value = cell.findtext("v") or ""
                 # A program that cannot calculate saves nothing, or a 0 and asks to recalculate.
                 placeholder = self.never_calculated and value in ("", "0")
                 if cell.find("f") is not None and (placeholder or (not value and kind == "n")):
