@@ -122,7 +122,9 @@ def choices(
         if name not in explained:
             whole = _name_to_lift(constraints[name])
             lift = setting_remedy("lift", (whole,), texts.TO_END_IT())
-            message = texts.IN_THE_WAY(name=whole).with_remedies(lift, _release(texts.TO_PLACE_ANEW()))
+            message = texts.IN_THE_WAY(name=whole).with_remedies(
+                lift, _release(texts.TO_PLACE_ANEW())
+            )
             found[str(message)] = message
     if not found:
         more = setting_remedy("seats", (Blank("OBJECT=N"),), texts.TO_ADD_SEATS())
