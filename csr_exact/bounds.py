@@ -28,6 +28,10 @@ def _one_by_one(instance: Instance, entry: Json) -> Iterator[Json]:
     """The single constraints that a quota with "each" stands for, under the names of its rows."""
     each = entry.get("each")
     plain = {key: value for key, value in entry.items() if key != "each"}
+    if each == "activity":
+        for activity, items in instance.source["activities"].items():
+            yield plain | {"name": f"{plain['name']} at {activity}", "objects": items}
+        return
     by_agent = [plain]
     if each in ("agent", "cell"):
         common = {key: value for key, value in plain.items() if key not in _WHO}

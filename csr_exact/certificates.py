@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from checkers.lotteries.chain import History
 
 Json = dict[str, Any]
+MANY_FORBIDDEN = 100_000  # pairs of an agent and an object
 
 
 class InternalError(RuntimeError):
@@ -37,8 +38,24 @@ def bare_allocation(form: object, instance: Instance) -> Mapping[str, Any]:
     return shapes.mapping(inner, "allocation") if wrapped else data
 
 
+def short_form(form: Json) -> Json:
+    """The same instance, in which long lists of forbidden objects are each written only once.
+
+    With a ranking for each period, every agent is barred from all the objects of the other periods.
+    """
+    forbidden = form.get("forbidden", {})
+    if sum(map(len, forbidden.values())) < MANY_FORBIDDEN:
+        return form
+    first_with: dict[tuple[str, ...], str] = {}
+    shortened = {}
+    for agent, items in forbidden.items():
+        first = first_with.setdefault(tuple(items), agent)
+        shortened[agent] = items if first == agent else first
+    return form | {"forbidden": shortened}
+
+
 def envelope(kind: str, instance: Instance | None, body: Mapping[str, Any]) -> Json:
-    subject = {} if instance is None else {"instance": instance.source}
+    subject = {} if instance is None else {"instance": short_form(instance.source)}
     return {"format": FORMAT, "version": VERSION, "kind": kind, **subject, **body}
 
 
@@ -52,7 +69,11 @@ def confirm(
     """
 
     def read(source: object) -> Instance:
-        return instance if instance and instance.was_read_from(source) else read_instance(source)
+        if instance and instance.was_read_from(source):
+            return instance
+        if instance and instance.unedited and source == short_form(instance.source):
+            return instance
+        return read_instance(source)
 
     verdict = check_body(*open_envelope(certificate), read=read, earlier=earlier)
     if not verdict.readable:

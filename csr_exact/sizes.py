@@ -28,7 +28,7 @@ def _terms(sizes: Mapping[str, Number], items: Sequence[str]) -> list[list[Any]]
 def _by_size(constraint: Form, sizes: Mapping[str, Number], items: list[str]) -> Iterator[Form]:
     """A bound on everyone at some objects, such as a minimum, counts sizes as the seats do."""
     each = constraint.get("each")
-    if any(key in constraint for key in _ABOUT_SOME_AGENTS) or each in ("agent", "cell"):
+    if any(key in constraint for key in _ABOUT_SOME_AGENTS) or each not in (None, "object"):
         yield constraint
         return
     kept = {key: value for key, value in constraint.items() if key not in ("objects", "each")}

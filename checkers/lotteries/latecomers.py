@@ -143,4 +143,6 @@ def only_restricts(constraint: Json, instance: Instance, late: Collection[str]) 
         return all(item != outside and number > 0 for (_, item), number in cells)
     if "objects" in constraint:
         return outside not in constraint["objects"]
+    if constraint.get("each") == "activity":
+        return not any(outside in items for items in instance.source["activities"].values())
     return constraint.get("each") in ("object", "cell")

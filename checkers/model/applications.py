@@ -59,23 +59,36 @@ def bundle_rows(
 
 
 def add_forbidden(constraints: Constraints, source: dict[str, Any]) -> None:
-    """Agents barred from the same objects share one row, so they can still be of one type."""
+    """Agents barred from the same objects share one row, so they can still be of one type.
+
+    In place of a list, an agent's name stands for that agent's list. `source` has it in full.
+    """
     if "forbidden" not in source:
         return
-    form = shapes.mapping(source["forbidden"], "forbidden")
+    given = shapes.mapping(source["forbidden"], "forbidden")
+    form = {}
+    size = limits.Meter(limits.CELLS, "forbidden: the count of pairs")
     barred: dict[frozenset[int], list[str]] = {}
-    for agent in sorted(form):
+    sets: dict[int, frozenset[int]] = {}  # by the identity of a list, which many may share
+    lists: dict[int, list[str]] = {}
+    for agent in sorted(given):
         shapes.lookup(constraints.agent_index, agent, "forbidden", "agent")
-        place = shapes.at("forbidden", agent)
-        items = shapes.lookup_all(constraints.object_index, form[agent], place, "object")
-        barred.setdefault(frozenset(items), []).append(agent)
+        place, names = shapes.at("forbidden", agent), given[agent]
+        if type(names) is str and names in given:
+            names = given[names]
+        if id(names) not in sets:
+            items = shapes.lookup_all(constraints.object_index, names, place, "object")
+            sets[id(names)], lists[id(names)] = frozenset(items), list(names)
+        size.charge(len(names))
+        barred.setdefault(sets[id(names)], []).append(agent)
+        form[agent] = lists[id(names)]
     for objects, agents in barred.items():
         who = agents[0] + (f" and {len(agents) - 1} more" if len(agents) > 1 else "")
         crowd = constraints.crowd(constraints.agent_index[agent] for agent in agents)
         if objects:
             block = (crowd, dict.fromkeys(sorted(objects), 1))
             constraints.add(f"objects forbidden to {who}", [block], None, 0)
-    source["forbidden"] = {agent: list(items) for agent, items in form.items()}
+    source["forbidden"] = {agent: form[agent] for agent in given}
 
 
 def add_endowments(

@@ -11,6 +11,7 @@ from checkers.model.instance import OrZero
 from checkers.model.rows import Block, Crowd, Row
 
 _SELECTORS = ("agents", "group", "groups", "objects", "each")
+_EACH = ("object", "agent", "cell", "activity")
 _KEYS = ("name", "min", "max", "or_zero", "on_average", "terms", *_SELECTORS)
 _Sum = tuple[str, tuple[Block, ...]]  # a constraint's name and terms
 
@@ -55,6 +56,7 @@ class Constraints:
         self.or_zero: list[OrZero] = []
         self.on_average: set[str] = set()
         self._groups: dict[str, Crowd] = {}
+        self._activities: list[tuple[str, dict[int, Number]]] = []
         self._crowds = {everyone: everyone}
         self._names: dict[str, int] = {}
         self._unions: dict[tuple[str, ...], Crowd] = {}
@@ -139,6 +141,13 @@ class Constraints:
                 agents = shapes.lookup_all(self.agent_index, members, place, "agent")
                 self._groups[group] = self.crowd(agents)
             source["groups"] = {group: list(members) for group, members in groups.items()}
+        if "activities" in source:
+            activities = shapes.mapping(source["activities"], "activities")
+            for activity, names in activities.items():
+                place = shapes.at("activities", shapes.name(activity, "activities"))
+                items = shapes.lookup_all(self.object_index, names, place, "object")
+                self._activities.append((f" at {activity}", dict.fromkeys(items, 1)))
+            source["activities"] = {name: list(items) for name, items in activities.items()}
         if "constraints" in source:
             entries = enumerate(shapes.sequence(source["constraints"], "constraints"), 1)
             source["constraints"] = [self._read_one(e, f"constraint {n}") for n, e in entries]
@@ -232,7 +241,13 @@ class Constraints:
             crowd = self._unions[key]
         each = None
         if "each" in form:
-            each = shapes.choice(form["each"], f"{place}, each", ("object", "agent", "cell"))
+            each = shapes.choice(form["each"], f"{place}, each", _EACH)
+        if each == "activity":
+            if "objects" in form or not self._activities:
+                raise InputError(
+                    f'{place}: each activity needs "activities", and no "objects"'
+                )
+            return [("", crowd)], self._activities
         items: Sequence[int] = range(len(self.objects))
         if "objects" in form:
             items = shapes.lookup_all(self.object_index, form["objects"], place, "object")

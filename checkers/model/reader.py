@@ -15,7 +15,7 @@ from checkers.model.priorities import read_priorities
 from checkers.model.rows import Row
 
 _OPTIONAL = (
-    *("objects", "outside", "unranked", "groups", "constraints"),
+    *("objects", "outside", "unranked", "groups", "activities", "constraints"),
     *("demand", "forbidden", "endowments", "bundles", "permitted"),
     *("tiers", "speeds", "ex_post", "even", "priorities", "lottery_order"),
 )

@@ -78,6 +78,7 @@ def load_instance(
     or_zero: bool | None = None,
     skip_empty_quotas: bool | None = None,
     place_most: bool | None = None,
+    even: bool | None = None,
     no_repeats: bool | None = None,
     absent_last: bool | None = None,
     max_cost: Number | str | None = None,
@@ -89,6 +90,7 @@ def load_instance(
     household_column: Texts = None,
     eligible_column: Texts = None,
     cost_column: str | None = None,
+    size_column: str | None = None,
     priority_column: Texts = None,
     priority_order: str | None = None,
     lottery_column: Texts = None,
@@ -164,6 +166,7 @@ def load_instance(
         or_zero: Each minimum in the tables may also be met by none at all.
         skip_empty_quotas: Leave out a cap that no agent or object falls under.
         place_most: Allow only allocations that place as many as possible.
+        even: Where ties leave a choice that costs nobody any share, make the sizes even.
         no_repeats: Nobody gets one activity twice over several slots.
         absent_last: Those in the roster who did not answer get the seats that are left.
         max_cost, cost_column: A budget; what a seat costs, by the agent or by the object.
@@ -172,6 +175,7 @@ def load_instance(
         fixed_column: The seat that the agent has already.
         together_column, apart_column: Those with equal values get one object; or different ones.
         household_column: The parts of the address. A household gets one seat.
+        size_column: How many seats of one object the agent takes, as a party does.
         eligible_column: A year or the like, by which the supplies limit who may come.
         priority_column, lottery_column: Priorities and lottery numbers, for audits.
         priority_order, lottery_order: "lowest" or "highest" goes first; or, for priorities, words

@@ -117,6 +117,8 @@ class SpecialCases:
     apart: list[list[str]] = field(default_factory=list)
     households: list[list[str]] = field(default_factory=list)
     repeats: list[Json] = field(default_factory=list)
+    activities: dict[str, list[str]] = field(default_factory=dict)  # by name, their objects
+    sizes: dict[str, Number] = field(default_factory=dict)  # `sizes.with_sizes` adds these
     restrictions: list[Json] = field(default_factory=list)
     budgets: list[CostLimit] = field(default_factory=list)
     max_chance: Number | None = None
@@ -125,6 +127,15 @@ class SpecialCases:
         """A person, who may be several `agents`, gets at most one of an activity's objects."""
         name = f"no {activity} twice for {person}"
         self.repeats.append({"name": name, "agents": agents, "objects": objects, "max": 1})
+
+    def no_repeats_at_all(
+        self, activities: Mapping[str, list[str]], persons: Mapping[str, list[str]]
+    ) -> None:
+        """The same for every person and activity, in a form that grows only as they do."""
+        self.activities = dict(activities)
+        for person, agents in persons.items():
+            name = f"no repeat for {person}"
+            self.repeats.append({"name": name, "agents": agents, "each": "activity", "max": 1})
 
     def restrict(self, name: str, objects: list[str], barred: list[str]) -> None:
         if barred:
@@ -172,7 +183,7 @@ class SpecialCases:
 
     def added_to(self, instance: Instance) -> Instance:
         """The instance with these cases as its last constraints, and `ex_post` if they need it."""
-        if self == SpecialCases():
+        if self == SpecialCases(sizes=self.sizes):
             return instance
         form, preferences = dict(instance.source), dict(instance.source["preferences"])
         for agent, seats in self.fixed.items():
@@ -182,6 +193,8 @@ class SpecialCases:
         if preferences != form["preferences"]:
             form["preferences"] = preferences
             instance = read_instance(dict(form))
+        if self.activities:
+            form["activities"] = self.activities
         strict = self._for_each_outcome(instance)
         if not all(constraint.get("on_average") for constraint in strict):
             form["ex_post"] = True

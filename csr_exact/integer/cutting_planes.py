@@ -15,6 +15,7 @@ from checkers import Instance
 from checkers.core.rationals import Number
 from checkers.integer.cutting_planes import Cut, IntegerModel
 from checkers.integer.tally import OR_ZERO, ConstraintSums
+from checkers.lotteries.near_rule import distance
 from checkers.model.allocation import Allocation
 from checkers.model.feasibility import stored_slacks
 from checkers.properties.pareto_cuts import all_shares
@@ -38,17 +39,20 @@ from csr_exact.integer.faces import (
     mean_counts,
 )
 from csr_exact.integer.feasible import by_heuristics, rounding_plan
-from csr_exact.integer.goals import Counts
+from csr_exact.integer.goals import SPARE_OBJECTS, Counts, likely_objects
+from csr_exact.integer.herding import Herding
 from csr_exact.integer.listing import StagedLottery
 from csr_exact.integer.openings import Openings
 from csr_exact.integer.program import Mean, Point, dot, stages_of
 from csr_exact.integer.row_cuts import NamedCut, RowCuts
 from csr_exact.integer.selections import Selections
 from csr_exact.integer.targets import ShareTargets
+from csr_exact.integer.weighing import NOISE
 from csr_exact.messages import solving as texts
 from csr_exact.rule.most_placed import PlacingFace, placing_face
 
 FIRST_POINT_NODES = 2_000
+HERDED_CELLS = 300  # with fewer, the complete method is quicker
 
 
 def twins(sums: ConstraintSums, traits: Iterable[Hashable] | None = None) -> list[list[int]]:
@@ -308,6 +312,21 @@ class IntegerHull:
             if not self._among(allocation, classes):
                 break
 
+    def _by_herding(self, allocation: Allocation) -> StagedLottery | None:
+        """The method of `near.py`, with no shortfall allowed. It adds no cut."""
+        if self._has_searched or self.instance.permitted or self.model.size < HERDED_CELLS:
+            return None
+        options = likely_objects(self.model, allocation, self.row_cuts.leaders, SPARE_OBJECTS)
+        herding = Herding(self.model, self.cuts, allocation, options, self._budget)
+        for shortfall in herding.improvements(0):
+            found = herding.lottery(0) if shortfall < NOISE else None
+            if found and not distance(self.instance, found.allocation(), allocation).shortfall:
+                return found
+        # The complete method starts from the assignments that were of use.
+        weighing = herding.weighing
+        self._points |= {self._point(weighing.assignments[n]): None for n in weighing.weights}
+        return None
+
     def _among_all(self, allocation: Allocation) -> StagedLottery | None:
         """The complete method: a lottery, or else a cut."""
         if not (self.instance.permitted or self.instance.or_zero or self._selections):
@@ -330,19 +349,22 @@ class IntegerHull:
         self, allocation: Allocation
     ) -> list[Callable[[Allocation], StagedLottery | None]]:
         """The methods to try, in order. Once a search has found a cut, it is likely to again."""
+        by_rows = [self._round_bounds, self._link, self._weigh]
         if self.instance.or_zero:
             # With ties, a lottery may give the same shares although none gives the same cells.
             quick = [] if self._has_searched or self._holds_ties(allocation) else [self._on_support]
-            return [self._round_bounds, self._link, *quick, self._by_openings, self._among_all]
+            return [*by_rows, *quick, self._by_openings, self._by_herding, self._among_all]
         if self.cuts and self._selections:
-            return [self._round_bounds, self._exclude, self._as_panel, self._among_all]
+            return [*by_rows, self._exclude, self._as_panel, self._among_all]
         if self._has_searched:
-            return [self._round_bounds, self._among_few, self._on_support, self._among_all]
+            return [*by_rows, self._among_few, self._on_support, self._among_all]
+        general = [] if self._selections else [self._by_herding]
         return [
-            self._round_bounds,
+            *by_rows,
             self._on_support,
             self._exclude,
             self._among_few,
+            *general,
             self._among_all,
         ]
 

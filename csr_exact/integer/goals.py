@@ -13,6 +13,8 @@ from checkers.model.allocation import Allocation
 from checkers.model.rows import Row, stored_rows
 from csr_exact.rule.presolve import presolve
 
+SPARE_OBJECTS = 4  # unlisted objects that an agent may get in a first search
+
 Counts = Mapping[int, int]  # a whole assignment: the model's variables that are not zero
 
 

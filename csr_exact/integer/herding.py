@@ -4,8 +4,9 @@
 behind so far. Their plain average is then already near the ideal, and weighing brings it nearer.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
+from math import inf
 
 from checkers.core.rationals import Number
 from checkers.integer.cutting_planes import Cut, IntegerModel
@@ -18,6 +19,9 @@ from csr_exact.integer.program import Point, stages_of
 from csr_exact.integer.weighing import NOISE, Weighing
 
 LEAST_URGENCY = 0.01  # a share that is far ahead still counts for a little
+FIRST_BATCH, LARGEST_BATCH = 16, 64  # assignments between two weighings
+SLOWING = 0.7  # a batch that leaves more than this part of the shortfall has done little
+PRICINGS = 4  # after such a batch
 PRICING_GAP = 1e-4
 # Weights are rounded to a denominator this many times finer than the shortfall that is allowed.
 FINENESS, FINEST = 1_000, 10**12
@@ -83,6 +87,33 @@ class Herding:
         given = zip(debts, self._add(point), self.goals, strict=True)
         self._debts = [debt - value / goal.size for debt, value, goal in given]
         return True
+
+    def improvements(self, within: Number) -> Iterator[float]:
+        """Herd and weigh in turns, and yield each shortfall, until `within` seems out of reach."""
+        weighing, batch, before = self.weighing, FIRST_BATCH, inf
+        while True:
+            for _ in range(batch):
+                if not self.herd():
+                    break
+            if not weighing.assignments:
+                return
+            batch = min(2 * batch, LARGEST_BATCH)
+            weighing.solve()
+            yield weighing.shortfall
+            is_slowing = weighing.shortfall >= SLOWING * before or weighing.excess > NOISE
+            before = weighing.shortfall
+            if is_slowing and self._is_hopeless(float(within) + NOISE):
+                return
+
+    def _is_hopeless(self, limit: float) -> bool:
+        """Whether even the best assignment at the weighing's own prices leaves it too far."""
+        if self.weighing.excess < NOISE and self.weighing.shortfall <= limit:
+            return True  # only exact arithmetic can do better
+        for _ in range(PRICINGS):
+            if self.price(with_care=False) > limit and self.price(with_care=True) > limit:
+                return True
+            self.weighing.solve()
+        return False
 
     def unserved(self) -> list[Goal]:
         """The shares of which no assignment so far gives anything."""

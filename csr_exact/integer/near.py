@@ -6,8 +6,6 @@ brings the lottery up towards the ideal. It ends when they are near enough.
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from enum import Enum, auto
-from math import inf
 from typing import NamedTuple
 
 from checkers import Instance
@@ -21,11 +19,10 @@ from csr_exact.budget import OutOfTimeError, TimeBudget, UndecidedError
 from csr_exact.certificates import Json, exact_json
 from csr_exact.integer.cutting_planes import EmptyHullError, IntegerHull, twins
 from csr_exact.integer.feasible import rounding_plan
-from csr_exact.integer.goals import Counts, average_traits, likely_objects
+from csr_exact.integer.goals import SPARE_OBJECTS, Counts, average_traits, likely_objects
 from csr_exact.integer.herding import Herding
 from csr_exact.integer.listing import StagedLottery
 from csr_exact.integer.rule import ideal_outcome, no_assignment_error
-from csr_exact.integer.weighing import NOISE
 from csr_exact.messages import solving as texts
 
 SEARCH_SHARE = 0.8  # of the budget; the rest is for writing and checking the proof
@@ -33,10 +30,7 @@ CUTTING_SHARE = 0.3  # of what is left for the search once the first ideal is kn
 CUT_ROUNDS = 25
 EXACT_CELLS = 60_000  # up to so many, the exact searches on all cells are of use
 EXACT_WORK = 1_500_000  # that the exact search may do, where it is only worth a try
-FIRST_BATCH, LARGEST_BATCH = 16, 64  # assignments between two weighings
-SLOWING = 0.7  # a batch that leaves more than this part of the shortfall has done little
-PRICINGS = 4  # after such a batch
-SPARE_OBJECTS, WIDENING = 4, 8
+WIDENING = 8  # so many times more unlisted objects are allowed, if those so far are too few
 WIDEST_CELLS = 300_000
 
 
@@ -58,11 +52,6 @@ class _Candidate(NamedTuple):
     allocation: Allocation
     ideal: _Ideal
     distance: Distance
-
-
-class _Ending(Enum):
-    NEAR_ENOUGH = auto()
-    OUT_OF_REACH = auto()  # it seems that no lottery on these cells is near enough to this ideal
 
 
 class _NearSearch:
@@ -137,11 +126,11 @@ class _NearSearch:
             if len(self._hull.cuts) > ideal.cuts:
                 ideal = self._tightened(self._solved(self._budget))
             herding = self._herding(ideal)
-            ending = self._approach(herding, ideal)
+            is_near_enough = self._approach(herding, ideal)
             self._assignments = herding.weighing.assignments
             if len(self._hull.cuts) > ideal.cuts:
                 continue
-            if ending is _Ending.NEAR_ENOUGH:
+            if is_near_enough:
                 return self._exactly_if_easy(ideal) or self.best_body()
             if self._widen():
                 continue
@@ -167,41 +156,23 @@ class _NearSearch:
         self._spare *= WIDENING
         return True
 
-    def _approach(self, herding: Herding, ideal: _Ideal) -> _Ending:
-        """Add assignments until the lottery is near enough, or until that seems hopeless."""
-        weighing, batch = herding.weighing, FIRST_BATCH
-        if not herding.herd() and not weighing.assignments:
-            return _Ending.OUT_OF_REACH
+    def _approach(self, herding: Herding, ideal: _Ideal) -> bool:
+        """Add assignments until the lottery is near enough. False after a cut, or if it fails."""
+        if not herding.herd() and not herding.weighing.assignments:
+            return False
         if self.best is None:
             # However soon the budget ends from here on, there is an answer.
-            weighing.solve()
+            herding.weighing.solve()
             self._consider(herding, ideal)
-        before = inf
-        while True:
-            for _ in range(batch):
-                if not herding.herd():
-                    break
-            if batch == FIRST_BATCH and self._exclude(herding):
-                return _Ending.OUT_OF_REACH
-            batch = min(2 * batch, LARGEST_BATCH)
-            weighing.solve()
-            if self._consider(herding, ideal):
-                return _Ending.NEAR_ENOUGH
-            is_slowing = weighing.shortfall >= SLOWING * before or weighing.excess > NOISE
-            before = weighing.shortfall
-            if is_slowing and self._is_hopeless(herding):
-                return _Ending.OUT_OF_REACH
-
-    def _is_hopeless(self, herding: Herding) -> bool:
-        """Whether even the best assignment at the weighing's own prices leaves it too far."""
-        weighing = herding.weighing
-        if weighing.excess < NOISE and weighing.shortfall <= self._within + NOISE:
-            return True  # only exact arithmetic can do better
-        limit = float(self._within) + NOISE
-        for _ in range(PRICINGS):
-            if herding.price(with_care=False) > limit and herding.price(with_care=True) > limit:
+        for count, _ in enumerate(herding.improvements(self._within)):
+            is_near_enough = self._consider(herding, ideal)
+            if count == 0 and herding.unserved():
+                if self._exclude(herding):
+                    return False
+                herding.weighing.solve()
+                is_near_enough = self._consider(herding, ideal)
+            if is_near_enough:
                 return True
-            weighing.solve()
         return False
 
     def _exclude(self, herding: Herding) -> bool:

@@ -18,6 +18,7 @@ from csr_exact.integer.highs import DUAL_SIMPLEX, PRIMAL_SIMPLEX, FloatLP, Range
 Bound = Number | None  # None is no bound
 _LARGE = 2**20
 _MANY_ROWS = 1_500
+_IPM_WORK = 400  # for each row
 _FEW_PIVOTS, _ANY_PIVOTS = 800, 2**31 - 1
 
 
@@ -109,6 +110,8 @@ class ScaledLP:
             # On a large program the interior point method, which starts afresh, beats many pivots.
             attempts = [_method("simplex", strategy, _FEW_PIVOTS)] if has_basis else []
             attempts.append(_method("ipm"))
+            # Its work cannot be counted as it goes, so it is charged in advance.
+            self._budget.spend_on_programs(_IPM_WORK * len(self._rows))
         is_feasible = self._lp.solve(self._budget, [*attempts, _method("simplex")])
         size = len(self._rows) + len(self._bounds)
         self._budget.spend_on_programs(500 + 2 * size + self._lp.pivots() * (20 + size // 30))

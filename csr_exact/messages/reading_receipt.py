@@ -98,6 +98,12 @@ EX_POST = Text(
     "ex-post-implied", "every outcome must honour the special cases, and so every quota too"
 )
 PLACE_MOST = Text("place-most", "only allocations that place as many as possible are allowed")
+EVEN = Text("even", "where ties leave a choice, the sizes are made even")
+SIZES = Text(
+    "sizes",
+    "seats, and limits on everyone at {term.an_object}, count sizes; a quota on a group counts "
+    "each {term.agent} once",
+)
 ACCEPTED = Text("accepted", "warnings that were looked into: {names:quoted}")
 
 # The instance

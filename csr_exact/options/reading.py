@@ -270,6 +270,13 @@ _COMPLETING = [
         "Place as many as possible",
         COMPLETING,
     ),
+    _rule(
+        "even",
+        SWITCH,
+        "where ties leave a choice that costs nobody anything, make the sizes even",
+        "Make the sizes even",
+        COMPLETING,
+    ),
 ]
 _SPECIAL_CASES = [
     ReadingOption(

@@ -96,6 +96,7 @@ class Recipe(TypedDict, total=False):
     or_zero: bool
     skip_empty_quotas: bool
     place_most: bool
+    even: bool
     no_repeats: bool
     absent_last: bool
     max_cost: int | str

@@ -345,6 +345,18 @@ _ABOUT_AGENTS = {
             hint="household|address",
         ),
     ),
+    "size": Role(
+        "how many seats of one {term.object} the {term.agent} takes: a party, or credits or hours",
+        "Seats taken (size of a party)",
+        SPECIAL_CASES,
+        "sizes from",
+        flag="how many seats of one object each agent takes, as a party does",
+        advice=Advice(
+            "If {column} says how many seats of one {term.object} each takes",
+            possible_for=(Holds.NUMBERS,),
+            hint="size|party|people|persons|guests|members|beds|credits|hours|ects",
+        ),
+    ),
     "eligible": Role(
         "a year, an age or the like, by which the supplies limit who may come",
         "Year or age, for eligibility",

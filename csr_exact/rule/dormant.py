@@ -1,9 +1,8 @@
-"""Leave out the many rows that are only about objects which their few agents did not list.
+"""Leave out the many rows that keep a pair together at objects which neither of them listed.
 
-A pair that goes together has a row for each object, and a pupil who may repeat no activity has one
-for each activity. Nearly all of those lie *dormant*. So the solver runs without them, and again
-with any that its answer breaks. An answer that is best under fewer rows, and meets them all, is
-best under all of them, by the same proof.
+A pair has a row for each object, and nearly all of those lie *dormant*. So the solver runs with
+only their sum, and again with any that its answer breaks. An answer that is best under weaker rows,
+and meets them all, is best under all of them, by the same proof.
 """
 
 from collections.abc import Callable, Mapping
@@ -20,15 +19,12 @@ from csr_exact.certificates import Json
 from csr_exact.rule.attempts import attempt
 from csr_exact.rule.eating import Progress
 
-FEW_AGENTS = 12
 MANY_ROWS = 10_000  # with fewer dormant rows than this, a second run would cost more than they do
 T = TypeVar("T")
 
 
-def _pattern(row: Row) -> tuple[object, ...] | None:
-    """What the rows of one pair have in common, if this row sets some cells against others."""
-    if row.bound != 0 or any(len(weights) != 1 for _, weights in row.blocks):
-        return None
+def _pattern(row: Row) -> tuple[object, ...]:
+    """What the rows of one pair have in common."""
     return tuple((crowd, *weights.values()) for crowd, weights in row.blocks)
 
 
@@ -59,10 +55,9 @@ class DormantRows:
             self._dormant = set()
 
     def _can_sleep(self, row: Row) -> bool:
-        if not row.stated or row.bound < 0 or sum(len(c) for c, _ in row.blocks) > FEW_AGENTS:
+        sizes = [len(crowd) * len(weights) for crowd, weights in row.blocks]
+        if not row.stated or row.bound != 0 or sizes != [1, 1]:
             return False
-        if row.bound == 0 and len(row.blocks) == 1:
-            return False  # it forbids its cells, which costs the solver nothing
         return all(
             self._listed[agent].isdisjoint(weights)
             for crowd, weights in row.blocks
@@ -70,10 +65,9 @@ class DormantRows:
         )
 
     def awake(self) -> Instance:
-        """The instance without the dormant rows.
+        """The instance in which each pair's dormant rows are replaced by their sum.
 
-        Those of a pair are replaced by their sum. Without it, one of the two could get a listed
-        object while the other slips away to an unlisted one.
+        Without that sum, one could get a listed object while the other slips away to another.
         """
         instance = self._instance
         if not self._dormant:
@@ -84,8 +78,8 @@ class DormantRows:
         for row in stored_rows(instance.rows):
             if row.label not in self._dormant:
                 rows.append(row)
-            elif pattern := _pattern(row):
-                alike.setdefault(pattern, []).append(row)
+            else:
+                alike.setdefault(_pattern(row), []).append(row)
         self._parts = {same[0].label: [row.label for row in same] for same in alike.values()}
         rows += map(_sum_of, alike.values())
         if isinstance(instance.rows, CappedRows):

@@ -48,7 +48,7 @@ def _only_for(constraint: Json, instance: Instance) -> Json:
     spelt = dict(constraint)
     if spelt.keys().isdisjoint(("agents", "group", "groups")):
         spelt["agents"] = list(instance.agents)
-    if "objects" not in spelt:
+    if "objects" not in spelt and spelt.get("each") != "activity":
         is_per_object = spelt.get("each") in ("object", "cell")
         spelt["objects"] = list(instance.source["objects"] if is_per_object else instance.objects)
     return spelt

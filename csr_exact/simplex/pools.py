@@ -19,6 +19,7 @@ BATCH = 100  # with more owners than this to price, the first batch that has a c
 INDEXED_OWNERS = 32  # fewer than this are quicker to price than to look up
 LISTED_BITS = 4_000_000  # owners x cells, from which lists are a better index than bits
 SPARSITY = 20  # and only if an owner has at most one in so many of the cells
+MANY_CELLS = 10_000  # from so many, a pass over all their prices costs more than the pivot
 PATIENCE = 32  # owners among whom a cell with room is sought, once there is some candidate
 
 
@@ -54,6 +55,8 @@ class Pools:
         self._choosing: dict[int, int] = {}  # by family, the set of its choosing owners, as bits
         self._all_choosing = 0
         self._cell_order: list[tuple[int, int]] = []  # by cell, its count of rows and last pivot
+        self._prices: list[int] = []  # the last that were asked for
+        self._priced: list[int] | None = None  # if they are few, the cells that may have one
         self._turn = 0  # the owner at which the next batch starts
         self._index: OwnerIndex | OwnerLists | None = None
 
@@ -122,12 +125,33 @@ class Pools:
                     del self._row_cells[row][cell]
 
     def prices(self, multipliers: Mapping[int, int]) -> list[int]:
-        """Each cell's price at these multipliers. Cells of no choosing owner are left at zero."""
-        prices = [0] * len(self.columns)
+        """Each cell's price at these multipliers. Cells of no choosing owner are left at zero.
+
+        The list is good only until the next call. Among very many cells, a pivot prices few, so
+        one list is kept and only those are cleared.
+        """
+        count = len(self.columns)
+        if count >= MANY_CELLS and self._priced is not None:
+            prices = self._prices
+            for cell in self._priced:
+                prices[cell] = 0
+            prices += [0] * (count - len(prices))
+        else:
+            prices = self._prices = [0] * count
+        self._priced = None
+        if count >= MANY_CELLS:
+            rows = [self._row_cells[row] for row in multipliers]
+            if 8 * sum(map(len, rows)) < count:
+                self._priced = list(chain.from_iterable(rows))
         for row, multiplier in multipliers.items():
             for cell, coefficient in self._row_cells[row].items():
                 prices[cell] += multiplier * coefficient
         return prices
+
+    def _lowest(self, prices: list[int]) -> int:
+        if self._priced is None:
+            return min(prices)
+        return min(0, min(map(prices.__getitem__, self._priced), default=0))
 
     def _affected(
         self, leaving: LeavingVariable
@@ -233,7 +257,7 @@ class Pools:
         if owner_index:
             touched &= owner_index.movers(prices)
         batch = most if owner_index else BATCH
-        floor = min(prices) if touched & ~own and not owner_index else None
+        floor = self._lowest(prices) if touched & ~own and not owner_index else None
         # Ties go to the owner who has waited longest, or a few would keep displacing each other.
         found: list[tuple[int, int, int, EnteringColumn]] = []
         for count, index in enumerate(members(own | touched, self._turn)):

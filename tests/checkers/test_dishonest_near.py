@@ -18,7 +18,7 @@ from tests.whole_twins import feasible_assignments, flat_shares, is_lottery_over
 FORMS = [call([3, 5, 7, 9], 13), call([4, 5, 7, 9], 13), call([3, 5, 5, 7], 11), example("jury")]
 
 
-def give_up(_):
+def give_up(*_):
     raise UndecidedError("enough")
 
 
@@ -26,7 +26,7 @@ def give_up(_):
 def honest():
     """Near answers from a search that is cut short. So small a case is otherwise exact."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Herding, "serve_everyone", give_up)
+        patch.setattr(Herding, "improvements", give_up)
         made = [make(form, within="1/2") for form in FORMS for make in (solve, lottery, plan_draw)]
     certificates = [result.certificate for result in made if "ideal" in result.certificate]
     assert len(certificates) > 6

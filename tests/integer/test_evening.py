@@ -125,3 +125,21 @@ def test_a_minimum_and_even_sizes_count_by_size_too():
 def test_a_bad_size_is_refused(sizes):
     with pytest.raises(InputError):
         Builder({"a": 1}, {"x": ["a"]}).sizes(sizes).build()
+
+
+def test_the_flags_for_sizes_and_for_even_sizes(cli, tmp_path):
+    (tmp_path / "s.csv").write_text("Lodge,Beds\nOak,3\nElm,4\n")
+    choices = (
+        "Name,Party size,First choice,Second choice\nAda,3,Oak,Elm\nBo,{},Oak,Elm\nCy,2,Oak,Elm"
+    )
+    (tmp_path / "a.csv").write_text(choices.format(1))
+    words = ["solve", tmp_path / "a.csv", "--supplies", tmp_path / "s.csv", "--json"]
+    assert "--size-column" in cli(*words).json["warnings"][0]
+    sized = cli(*words, "--size-column", "Party size").json["allocation"]
+    assert sized == {name: {"Oak": "1/2", "Elm": "1/2"} for name in ("Ada", "Bo", "Cy")}
+    for bad in ("", "0", "-2", "few"):
+        (tmp_path / "a.csv").write_text(choices.format(bad))
+        result = cli(*words, "--size-column", "Party size")
+        assert result.status == 2 and "line 3" in result.err
+    (tmp_path / "a.csv").write_text("Name,Oak,Elm\nAda,1,1\nBo,1,1\n")
+    assert cli(*words, "--even").json["allocation"]["Bo"] == {"Oak": "1/2", "Elm": "1/2"}

@@ -36,6 +36,7 @@ from csr_exact.messages.message import Message, in_file
 from csr_exact.messages.remedies import Blank, Setting
 from csr_exact.options.changes import use as option
 from csr_exact.rankings import ties_of
+from csr_exact.sizes import with_sizes
 
 
 def read_json(content: bytes, encoding: str | None) -> Any:
@@ -86,6 +87,10 @@ class Assembly:
         if recipe.get("or_zero") and not self.plain.or_zero:
             raise InputError(texts.NO_MINIMUM())
         self.instance = self._with_flex(self._with_queues(self._with_cases(self.plain)))
+        if self.cases.sizes:
+            self._count_by_size()
+        if recipe.get("even"):
+            self.notes.append(receipt.EVEN())
         self.before_search = self.instance
         if recipe.get("place_most"):
             self._place_most(TimeBudget.of(budget))
@@ -128,6 +133,17 @@ class Assembly:
             if fractional:
                 self._warn(texts.PART_OF_A_PERSON(quotas=fractional))
         return instance
+
+    def _count_by_size(self) -> None:
+        from csr_exact.rule.conflict import FlexibleInstance, with_flex
+
+        before = self.instance
+        self.instance = with_sizes(before, self.cases.sizes)
+        if isinstance(before, FlexibleInstance):
+            self.instance = with_flex(self.instance, before.flex)
+        self.notes.append(receipt.SIZES())
+        if not before.ex_post:
+            self.notes.append(receipt.EX_POST())
 
     def _with_flex(self, instance: Instance) -> Instance:
         """Say how far advice may move each quota. Any other constraint then stays as it is."""
@@ -205,7 +221,7 @@ class Assembly:
             form.pop(key, None)
         if form.get("format") == FORMAT:
             raise InputError(misuse.IS_CERTIFICATE())
-        for key in ("outside", "unranked", "demand", "ex_post"):
+        for key in ("outside", "unranked", "demand", "ex_post", "even"):
             value = self.recipe.get(key, False)
             if value is not False and str(form.setdefault(key, value)) != str(value) and stated:
                 raise InputError(misuse.CONTRADICTS_INSTANCE(option=Setting(key), key=key))

@@ -24,6 +24,10 @@ from csr_exact.messages.remedies import Blank
 from csr_exact.options.changes import pick_column
 from csr_exact.options.changes import use as option
 
+# From so many people times activities, each person gets one constraint for all the activities.
+# Below that the long form stays, so that the digests of earlier releases stay too.
+MANY_REPEATS = 20_000
+
 Copies = dict[str, tuple[str, str | None]]  # each object of the instance: its name, and its slot
 
 
@@ -196,6 +200,23 @@ def _agents_costs(people: People) -> dict[str, Number]:
     return costs
 
 
+def _size(table: Table, line: Line, use: Use) -> Number:
+    if line[1][use.column] in BLANKS or (size := table.number(line, use)) <= 0:
+        raise table.fault(texts.NO_SIZE(), line, use)
+    return size
+
+
+def _add_sizes(cases: SpecialCases, people: People) -> None:
+    for table, use in people.columns("size"):
+        given = dict(people.cells(table, use))
+        for agent, lines in people.lines[table].items():
+            with table.faults:
+                cases.sizes[agent] = _size(table, given.get(agent, lines[0]), use)
+        missing = [a for a in people.rankings.responses if a not in people.lines[table]]
+        if missing:
+            table.faults.add(texts.SIZES_MISSING(names=missing))
+
+
 def _add_budget(cases: SpecialCases, sources: Sources) -> None:
     recipe, people, supplies, _ = sources
     use = supplies.table.one("cost") if supplies else None
@@ -232,12 +253,16 @@ def _add_repeats(cases: SpecialCases, instance: Instance, sources: Sources) -> N
         table = supplies.table
     else:
         return
-    found = list(_repeats(instance, people, _activities(copies, supplies)))
+    sessions = _activities(copies, supplies)
     if recipe.get("no_repeats") or is_stated:
-        for repeat in found:
-            cases.no_repeats(*repeat)
+        persons = _agents_by_person(instance, people) if sessions else {}
+        if len(persons) * len(sessions) >= MANY_REPEATS:
+            cases.no_repeats_at_all(sessions, persons)
+        else:
+            for repeat in _repeats(instance, people, sessions):
+                cases.no_repeats(*repeat)
         table.note(receipt.NO_REPEATS())
-    elif found:
+    elif found := list(_repeats(instance, people, sessions)):
         table.note(receipt.REPEATS())
         doubt = texts.REPEATS_POSSIBLE(items=list(dict.fromkeys(repeat[0] for repeat in found)))
         table.warn(doubt.with_remedies(option("no_repeats", True, texts.IF_MUST_NOT_BE())))
@@ -252,6 +277,7 @@ def read_cases(cases: SpecialCases, instance: Instance, sources: Sources) -> Non
         _add_refusals(cases, instance, people, supplies)
     if people:
         add_sets(cases, instance, people)
+        _add_sizes(cases, people)
         _add_least_demands(cases, instance, people)
         if people.columns("eligible") and not (supplies and supplies.table.having(*ENTRY_ROLES)):
             whole = pick_column("supplies", "only-for")

@@ -13,7 +13,7 @@ from csr_exact.certificates import Json
 from csr_exact.formats.files.preflib import Ranking
 from csr_exact.formats.read.cases import Copies, fixed_seats
 from csr_exact.formats.read.people import People
-from csr_exact.formats.read.rankings import FILLED_CELLS, Mark
+from csr_exact.formats.read.rankings import Mark
 from csr_exact.formats.read.responses import in_slot
 from csr_exact.formats.read.supplies import Supplies
 from csr_exact.formats.special_cases import with_last_tier
@@ -54,6 +54,7 @@ class MarketReader:
         self.form: Json = {"preferences": {}, **people.instance_keys(demand), "constraints": []}
         self.copies: Copies = {}
         self._by_period: dict[str, list[str]] = {}  # the copies of what runs in several periods
+        self._forbidden: dict[tuple[str, tuple[str, ...]], list[str]] = {}
         fixed = fixed_seats(people)
         self._find_copies(fixed)
         self.fixed = {agent: self._seats(agent, names) for agent, names in fixed.items()}
@@ -70,7 +71,7 @@ class MarketReader:
         slots = dict.fromkeys(response.slot for response in rankings.responses.values())
         if None not in slots:
             size = len(rankings.ranks) * len(objects) * len(slots)
-            limits.enforce(size, FILLED_CELLS, "agents x objects x days")
+            limits.enforce(size, limits.CELLS, "agents x objects x days")
             if supplies and (use := supplies.table.one("periods")):
                 column = supplies.table.sheet.mention(use.column)
                 raise InputError(texts.PERIODS_AND_SLOTS(column=column))
@@ -140,6 +141,14 @@ class MarketReader:
         anything: dict[str, Number] = {name: 1 for name, _ in self.copies.values()}
         rankings.ranks |= dict.fromkeys(late, anything)
 
+    def _beyond(self, slot: str, barred: tuple[str, ...]) -> list[str]:
+        """The objects of other slots, and the barred ones. Agents share the list, as it is long."""
+        if (slot, barred) not in self._forbidden:
+            self._forbidden[slot, barred] = [
+                item for item, (_, own) in self.copies.items() if own != slot or item in barred
+            ]
+        return self._forbidden[slot, barred]
+
     def _add_agent(self, agent: str) -> None:
         """Add one agent's ranking to the form, with what must and must not be given."""
         rankings = self.rankings
@@ -157,7 +166,7 @@ class MarketReader:
         self.form["preferences"][agent] = ranking_of(kept)
         forbidden = [item for name in barred for item in self._items(name, slot)]
         if slot is not None:
-            forbidden = [o for o, (_, own) in self.copies.items() if own != slot or o in forbidden]
+            forbidden = self._beyond(slot, tuple(forbidden))
         if forbidden:
             self.form.setdefault("forbidden", {})[agent] = forbidden
         for name in pinned:

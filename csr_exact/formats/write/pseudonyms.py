@@ -194,6 +194,9 @@ def _with_objects_sorted(source: Json) -> Json:
         name: [entry(sorted(tie)) for tie in ties_of(ranking)]
         for name, ranking in form["preferences"].items()
     }
+    if "activities" in form:
+        activities = sorted(form["activities"].items())
+        form["activities"] = {name: sorted(items) for name, items in activities}
     if "forbidden" in form:
         form["forbidden"] = {name: sorted(items) for name, items in form["forbidden"].items()}
     return form
