@@ -181,7 +181,7 @@ MIN_DEMAND_NEEDS_OUTSIDE = Text(
 BLANK_COST = Text("blank-cost", "A blank is not a cost. Write 0 if it is free.")
 NEGATIVE_COST = Text("negative-cost", "A cost cannot be negative.")
 NEGATIVE_BUDGET = Text("negative-budget", "{name}: neither it nor a cost can be negative.")
-NO_SIZE = Text("no-size", "A size must be a number above 0. Write 1 for one seat.")
+NO_SIZE = Text("size-not-positive", "A size must be a number above 0. Write 1 for one seat.")
 SIZES_MISSING = Text(
     "sizes-missing", "There is no row for {names:quoted} here. Give the sizes in the roster."
 )
