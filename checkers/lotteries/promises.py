@@ -146,14 +146,17 @@ def _kept_seats(
     for guarantee, is_whole_demand in order:
         names = holders[guarantee, is_whole_demand]
         form = {"name": _title(guarantee, names, link), "agents": names}
-        if is_whole_demand:
-            # Barring all else then says the same as a floor, and costs far less.
+        objects = [item for item in guarantee.objects if item in instance.object_index]
+        if not is_whole_demand:
+            yield {**form, "objects": objects, "each": "agent", "min": guarantee.least}
+        elif link.version > 1 and guarantee.least > 1:
+            # Hands of several seats nearly all differ, and each would list nearly every object.
+            yield {**form, "objects": objects, "min": guarantee.least * len(names)}
+        else:
+            # Barring all else says the same as a floor, and costs less.
             allowed = {instance.allowed[instance.agent_index[name]] for name in names}
             others = {instance.objects[item] for items in allowed for item in items}
-            yield {**form, "objects": sorted(others.difference(guarantee.objects)), "max": 0}
-        else:
-            objects = [item for item in guarantee.objects if item in instance.object_index]
-            yield {**form, "objects": objects, "each": "agent", "min": guarantee.least}
+            yield {**form, "objects": sorted(others.difference(objects)), "max": 0}
 
 
 def below_outside(instance: Instance, name: str) -> set[str]:

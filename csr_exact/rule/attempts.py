@@ -12,7 +12,7 @@ from csr_exact.rule import few_objects
 from csr_exact.rule.by_flow import FlowEating, object_bounds
 from csr_exact.rule.eating import Eating, Foresight, Progress, Step, StrandedError
 from csr_exact.rule.polytope import OWN_KINDS, SOLVER_CELLS, Polytope
-from csr_exact.rule.presolve import Presolved, presolve
+from csr_exact.rule.presolve import Presolved, presolve, with_full_hands
 from csr_exact.rule.shadows import counts_placements, with_shadows
 from csr_exact.rule.symmetry import symmetrize
 
@@ -99,7 +99,7 @@ def attempt(instance: Instance, progress: Progress | None, *, by_flow: bool = Tr
     is_simple = instance.demand == 1 and not instance.permitted
     if is_simple and any(counts_placements(instance, row) for row in instance.rows):
         instance = with_shadows(instance)
-    presolved = presolve(instance)
+    presolved = with_full_hands(instance, presolve(instance))
     if by_flow and suits_flow(instance) and (bounds := object_bounds(instance, presolved)):
         with suppress(StrandedError):
             eating = FlowEating(instance, bounds, presolved.barred, report)

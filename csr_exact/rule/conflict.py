@@ -9,7 +9,7 @@ from math import ceil
 from checkers.core.errors import LimitError
 from checkers.core.rationals import Number
 from checkers.model.instance import Instance
-from checkers.model.rows import Row
+from checkers.model.rows import CappedRows, Row, stored_rows
 from checkers.rule.infeasibility import (
     alike,
     movable_rows,
@@ -21,6 +21,7 @@ from csr_exact.deletion_filter import deletion_filter
 from csr_exact.exact import to_fraction
 from csr_exact.rule.by_flow import refute_by_counting
 from csr_exact.rule.polytope import OWN_KINDS, Polytope
+from csr_exact.rule.presolve import as_bar
 
 COUNTED_CELLS, COUNTED_OBJECTS = 100_000, 400
 MINIMALITY_WORK = 60_000_000  # past this, the proof that a conflict is minimal is left out
@@ -56,9 +57,18 @@ def refute(instance: Instance, rows: Sequence[Row]) -> dict[str, int] | None:
     """Farkas multipliers by label if these rows cannot all be met."""
     if not all(instance.allowed):
         return {}
+    labels = {}
+    if isinstance(instance, UnblamedInstance):
+        # The simplex method takes far longer over the floors that keep whole hands of seats.
+        stored = stored_rows(rows)
+        bars = [as_bar(instance, row) for row in stored]
+        labels = {bar.label: row.label for bar, row in zip(bars, stored, strict=True)}
+        rows = rows.after(bars) if isinstance(rows, CappedRows) else bars
     polytope = Polytope(instance, rows, OWN_KINDS)
     farkas = polytope.engine.fill(polytope.add_reserves())
-    return None if farkas is None else polytope.labelled(farkas)
+    if farkas is None:
+        return None
+    return {labels.get(label, label): y for label, y in polytope.labelled(farkas).items()}
 
 
 def _point(instance: Instance) -> Json | dict[str, int]:

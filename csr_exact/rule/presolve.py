@@ -29,6 +29,47 @@ def _forbidden_objects(forbidding: Sequence[Row]) -> dict[int, frozenset[int]]:
     return barred
 
 
+def _is_full_hand(instance: Instance, row: Row) -> bool:
+    """Whether a floor gives some agents their whole demand, of several seats, among its objects."""
+    if row.kind != "min" or len(row.blocks) != 1 or instance.permitted:
+        return False
+    crowd, weights = row.blocks[0]
+    wanted = instance.total_demand(crowd)
+    return wanted > len(crowd) and row.bound == -wanted and set(weights.values()) == {-1}
+
+
+def as_bar(instance: Instance, row: Row) -> Row:
+    """Such a floor as a ceiling of zero on all other objects, which takes the same multiplier."""
+    if not _is_full_hand(instance, row):
+        return row
+    crowd, weights = row.blocks[0]
+    if f"max: {row.name}" in instance.row_index:
+        return row  # its label is taken
+    others = {item: 1 for item in range(len(instance.objects)) if item not in weights}
+    return Row("max", row.name, ((crowd, others),), 0) if others else row
+
+
+def with_full_hands(instance: Instance, presolved: Presolved) -> Presolved:
+    """Treat each such floor, as a later round has them, as a bar on all other objects."""
+    stored = stored_rows(presolved.rows)
+    hands = {row.label: row for row in stored if _is_full_hand(instance, row)}
+    if not hands:
+        return presolved
+    barred, everything = dict(presolved.barred), frozenset(range(len(instance.objects)))
+    for row in hands.values():
+        crowd, weights = row.blocks[0]
+        others = everything.difference(weights)
+        for agent in crowd:
+            barred[agent] = others | barred[agent] if agent in barred else others
+    rest = [row for row in stored if row.label not in hands]
+    only_ceilings = all(
+        row.bound >= 0 and all(min(weights.values()) > 0 for _, weights in row.blocks)
+        for row in rest
+    )
+    rows = presolved.rows.after(rest) if type(presolved.rows) is CappedRows else rest
+    return Presolved(rows, [*presolved.forbidding, *hands.values()], barred, only_ceilings)
+
+
 def presolve(instance: Instance) -> Presolved:
     width, selector = len(instance.objects), len(instance.agents)
     extremes: dict[int, tuple[Number, Number]] = {}  # by the identity of shared coefficients

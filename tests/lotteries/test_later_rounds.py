@@ -9,6 +9,7 @@ from checkers import InputError, verify
 from checkers.core.jsonfile import parse_json
 from csr_exact import InfeasibleError, draw, explain, plan_draw, plan_redraw
 from csr_exact.messages.voices import FLAGS
+from tests.benchmarks.generators import conference
 from tests.support import ROOT, profile
 
 CASES = ROOT / "tests" / "cases" / "rounds"
@@ -182,3 +183,16 @@ def test_a_chain_of_the_first_format_verifies_and_can_be_continued(name):
     assert following.waiting == stored.get("waiting")
     assert verify(parse_json(json.dumps(following.certificate)), previous=stored)
     assert verify(plan_redraw(following).draw("last").certificate, require="serial-rule")
+
+
+def test_a_conference_keeps_whole_hands_in_little_room_and_names_a_paper_that_is_short():
+    form = conference(60, 200)
+    first = draw(form, seed="s")
+    gone = next(iter(first.assignment))
+    late = {"preferences": {"new": form["preferences"][gone]}}
+    second = plan_redraw(first, drop=gone, late=late).draw("t")
+    assert all(second.assignment.get(name, own) == own for name, own in first.assignment.items())
+    assert len(json.dumps(second.certificate)) < 2.2 * len(json.dumps(first.certificate))
+    with pytest.raises(InfeasibleError, match="asks for at least 3") as caught:
+        plan_redraw(first, drop=gone)
+    assert verify(caught.value.certificate)
