@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from checkers import InputError
+from checkers.core.jsonfile import read_json
 from csr_exact.budget import RareCollections
 from csr_exact.certificates import record_of, require_valid
 from csr_exact.formats.loading import load_certificate
@@ -37,6 +38,9 @@ def open_rounds(previous: Previous) -> EarlierRounds:
     if isinstance(previous, EarlierRounds):
         return previous
     certificate = load_certificate(certificate_of(previous))
+    if certificate is None and isinstance(previous, str | os.PathLike):
+        with in_file(previous):
+            read_json(previous)  # which says why, if the file cannot be read at all
     if certificate is None or certificate.get("kind") != "draw":
         raise InputError(texts.NEEDS_A_DRAW())
     with RareCollections():
@@ -49,6 +53,8 @@ def codes_for(earlier: EarlierRounds, key: Key) -> Mapping[str, str] | None:
         return None
     agents = earlier.history.instance.agents
     if not isinstance(key, str | os.PathLike):
+        if not isinstance(key, Mapping):
+            raise InputError(texts.NOT_A_KEY().about_option("key"))
         pseudonyms.names_by_code(key, agents)
         return key
     with in_file(key):

@@ -1,5 +1,6 @@
 """`read_latecomers`: the one way in for those who join a later round."""
 
+import os
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -20,6 +21,7 @@ from csr_exact.lotteries.rounds import EarlierRounds
 from csr_exact.messages import rounds as texts
 from csr_exact.messages.message import Message
 from csr_exact.messages.remedies import Blank, setting_remedy
+from csr_exact.output import Path
 from csr_exact.rankings import ties_of
 
 Codes = Mapping[str, str]
@@ -52,12 +54,14 @@ class Latecomers:
     needs_tables: bool
     key: Codes | None
     arrivals: Arrivals = field(compare=False)
+    key_file: Path | None = None  # where `plan_redraw` adds their codes
 
     def __repr__(self) -> str:
         return f"<Latecomers: {len(self.names)}>"
 
 
-def _require_key(earlier: EarlierRounds, names: Iterable[str], codes: Codes | None) -> None:
+def require_key(earlier: EarlierRounds, names: Iterable[str], codes: Codes | None) -> None:
+    """Refuse real names for a draw in codes, unless there is a key."""
     is_hidden = all(map(pseudonyms.is_code, earlier.history.instance.agents))
     if is_hidden and codes is None and not all(map(pseudonyms.is_code, names)):
         raise InputError(texts.NEEDS_THE_KEY().with_remedies(setting_remedy("key", Blank("FILE"))))
@@ -76,7 +80,7 @@ def updated_instance(
     earlier: EarlierRounds, update: Instance, codes: Codes | None
 ) -> tuple[Instance, Codes | None, list[Message]]:
     """A whole new instance in the names of the earlier rounds, the key, and any warnings."""
-    _require_key(earlier, update.agents, codes)
+    require_key(earlier, update.agents, codes)
     names = {name: name for name in update.agents}
     if codes is not None and not all(map(pseudonyms.is_code, update.agents)):
         spellings = late_names.earlier_spellings(update.agents, codes)
@@ -247,7 +251,7 @@ def read_latecomers(
     codes = codes_for(earlier, key)
     roll = _Roll(earlier, codes, drop)
     read = read_late(late, first, Setup(roll.named_form, options or {}, contents))
-    _require_key(earlier, read.form["preferences"], codes)
+    require_key(earlier, read.form["preferences"], codes)
 
     spellings = late_names.earlier_spellings(
         read.form["preferences"], {*roll.present, *roll.left, *(codes or ())}
@@ -285,5 +289,13 @@ def read_latecomers(
         receipt.append(texts.LEFT_EARLIER(names=people.left))
     warnings = [*read.warnings, *people.warnings, *doubts]
     return Latecomers(
-        people.new, people.known, people.left, receipt, warnings, needs_tables, codes, arrivals
+        people.new,
+        people.known,
+        people.left,
+        receipt,
+        warnings,
+        needs_tables,
+        codes,
+        arrivals,
+        key if isinstance(key, str | os.PathLike) else None,
     )

@@ -1,7 +1,9 @@
 """`plan_redraw`."""
 
+import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 from warnings import warn
 
 from checkers import InputError, Instance, read_instance
@@ -15,11 +17,14 @@ from checkers.lotteries.seeds import describe_source, known_since
 from checkers.lotteries.waiting import NOTHING
 from checkers.model.allocation import read_allocation
 from csr_exact.api.earlier_rounds import Key, Previous, codes_for, open_rounds
-from csr_exact.api.latecomers import Latecomers, read_latecomers, updated_instance
+from csr_exact.api.hidden_names import key_bytes, read_key
+from csr_exact.api.inputs import takes_tables
+from csr_exact.api.latecomers import Latecomers, read_latecomers, require_key, updated_instance
 from csr_exact.api.lotteries import subject_of
 from csr_exact.api.solving import Within, command_budget
 from csr_exact.budget import Budget, RareCollections, TimeBudget
 from csr_exact.certificates import Json, allocation_json
+from csr_exact.formats.late_reading import First
 from csr_exact.formats.loading import ReadingWarning, Source, load_instance
 from csr_exact.lotteries import rounds
 from csr_exact.lotteries.draw import Plan, make_plan, plan_by_parts
@@ -31,6 +36,7 @@ from csr_exact.lotteries.seed_sources import parse_source
 from csr_exact.messages import rounds as texts
 from csr_exact.messages.message import Message
 from csr_exact.messages.remedies import Setting, setting_remedy
+from csr_exact.output import write_atomically
 from csr_exact.placing import PLACE_MOST, places_most, placing_most, without_place_most
 from csr_exact.rule.eating import Progress
 from csr_exact.rule.solver import InfeasibleError
@@ -64,8 +70,10 @@ def _listed(given: Names) -> list[str]:
 
 
 def _supplies(seats: Seats) -> Mapping[str, object]:
-    if isinstance(seats, Mapping):
-        return seats
+    if seats is not None and hasattr(seats, "items"):  # a mapping, or a pandas Series
+        return {name: str(count) for name, count in seats.items()}
+    if hasattr(seats, "ndim"):
+        raise InputError(texts.SEATS_AS_TABLE().about_option("seats"))
     found: dict[str, str] = {}
     for text in _listed(seats or ()):
         name, equals, count = text.rpartition("=")
@@ -182,43 +190,75 @@ class _People:
     unseen: Sequence[Message] = ()  # warnings that the caller has had no chance to look at
 
 
-def _people(
-    earlier: EarlierRounds,
-    drop: list[str],
-    late: Latecomers | Source | None,
-    update: Source | None,
-    key: Key,
-) -> _People:
-    if isinstance(late, Latecomers) and late.key is not None:
-        key = late.key
+class _Files(NamedTuple):
+    """Where a round's people come from."""
+
+    late: Latecomers | Source | None
+    update: Source | None
+    first: First
+    key: Key
+    reading: Mapping[str, Any]
+
+
+def _read_late(
+    earlier: EarlierRounds, files: _Files, people: _People, drop: list[str]
+) -> Latecomers:
+    if isinstance(files.late, Latecomers):
+        return files.late
+    options = {name: value for name, value in files.reading.items() if name not in ("note", "warn")}
+    late = read_latecomers(
+        earlier, files.late, first=files.first, options=options, key=people.codes, drop=drop
+    )
+    people.unseen = late.warnings
+    if note := files.reading.get("note"):
+        for line in late.receipt:
+            note(line)
+    for doubt in late.warnings:
+        if listener := files.reading.get("warn"):
+            listener(doubt)
+        else:
+            warn(doubt, ReadingWarning, stacklevel=5)
+    return late
+
+
+def _people(earlier: EarlierRounds, drop: list[str], files: _Files) -> _People:
+    key = files.key
+    if isinstance(files.late, Latecomers) and files.late.key is not None:
+        key = files.late.key
     codes = codes_for(earlier, key)
     was_placing = earlier.history.placing is not None or places_most(earlier.history.instance)
     people = _People(rounds.own_form(earlier.record), codes, was_placing, [])
-    if update is not None:
-        whole, people.codes, people.warnings = updated_instance(
-            earlier, load_instance(update), codes
-        )
+    if files.update is not None:
+        update = load_instance(files.update, **files.reading)
+        whole, people.codes, people.warnings = updated_instance(earlier, update, codes)
         people.form, people.places_most = rounds.with_names(whole), places_most(whole)
+    require_key(earlier, drop, codes)
     gone = rounds.agents_meant("drop", drop, people.form["preferences"], people.codes)
     people.form = rounds.without_agents(without_place_most(people.form), gone)
-    if late is not None:
-        if not isinstance(late, Latecomers):
-            late = read_latecomers(earlier, late, key=people.codes, drop=drop)
-            people.unseen = late.warnings
-            for doubt in late.warnings:
-                if doubt.content.files:
-                    warn(doubt, ReadingWarning, stacklevel=4)
+    if files.late is not None:
+        late = _read_late(earlier, files, people, drop)
         people.form = with_latecomers(people.form, late.arrivals).form
         people.codes = late.key
         people.warnings += late.warnings
     return people
 
 
+def _save_key(files: _Files, codes: Mapping[str, str] | None) -> None:
+    """Add any new codes to the key's file. Without them, nobody could tell who got what."""
+    path = files.key
+    if path is None and isinstance(files.late, Latecomers):
+        path = files.late.key_file
+    if isinstance(path, str | os.PathLike) and codes is not None and codes != read_key(path):
+        write_atomically(path, key_bytes(os.fspath(path), codes, path), private=True)
+
+
+@takes_tables
 def plan_redraw(
     previous: Previous,
     *,
     drop: Names = (),
     late: Latecomers | Source | None = None,
+    first: First = None,
     seats: Seats = None,
     lift: Names = (),
     release: Names = (),
@@ -234,6 +274,7 @@ def plan_redraw(
     within: Within = None,
     progress: Progress | None = None,
     budget: Budget = None,
+    **reading: Any,
 ) -> RoundPlan:
     """Plan a later round, in which those who stay keep their seats and the quotas hold for all.
 
@@ -242,6 +283,7 @@ def plan_redraw(
             `open_rounds`.
         drop: Agents who have left.
         late: Those who came late, from `read_latecomers`; or a source for that function.
+        first: The first round's recipe or table, by which `late` is read.
         seats: New supplies, by object, or as texts such as "Chess=9". The holders of an object that
             falls to 0 lose that seat.
         lift: Names of constraints that no longer apply.
@@ -251,6 +293,7 @@ def plan_redraw(
         by_lot: Where an object has fewer seats than holders, draw lots for who must leave it.
         from_waiting_lists: Offer the free seats down the waiting lists. The plan needs no seed.
         key: If names are hidden, their key: a path, or each name's code. Names may then be used.
+            Latecomers' codes are added to its file, and are in the plan's `key`.
         ex_post: Change the chances as far as it takes for every outcome to keep every quota.
         place_most: Place as many as possible. A round does so anyway if the one before did.
         seed_from: Where the seed will come from, as in `plan_draw`. It must not be known yet.
@@ -275,6 +318,10 @@ def plan_redraw(
     >>> list(plan_redraw(first, drop=winner, from_waiting_lists=True).draw().assignment.values())
     ['a']
     """
+    given = [name for name, value in (*reading.items(), ("first", first)) if value is not None]
+    if given and update is None and (late is None or isinstance(late, Latecomers)):
+        raise InputError(texts.READING_WITHOUT_TABLE(given=Setting(given[0])))
+    files = _Files(late, update, first, key, reading)
     limit = command_budget(budget, within, progress)
     with RareCollections():
         earlier = open_rounds(previous)
@@ -283,7 +330,7 @@ def plan_redraw(
                 earlier, seed_from=seed_from, by_lot=by_lot, place_most=place_most
             )
         source = _seed_source(earlier, seed_from)
-        people = _people(earlier, _listed(drop), late, update, key)
+        people = _people(earlier, _listed(drop), files)
         lifted = _listed(lift)
         form = rounds.without_constraints(people.form, [n for n in lifted if n != PLACE_MOST])
         form = rounds.with_seats(form, _supplies(seats))
@@ -310,6 +357,7 @@ def plan_redraw(
             "round": rounds.round_json(earlier, plan.instance, link),
             **source,
         }
+    _save_key(files, people.codes)
     warnings = (*people.warnings, *_warnings(earlier, link))
     subject = Subject(body, (*plan.subject.notes, *people.unseen))
     return RoundPlan(plan.instance, subject, earlier.history, warnings, people.codes)

@@ -5,7 +5,7 @@ from typing import Any
 
 from checkers import InputError
 from csr_exact import InfeasibleError
-from csr_exact.api.earlier_rounds import Previous, open_rounds
+from csr_exact.api.earlier_rounds import Key, Previous, codes_for, open_rounds
 from csr_exact.api.hidden_names import key_bytes, read_key
 from csr_exact.api.inputs import input_files, with_other_files
 from csr_exact.api.latecomers import Latecomers, read_latecomers
@@ -50,7 +50,7 @@ def _check_flags(console: Console) -> None:
     draw.check_stages(console, args.previous, args.key, *input_files(args.first, {}))
 
 
-def _latecomers(console: Console, earlier: Previous) -> Latecomers | None:
+def _latecomers(console: Console, earlier: Previous, key: Key) -> Latecomers | None:
     args = console.args
     if args.late is None:
         return None
@@ -60,7 +60,7 @@ def _latecomers(console: Console, earlier: Previous) -> Latecomers | None:
             args.late,
             first=args.first,
             options=with_other_files(flags.reading_options(args), args.late, args.first),
-            key=args.key,
+            key=key,
             drop=args.drop or (),
         )
     console.show_receipt(late.receipt)
@@ -77,12 +77,14 @@ def _plan(console: Console) -> RoundPlan:
         keywords[option.name] = getattr(args, option.name) or ()
     for name in ("from_waiting_lists", *_OF_THE_ROUND):
         keywords[name] = bool(getattr(args, name))
-    late = _latecomers(console, earlier)
+    # The key is passed as data, since its file is written together with the others.
+    key = codes_for(earlier, args.key)
+    late = _latecomers(console, earlier, key)
     update = console.read_instance() if args.update else None
     try:
         with common.progress_bar("preparing") as progress:
             return plan_redraw(
-                earlier, late=late, update=update, key=args.key, progress=progress, **keywords
+                earlier, late=late, update=update, key=key, progress=progress, **keywords
             )
     except InfeasibleError:
         console.note(texts.SEATS_ARE_KEPT())

@@ -73,6 +73,8 @@ class Draw(ShownResult):
     verdict: Verdict
 
     def __repr__(self) -> str:
+        if not self.certificate["seed"]:
+            return "<Draw from the waiting lists>"
         return f"<Draw from seed {self.certificate['seed']!r}>"
 
     @property

@@ -14,11 +14,17 @@ NOBODY_STAYS = Text(
 )
 NEEDS_THE_KEY = Text(
     "round-needs-the-key",
-    "The names in this draw are hidden. Without their private key, the new names would be "
-    "published, and could not be compared with the earlier ones.",
+    "The names in this draw are hidden. Its private key is needed to find the people whom you "
+    "name, and to keep new names from being published.",
 )
 DROP_FROM_PERMITTED = Text(
     "drop-from-permitted", "Nobody can be dropped from a list of permitted assignments."
+)
+SEATS_AS_TABLE = Text("seats-as-table", "Give the new seats by {term.object}, and not as a table.")
+READING_WITHOUT_TABLE = Text(
+    "reading-without-table",
+    "{given} says how to read a table, so it goes with a table as {option.late} or "
+    "{option.update}.",
 )
 SEATS_FORM = Text(
     "seats-form", "Expected OBJECT=N, once for each {term.object}, but found {text:quoted}."
@@ -139,6 +145,7 @@ TABLE_OF_RESTORED = Text(
     "table-of-restored",
     "{option.table} goes with {option.restore}. solve and draw write tables of their own.",
 )
+NOT_A_KEY = Text("not-a-key", "Give the path of the key, or a mapping from each name to its code.")
 REPEATED_CODE = Text("repeated-code", "The code {code:quoted} is in the key twice.")
 BLANK_IN_KEY = Text("blank-in-key", "A name or its code is blank.")
 REPEATED_NAME = Text("repeated-name", "{name:quoted} has two codes.")

@@ -174,3 +174,21 @@ def test_a_latecomers_tier_is_that_of_the_others_with_the_same_word(cli, save):
     redraw(cli, "--late", "late.csv", "--first", "p.csv", *flags, "-o", "second.json")
     tiers = json.loads(Path("second.json").read_text())["instance"]["tiers"]
     assert tiers["Ann"] < tiers["Dee"] < tiers["Ben"] == tiers["Eli"]
+
+
+def test_python_extends_the_keys_file_and_warns_as_the_command_does(case):
+    case("anonymise-later-round")
+    with pytest.raises(csr_exact.InputError, match="key=FILE"):
+        csr_exact.plan_redraw("first.json", drop="Cal Ito")
+    changes = {"key": "key.csv", "drop": "Cal Ito"}
+    with pytest.warns(csr_exact.ReadingWarning, match="first=FILE"):
+        second = csr_exact.plan_redraw("first.json", late="late.csv", **changes).draw("b")
+    assert read_key("key.csv")["Eli Late"] in second.assignment
+    Path("late.csv").write_text("Name,First,Second,Twins\nFay,Hill,Lake,\n")
+    reading = {"first": "p.csv", "supplies": "s.csv", "together_column": "Twins"}
+    third = csr_exact.plan_redraw(
+        second, late="late.csv", key="key.csv", drop="Eli Late", **reading
+    )
+    assert third.warnings == () and len(read_key("key.csv")) == 6
+    with pytest.raises(csr_exact.InputError, match="cannot read the file"):
+        csr_exact.plan_redraw("absent.json")
