@@ -263,8 +263,9 @@ def read_latecomers(
     doubts = _group_doubts(earlier.history.instance, reading, people.new, labels)
     unread = [name for name in roll.present if name not in reading["preferences"]]
     is_complete = set(unread).isdisjoint(roll.first)
-    if people.new and read.has_partners and is_complete and unread:
-        people.warnings.append(texts.PARTNERS_UNKNOWN(names=unread))
+    unknown_partners = [name for name in unread if name not in roll.leaving]
+    if people.new and read.has_partners and is_complete and unknown_partners:
+        people.warnings.append(texts.PARTNERS_UNKNOWN(names=unknown_partners))
 
     reading, agents, codes = _as_published(reading, people.new, labels, codes)
     first_round = read_instance(earlier.draws[0]["instance"])

@@ -164,7 +164,7 @@ def _implied_options(setup: Setup) -> Json:
     elif "objects" in form and "supplies" not in options:
         implied |= {"supplies": _SUPPLIES, "supplies_column": ["object=Object", "supply=Seats"]}
         options.pop("supply", None)
-    if _slots(form) and any(_repeats(form)):
+    if _slots(form) and ("activities" in form or any(_repeats(form))):
         implied["no_repeats"] = True
     return implied | options
 
@@ -254,6 +254,14 @@ def _add_repeats(found: LateReading, before: Json) -> None:
         for activity, items in activities.items()
         if len(agents) > 1 or not has_slots
     ]
+    brief = [each for each in before.get("constraints", ()) if each.get("each") == "activity"]
+    if brief and "activities" not in found.form:
+        # A large day has one constraint for each person, over all activities.
+        found.explained += (each["name"] for each in brief)
+        found.form["activities"] = before["activities"]
+        for person, agents in people.items():
+            name = f"no repeat for {person}"
+            new.append({"name": name, "agents": agents, "each": "activity", "max": 1})
     names = {each["name"] for each in new}
     others = [each for each in found.form.get("constraints", ()) if each.get("name") not in names]
     found.form["constraints"] = [*others, *new]

@@ -234,6 +234,8 @@ def _join_constraints(joined: Joined, before: Form, late: Arrivals, groups: list
         elif names & named_agents(constraint) and lifted.take(constraint, shared) is None:
             added.append(constraint)
     joined.form["constraints"] = [*constraints, *_with_names(added, constraints)]
+    if any(each.get("each") == "activity" for each in added):
+        joined.form.setdefault("activities", late.reading["activities"])
     if added and late.reading.get("ex_post"):
         joined.form["ex_post"] = True
     if missed := _unexplained(matcher, late, unread):

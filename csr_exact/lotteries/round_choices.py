@@ -120,7 +120,7 @@ def choices(
             in_the_way[name] = None
     for name in in_the_way:
         if name not in explained:
-            whole = _name_to_lift(constraints[name])
+            whole = name_to_lift(constraints[name])
             lift = setting_remedy("lift", (whole,), texts.TO_END_IT())
             message = texts.IN_THE_WAY(name=whole).with_remedies(
                 lift, _release(texts.TO_PLACE_ANEW())

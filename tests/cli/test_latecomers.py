@@ -192,3 +192,14 @@ def test_python_extends_the_keys_file_and_warns_as_the_command_does(case):
     assert third.warnings == () and len(read_key("key.csv")) == 6
     with pytest.raises(csr_exact.InputError, match="cannot read the file"):
         csr_exact.plan_redraw("absent.json")
+
+
+def test_the_brief_form_of_no_repeats_covers_latecomers_too(cli, case, monkeypatch):
+    case("latecomer-repeats")
+    slots = ("--slots", "Morning,Noon")
+    with monkeypatch.context() as patch:
+        patch.setattr("csr_exact.formats.read.cases.MANY_REPEATS", 1)
+        first_draw(cli, "choices.csv", "--supply", "2", *slots, "--no-repeats")
+    done = redraw(cli, "--late", "late.csv", *slots).json
+    got = {done["assignment"][f"Cal ({slot})"].split()[0] for slot in ("Morning", "Noon")}
+    assert got == {"Chess", "Clay"} and done["warnings"] == []

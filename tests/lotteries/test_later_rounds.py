@@ -196,3 +196,14 @@ def test_a_conference_keeps_whole_hands_in_little_room_and_names_a_paper_that_is
     with pytest.raises(InfeasibleError, match="asks for at least 3") as caught:
         plan_redraw(first, drop=gone)
     assert verify(caught.value.certificate)
+
+
+def test_a_condition_that_a_new_seat_count_breaks_is_named_with_the_way_to_end_it():
+    links = [
+        {"name": f"1 and 2 together at {o}", "terms": [["1", o, 1], ["2", o, -1]], "max": 0}
+        for o in ("a", "none")
+    ]
+    first = in_order("a", "a", supplies={"a": 2}, constraints=links, ex_post=True)
+    with pytest.raises(InfeasibleError) as caught:
+        plan_redraw(first, seats={"a": 1}, by_lot=True)
+    assert '--lift "1 and 2 together"' in FLAGS.say(caught.value.choices[0])
