@@ -9,6 +9,7 @@ from csr_exact.certificates import Json, confirm, envelope
 from csr_exact.integer.branch_and_bound import Tree
 from csr_exact.integer.conflict import emptiness_proof
 from csr_exact.integer.cutting_planes import EmptyHullError, IntegerHull
+from csr_exact.integer.leftovers import has_many_ceilings, outcome_by_waiting
 from csr_exact.messages import solving as texts
 from csr_exact.rule.dormant import attempt_with_few_rows
 from csr_exact.rule.eating import Progress
@@ -26,6 +27,9 @@ def no_assignment_error(hull: IntegerHull, tree: Tree, budget: TimeBudget) -> In
 
 
 def _under_cuts(hull: IntegerHull, progress: Progress | None) -> Json | None:
+    is_waiting_of_use = not hull.cuts and has_many_ceilings(hull.instance)
+    if is_waiting_of_use and (outcome := outcome_by_waiting(hull.model.sums, progress)):
+        return outcome
     instance, face = hull.tightened(), hull.placing_face
     if face is None:
         return attempt_with_few_rows(instance, progress)

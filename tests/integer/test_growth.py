@@ -9,6 +9,7 @@ from checkers.integer.cutting_planes import IntegerModel
 from checkers.integer.tally import ConstraintSums
 from csr_exact import Builder, InfeasibleError, certificates, load_instance, solve
 from csr_exact.formats.read import cases
+from csr_exact.integer import leftovers
 from csr_exact.rule import dormant, most_placed
 from csr_exact.simplex import pools
 from tests.benchmarks import generators
@@ -49,6 +50,28 @@ def test_leaving_out_rows_and_cells_changes_no_share(place_most, monkeypatch):
             short = solve(instance, place_most=place_most)
         assert (short.shares, short.instance.sha256) == (plain.shares, plain.instance.sha256)
     assert False in woken and True in woken
+
+
+def test_seating_the_leftovers_last_changes_no_share(monkeypatch):
+    random, seated = Random(1), []
+    seat = leftovers._seat_leftovers
+
+    def counted_seat(*arguments):
+        seated.append(seat(*arguments))
+        return seated[-1]
+
+    for _ in range(12):
+        lists = {agent: random.sample("abc", 2) for agent in "12345"}
+        builder = Builder(dict.fromkeys("abcd", 1) | {"e": random.randint(1, 2)}, lists)
+        instance = (
+            builder.apart(["1", "2", "3"]).quota(agents=["4", "5"], objects="e", max=0).build()
+        )
+        plain = solve(instance)
+        with monkeypatch.context() as patch:
+            patch.setattr(leftovers, "MANY_ROWS", 1)
+            patch.setattr(leftovers, "_seat_leftovers", counted_seat)
+            assert solve(instance).shares == plain.shares
+    assert set(seated) == {True, False}
 
 
 def test_keeping_one_list_of_prices_changes_nothing(monkeypatch):
