@@ -81,6 +81,7 @@ def verify_as_asked(args: argparse.Namespace, instance: Instance | None, **more:
         published=args.published,
         previous=args.previous,
         seconds=args.seconds,
+        as_flags=True,
         **more,
     )
 

@@ -207,6 +207,13 @@ def check_body(
         )
 
 
+def _given_instance(given: object) -> Instance | None:
+    instance = getattr(given, "instance", given)
+    if instance is None or isinstance(instance, Instance):
+        return instance
+    return read_instance(instance)
+
+
 def verify(
     certificate: object,
     instance: object = None,
@@ -218,19 +225,21 @@ def verify(
     previous: object = None,
     seconds: float | None = None,
     derive: Callable[[Record], Iterable[str]] | None = None,
+    as_flags: bool = False,
 ) -> Verdict:
     """Check a certificate, with the standard library alone.
 
     Args:
         certificate: JSON data, the path of a file, or a result that has a `certificate`.
-        instance: JSON data or an `Instance` that the certificate must be about.
+        instance: the JSON data, `Instance` or result whose instance it must be about.
         require: properties that it must prove, such as "serial-rule" or "efficient".
         tolerance: the widest tolerance under which a required property counts.
         seed: the seed that it must be a draw from.
-        published: the digest that its plan or draw must have.
+        published: the digest that its plan or draw must have, or a plan with that digest.
         previous: the round that it must follow: a draw, its certificate or path, or "DIGEST:SEED".
         seconds: CPU time that checking may take, besides a part that grows with its size.
         derive: your own check of any stated hypotheses, as `csr_exact.derive_again` makes it.
+        as_flags: word these options as the command line's flags in any message.
 
     Returns:
         A `Verdict`, which is true only if all of that is so. Bad input gives a verdict too.
@@ -239,16 +248,19 @@ def verify(
     'not a certificate: "format" is not "csr-exact-certificate"'
     """
     try:
-        follows = None if previous is None else read_seen_draw(previous)
+        dashes = "--" if as_flags else ""
+        if seed is not None and not isinstance(seed, str):
+            raise InputError("seed: give it as text, in quotes")
         demands = Requirements(
-            read_names(require), read_number(tolerance, "--tolerance"), seed, published, follows
+            properties=read_names(require),
+            tolerance=read_number(tolerance, f"{dashes}tolerance"),
+            seed=seed,
+            published=getattr(published, "digest", published),
+            previous=None if previous is None else read_seen_draw(previous),
+            dashes=dashes,
         )
         kind, body = open_envelope(certificate)
-        own = (
-            instance
-            if instance is None or isinstance(instance, Instance)
-            else read_instance(instance)
-        )
+        own = _given_instance(instance)
         verdict = guarded(lambda: check_body(kind, body, own), dict(body), seconds)
         if verdict.record:
             derived = list(derive(verdict.record)) if derive else []

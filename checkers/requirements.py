@@ -72,7 +72,7 @@ def read_seen_draw(draw: object) -> SeenDraw:
     return SeenDraw(published, seed, certificate.get("waiting"))
 
 
-def _check_follows(record: Record, seen: SeenDraw) -> None:
+def _check_follows(record: Record, seen: SeenDraw, dashes: str) -> None:
     earlier = record.evidence["round"].earlier
     last, number = earlier.rounds[-1], len(earlier.rounds)
     digests = [each["published"] for each in earlier.rounds]
@@ -81,17 +81,19 @@ def _check_follows(record: Record, seen: SeenDraw) -> None:
         if seen.published in digests:
             given = digests.index(seen.published) + 1
             reason = f"that is round {given}, and this is round {number + 1}; give round {number}"
-        raise FalseClaimError(f"--previous does not match: {reason}", "previous-published-mismatch")
-    _check_draw(last, None, seen.seed, "--previous: ")
+        raise FalseClaimError(
+            f"{dashes}previous does not match: {reason}", "previous-published-mismatch"
+        )
+    _check_draw(last, None, seen.seed, dashes, place=f"{dashes}previous: ")
     require(
         seen.waiting in (None, earlier.waiting),
-        f"--previous does not match: its round {number} lacks the waiting lists of your file",
+        f"{dashes}previous does not match: its round {number} lacks the waiting lists of your file",
         "previous-lists-mismatch",
     )
 
 
 def _check_draw(
-    own: Mapping[str, Any], published: str | None, seed: str | None, place: str = ""
+    own: Mapping[str, Any], published: str | None, seed: str | None, dashes: str, place: str = ""
 ) -> None:
     """`own` has the digest and the seed that a certificate was found to have."""
     if seed is not None and "seed_from" in own:
@@ -102,7 +104,8 @@ def _check_draw(
     for key, expected in (("published", published), ("seed", seed)):
         said = f"its own is {quote_whole(own[key])}" if key in own else "it is no draw"
         code = f"previous-{key}-mismatch" if place else f"{key}-mismatch"
-        require(expected in (None, own.get(key)), f"{place}--{key} does not match: {said}", code)
+        reason = f"{place}{dashes}{key} does not match: {said}"
+        require(expected in (None, own.get(key)), reason, code)
 
 
 class Requirements(NamedTuple):
@@ -113,6 +116,7 @@ class Requirements(NamedTuple):
     previous: SeenDraw | None = None
     derived: Collection[str] = ()  # labels of hypotheses that the reader's own code gives
     has_instance: bool = False  # she gave the instance that it must be about
+    dashes: str = "--"  # what goes before the name of an option; nothing, for a Python caller
 
     def _check_names(self, record: Record) -> None:
         for name in self.properties:
@@ -126,7 +130,7 @@ class Requirements(NamedTuple):
                 and record.fact(name) is None
                 and name not in (known := known_properties())
             ):
-                error = unknown("--require", "property", name, known)
+                error = unknown(f"{self.dashes}require", "property", name, known)
                 raise InputError(f"{error} (known: {', '.join(known)})")
 
     def _check_previous(self, record: Record) -> None:
@@ -134,15 +138,15 @@ class Requirements(NamedTuple):
         if self.previous is not None:
             if link is None:
                 raise FalseClaimError(
-                    "--previous does not match: it is no later round", "no-later-round"
+                    f"{self.dashes}previous does not match: it is no later round", "no-later-round"
                 )
-            _check_follows(record, self.previous)
+            _check_follows(record, self.previous, self.dashes)
         elif link and (self.has_instance or self.seed is not None or self.published is not None):
             # She expects one draw. An earlier one, made in private, may have given out every seat.
             number = len(link.relative_to["rounds"]) + 1
             raise FalseClaimError(
                 f"it is round {number}, and rests on an earlier draw that you did not name. If "
-                "that draw was public, give it as --previous",
+                f"that draw was public, give it as {self.dashes}previous",
                 "previous-not-given",
             )
 
@@ -150,12 +154,13 @@ class Requirements(NamedTuple):
         """Raises `InputError` for an unknown property, and `FalseClaimError` for an unmet one."""
         self._check_names(record)
         drawn = record.fact("drawn") or record.fact("committed")
-        _check_draw(drawn.relative_to if drawn else {}, self.published, self.seed)
+        _check_draw(drawn.relative_to if drawn else {}, self.published, self.seed, self.dashes)
         self._check_previous(record)
         names, unmet = self.properties, []
         for fact in filter(None, map(record.fact, filter(_is_theorem, names))):
             extra = (axiom for axiom in fact.relative_to["axioms"] if axiom not in self.properties)
-            unmet = [f"the proof assumes {axiom}, which --require does not name" for axiom in extra]
+            option = f"{self.dashes}require"
+            unmet = [f"the proof assumes {axiom}, which {option} does not name" for axiom in extra]
             names = tuple(n for n in names if _is_theorem(n) or (n in _OTHERS and n != "feasible"))
         unmet += [why for name in names if (why := self._unmet(record, name))]
         if unmet:
@@ -174,7 +179,7 @@ class Requirements(NamedTuple):
         widest = max(read_number(fact.relative_to.get("tolerance", 0), name) for fact in facts)
         if widest > self.tolerance:
             return (
-                f"{name} is required, but is proved only within {brief(widest)}, and --tolerance "
-                f"accepts {decimal_text(self.tolerance)}"
+                f"{name} is required, but is proved only within {brief(widest)}, and "
+                f"{self.dashes}tolerance accepts {decimal_text(self.tolerance)}"
             )
         return None

@@ -26,6 +26,12 @@ class InputError(ValueError):
         return str(getattr(message, "code", self.general_code))
 
 
+class UnreadableFileError(InputError):
+    """A file is missing, or may not be read."""
+
+    general_code = "unreadable-file"
+
+
 class LimitError(InputError):
     """The input is past a limit stated in docs/limits.md."""
 

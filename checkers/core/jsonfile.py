@@ -6,7 +6,7 @@ import os
 from typing import Any
 
 from checkers.core import limits
-from checkers.core.errors import InputError, LimitError, quote
+from checkers.core.errors import InputError, LimitError, UnreadableFileError, quote
 from checkers.core.rationals import Numeral
 
 
@@ -20,7 +20,7 @@ def read_bytes(path: str | os.PathLike[str], limit: int) -> bytes:
                 content += chunk
                 limits.enforce(len(content), limit, "the file's size in bytes")
     except OSError as error:
-        raise InputError(f"cannot read the file: {error.strerror}") from None
+        raise UnreadableFileError(f"cannot read the file: {error.strerror}") from None
     return bytes(content)
 
 

@@ -4,10 +4,12 @@ import functools
 import inspect
 import os
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple, ParamSpec, TypeVar
 
+import csr_exact
 from checkers import InputError, Instance
+from checkers.core.errors import nearest_name
 from csr_exact.budget import TimeBudget
 from csr_exact.certificates import Json
 from csr_exact.formats.files.frames import is_frame
@@ -23,11 +25,13 @@ from csr_exact.formats.loading import (
 )
 from csr_exact.formats.reader import Reading
 from csr_exact.messages import commands as texts
+from csr_exact.messages.message import message_of
 from csr_exact.messages.remedies import Setting
 from csr_exact.messages.voices import KEYWORDS
 from csr_exact.options.reading import FLAG_OPTIONS
 from csr_exact.options.value_types import FILE
 from csr_exact.results import certificate_of
+from csr_exact.views.result_table import ResultTable
 
 Options = Mapping[str, Any]  # keywords of `load_instance`, with their values
 # What a front end holds between the steps of a job, and passes back.
@@ -35,6 +39,7 @@ InputRead = Reading
 RunningBudget = TimeBudget
 _Parameters = ParamSpec("_Parameters")
 _Result = TypeVar("_Result")
+_OTHER_WORDS = dict.fromkeys(("seats", "capacity", "capacities"), "supplies")
 _LISTENERS = {
     "note": "Called with each line of the receipt, which says how the tables were read.",
     "warn": "Called with each doubt. By default, each is issued as a `ReadingWarning`.",
@@ -107,7 +112,10 @@ def given_certificate(source: object, options: Options) -> Mapping[str, Any] | N
 
 
 def instance_of(source: Source, options: Options, budget: TimeBudget | None = None) -> Instance:
-    """The instance of a Python caller, who gets any doubts as warnings."""
+    """The instance of a Python caller, or of a result. Any doubts are issued as warnings."""
+    own = getattr(source, "instance", None)
+    if isinstance(own, Instance):
+        source = own
     return load_instance(source, budget=budget, **options)
 
 
@@ -136,6 +144,10 @@ def _as_chances(assignment: Mapping[str, Any]) -> Json:
 
 def submitted_allocation(allocation: Any, instance: Instance, options: Options) -> Any:
     """A Python caller's allocation. A file is read here, since the options may be about it."""
+    if isinstance(allocation, ResultTable):
+        allocation = allocation.to_dataframe()
+    if getattr(allocation, "ndim", 0) == 1 and hasattr(allocation, "to_dict"):  # a pandas Series
+        allocation = {str(agent): hand for agent, hand in allocation.dropna().items()}
     if isinstance(allocation, str | os.PathLike) or _is_labelled_table(allocation, instance):
         return load_result(allocation, instance, **options)
     if _is_assignment(allocation, instance):
@@ -147,6 +159,23 @@ def _reading_keywords(own: Mapping[str, object]) -> dict[str, str]:
     """The help of each keyword of `load_instance` that a function does not have itself."""
     described = {name: KEYWORDS.fill(option.help, {}) for name, option in FLAG_OPTIONS.items()}
     return {name: text for name, text in (described | _LISTENERS).items() if name not in own}
+
+
+def _no_such_keyword(function: str, name: str, known: Iterable[str]) -> str:
+    nearest = _OTHER_WORDS.get(name) or nearest_name(name, known)
+    if nearest is None:
+        return texts.NO_SUCH_KEYWORD(function=function, name=name)
+    return texts.NO_SUCH_KEYWORD_NEAR(function=function, name=name, nearest=nearest)
+
+
+def _explain(error: "csr_exact.InfeasibleError") -> None:
+    """Add the cause to the error's message, in the words that the commands print."""
+    from csr_exact.api.conflicts import explain_conflict
+
+    message = message_of(error)
+    if message.code != texts.EXPLAINED.code:
+        lines = explain_conflict(error).view.lines
+        error.args = (texts.EXPLAINED(claim=message, lines=lines), error.certificate)
 
 
 def takes_tables(function: Callable[_Parameters, _Result]) -> Callable[_Parameters, _Result]:
@@ -165,8 +194,12 @@ def takes_tables(function: Callable[_Parameters, _Result]) -> Callable[_Paramete
     def call(*args: _Parameters.args, **named: _Parameters.kwargs) -> _Result:
         for name in named:
             if name not in spelled_out.parameters:
-                raise TypeError(texts.NO_SUCH_KEYWORD(function=function.__name__, name=name))
-        return function(*args, **named)
+                raise TypeError(_no_such_keyword(function.__name__, name, spelled_out.parameters))
+        try:
+            return function(*args, **named)
+        except csr_exact.InfeasibleError as error:
+            _explain(error)
+            raise
 
     entries = "".join(f"        {name}: {text}\n" for name, text in keywords.items())
     heading = "    Args for reading tables, as in `load_instance`:\n"

@@ -74,7 +74,8 @@ def lottery(
     """Write an allocation as a lottery over whole assignments.
 
     Args:
-        instance: The instance: a path, a mapping in the JSON form, or an `Instance`.
+        instance: The instance: a path, a mapping in the JSON form, or an `Instance`. A result,
+            such as a `Solution`, gives both the instance and the chances.
         allocation: The chances, in any form that `audit` takes. The default is the rule's outcome.
         exact: Insist that every outcome meets every constraint. Otherwise, if no such lottery is
             found, quotas are missed by as little as the search can manage.
@@ -97,6 +98,8 @@ def lottery(
     """
     limit = command_budget(budget, within, progress)
     problem = instance_of(instance, reading, limit)
+    if allocation is None and hasattr(instance, "verdict") and not hasattr(instance, "ndim"):
+        allocation = instance
     given = submitted_allocation(allocation, problem, reading)
     subject = subject_of(problem, given, tolerance, limit, within)
     exact = exact or within is not None

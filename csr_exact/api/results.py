@@ -4,13 +4,15 @@ import os
 from collections.abc import Mapping, Sequence
 
 from checkers import InputError, Verdict
-from checkers.core import shapes
-from checkers.core.jsonfile import read_json
+from checkers.core import limits, shapes
+from checkers.core.jsonfile import read_bytes, read_json
 from csr_exact.api.columns import other_columns
+from csr_exact.api.keys import names_in
 from csr_exact.certificates import record_of, require_valid
 from csr_exact.formats.files.cells import Names
 from csr_exact.formats.reader import Reading
 from csr_exact.messages import commands as texts
+from csr_exact.messages.message import in_file
 from csr_exact.messages.names import unknown_name
 from csr_exact.output import Path, check_outputs, write_atomically
 from csr_exact.results import certificate_of
@@ -102,7 +104,7 @@ def result_table(
     reading: Reading | None = None,
     *,
     columns: Sequence[str] | None = None,
-    names: Mapping[str, str] | None = None,
+    names: Mapping[str, str] | Path | None = None,
 ) -> ResultTable:
     """Make the table of a draw: who got what, which choice that was, and who waits.
 
@@ -111,7 +113,7 @@ def result_table(
         reading: The tables behind the draw, from `read_recipe`. Their other columns, such as each
             pupil's class and each club's room, are then added.
         columns: The titles of the other columns to add. The default is all that are not empty.
-        names: The name behind each code, if the names were hidden.
+        names: If the names were hidden, the path of the key, or the name behind each code.
 
     Returns:
         A `ResultTable`.
@@ -124,5 +126,13 @@ def result_table(
     verdict = verdict_on(draw)
     if verdict.kind != "draw":
         raise InputError(texts.NO_DRAW(kind=verdict.kind))
-    others = _chosen(other_columns(reading), columns)
-    return result_table_of(record_of(verdict), names, others)
+    if not isinstance(reading, Reading) and (columns or reading is not None):
+        raise InputError(texts.COLUMNS_NEED_READING())
+    record = record_of(verdict)
+    if isinstance(names, str | os.PathLike):
+        with in_file(names):
+            key = {os.fspath(names): read_bytes(names, limits.INSTANCE_BYTES)}
+        names = names_in(record, key)
+    elif names is not None:
+        names = shapes.mapping(names, "names")
+    return result_table_of(record, names, _chosen(other_columns(reading), columns))

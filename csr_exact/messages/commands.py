@@ -12,6 +12,15 @@ NOT_FOR_CERTIFICATE = Text(
     "not-for-certificate", "A certificate is complete, so {given:all} {given:does/do} not apply."
 )
 NO_SUCH_KEYWORD = Text("no-such-keyword", "{function}() takes no keyword {name:quoted}.")
+NO_SUCH_KEYWORD_NEAR = Text(
+    "no-such-keyword-near", "{function}() takes no keyword {name:quoted}. Did you mean {nearest}?"
+)
+COLUMNS_NEED_READING = Text(
+    "columns-need-reading",
+    "The other columns come from your tables. Give those as the second argument, as read_recipe() "
+    "returns them.",
+)
+EXPLAINED = Text("explained", "{claim:sentence} {lines:spaced}")
 NO_CERTIFICATE = Text("no-certificate", "This result has no certificate.")
 NO_ALLOCATION = Text("no-allocation", "This certificate holds no allocation.")
 NO_DRAW = Text("no-draw", "A table of results needs a draw. This certificate is of kind {kind}.")

@@ -7,10 +7,13 @@ from typing import NamedTuple
 
 from checkers import Record
 from checkers.core.errors import fold
+from csr_exact import notebook
+from csr_exact.arrays import Array, import_pandas
 from csr_exact.messages import outcomes as texts
 from csr_exact.messages.message import Message
 from csr_exact.views.naming import subject
 from csr_exact.views.ranks import choice_numbers, settled_seats
+from csr_exact.wording import plural
 
 Columns = Mapping[str, Mapping[str, str]]  # by title, the cell of each agent or object
 
@@ -64,7 +67,7 @@ class ResultRow(NamedTuple):
         return [self.agent, self.object, choice, *self.others]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class ResultTable:
     """The one table of a draw, from which every list and spreadsheet is made.
 
@@ -88,6 +91,21 @@ class ResultTable:
     @property
     def waiting_head(self) -> list[Message]:
         return [texts.TITLE_OBJECT(), texts.TITLE_POSITION(), texts.TITLE_AGENT()]
+
+    def __repr__(self) -> str:
+        return f"<ResultTable of {plural(len(self.rows), 'row')}>"
+
+    def _repr_html_(self) -> str:
+        cells = (row.cells() for row in self.rows)
+        return notebook.table("Who got what", self.head, cells, len(self.rows))
+
+    def to_dataframe(self) -> Array:
+        """The table as a pandas DataFrame, in which the choice is a number or is missing."""
+        rows = [[row.agent, row.object, row.choice, *row.others] for row in self.rows]
+        titles = [str(title) for title in self.head]
+        frame = import_pandas().DataFrame(rows, columns=titles)
+        frame.isetitem(2, frame.iloc[:, 2].astype("Int64"))
+        return frame
 
     def by_name(self) -> list[ResultRow]:
         """The rows in alphabetical order, in which 2 comes before 10."""

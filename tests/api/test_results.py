@@ -122,3 +122,37 @@ def test_a_drawn_assignment_can_be_audited_as_it_is():
     assert csr_exact.audit(form, drawn.assignment, require="feasible")
     assert csr_exact.audit(form, {"x": ["b"], "y": "a", "z": None}, require="feasible")
     assert not csr_exact.audit(form, {"x": "a", "y": "a"}, require="feasible")
+
+
+def test_what_a_newcomer_would_guess_works():
+    lists = {"x": ["a", "b"], "y": ["a", "b"], "z": ["a"]}
+    form = {"objects": {"a": 1, "b": 1}, "outside": "none", "preferences": lists}
+    solution = csr_exact.solve(form)
+    plan = csr_exact.plan_draw(solution)
+    drawn = plan.draw("1")
+    table = csr_exact.result_table(drawn)
+    assert csr_exact.lottery(solution).verdict.record.holds("serial-rule")
+    assert csr_exact.verify(drawn, solution, published=plan)
+    assert csr_exact.audit(solution, drawn)
+    for final in (drawn.to_series(), table):
+        audit = csr_exact.audit(solution, final, require="feasible")
+        assert audit and audit.to_dataframe().loc["x", drawn.assignment["x"]] == 1
+    assert table.to_dataframe().iloc[:, 2].count() == 2
+    assert "<table" in table._repr_html_()
+
+
+def test_a_python_caller_is_told_in_words_for_python():
+    form = {"objects": {"a": 1}, "preferences": {"x": ["a"]}}
+    drawn = csr_exact.draw(form, seed="1")
+    for keywords in ({"seed": "2"}, {"seed": 1}, {"require": "serial_rule"}, {"previous": drawn}):
+        verdict = csr_exact.verify(drawn, **keywords)
+        assert not verdict and "--" not in verdict.message
+    with pytest.raises(csr_exact.InfeasibleError, match=r"2 agents and only 1 seat.*outside="):
+        csr_exact.solve(form | {"preferences": {"x": ["a"], "y": ["a"]}})
+    with pytest.raises(TypeError, match="Did you mean supplies"):
+        csr_exact.solve(form, seats={"a": 2})
+    with pytest.raises(csr_exact.InputError) as caught:
+        csr_exact.solve("no such file.json")
+    assert caught.value.code == "unreadable-file"
+    with pytest.raises(csr_exact.InputError, match="read_recipe"):
+        csr_exact.result_table(drawn, columns=["Group"])

@@ -413,7 +413,7 @@ def test_a_search_for_envy_past_its_limit_is_undecided(monkeypatch):
 
 def test_an_unmet_requirement_says_what_the_certificate_has():
     outcome, drawn = solve(PAIR).certificate, draw(PAIR, seed="own").certificate
-    assert "--seed does not match: it is no draw" in verify(outcome, seed="other").message
-    assert '--seed does not match: its own is "own"' in verify(drawn, seed="other").message
+    assert "seed does not match: it is no draw" in verify(outcome, seed="other").message
+    assert 'seed does not match: its own is "own"' in verify(drawn, seed="other").message
     misspelt = verify(outcome, require="eficient").message
     assert misspelt.startswith('--require: unknown property "eficient"')
