@@ -78,7 +78,8 @@ def with_sized_seats(form: Form, seats: Mapping[str, object]) -> Form:
     changed = {size_limit_name(item): item for item in seats}
     if not any(each.get("name") in changed for each in form.get("constraints", ())):
         return form
-    supplies, constraints = dict(form["objects"]), list(form["constraints"])
+    supplies = dict(form["objects"])
+    constraints = list(form["constraints"])
     for position, constraint in enumerate(constraints):
         item = changed.get(constraint.get("name"))
         if item is not None and constraint.get("terms"):

@@ -107,7 +107,8 @@ class IntegerModel:
         classes: Sequence[Sequence[int]],
         options: Sequence[Collection[int]] | None = None,
     ) -> None:
-        self.sums, self.instance = sums, (instance := sums.instance)
+        self.sums = sums
+        self.instance = instance = sums.instance
         # The selector of a permitted list takes one of the listed assignments.
         self.classes = [*classes, [len(instance.agents)]] if instance.permitted else [*classes]
         self.demands = [len(members) * instance.demands[members[0]] for members in self.classes]
@@ -184,7 +185,8 @@ class IntegerModel:
         totals: dict[int, Number] = {}
         for crowd, weights in self.sums.rows[index].blocks:
             for k in self._classes_in[crowd]:
-                start, offsets = self.members[k].start, self._offsets[k]
+                start = self.members[k].start
+                offsets = self._offsets[k]
                 for item in weights.keys() & offsets.keys():
                     totals[start + offsets[item]] = weights[item]
         self._terms.charge(len(totals))
@@ -229,7 +231,8 @@ class IntegerModel:
     def _or_zero_bound(self, flag: int, *, is_low: bool) -> Linear:
         low, high = self._or_zero_range(flag - self.size)
         label = f"{OR_ZERO}: {self.instance.or_zero[flag - self.size].name}"
-        terms, unit = self.whole[label], self.unit(label)
+        terms = self.whole[label]
+        unit = self.unit(label)
         if is_low:
             least = self.least(terms) if low is None else ceil(Fraction(low) / unit)
             return at_least({**terms, flag: -least}, 0)
@@ -292,7 +295,8 @@ class IntegerModel:
                 k, _, most = self._cell[variable]
                 offers.setdefault(k, []).append((price, most))
         for k, priced in offers.items():
-            wanted, unpriced = self.demands[k], self._room[k] - sum(most for _, most in priced)
+            wanted = self.demands[k]
+            unpriced = self._room[k] - sum(most for _, most in priced)
             for price, most in sorted([*priced, (0, unpriced)]):
                 total += price * min(most, wanted)
                 wanted -= min(most, wanted)
@@ -311,10 +315,12 @@ class IntegerModel:
 
         Every outcome of a feasible lottery for the allocation must meet these.
         """
-        known, counts = {}, self.expected(allocation)
+        known = {}
+        counts = self.expected(allocation)
         for row in self.sums.rows:
             if row.label in self.rows and row.kind != "permitted":
-                terms, unit = self.whole[row.label], self.unit(row.label)
+                terms = self.whole[row.label]
+                unit = self.unit(row.label)
                 if (
                     unit * sum(a * counts[v] for v, a in terms.items())
                     == row.bound * allocation.scale
@@ -350,7 +356,8 @@ class IntegerModel:
         disjunctions: Mapping[str, Sequence[Alternative]] | None = None,
     ) -> Cut:
         form = shapes.record(data, "cut", ("terms", "max", "tree"))
-        terms, bound = self.read_terms(form["terms"], "cut"), read_number(form["max"], "cut")
+        terms = self.read_terms(form["terms"], "cut")
+        bound = read_number(form["max"], "cut")
         if not isinstance(bound, int):
             raise InputError("cut: expected a whole bound")
         own = len(self.instance.agents)
@@ -362,7 +369,8 @@ class IntegerModel:
 
     def with_cuts(self, cuts: Sequence[Cut]) -> Instance:
         """The instance, with a row for each cut."""
-        instance, rows = self.instance, []
+        instance = self.instance
+        rows = []
         # A cut must not take the label of one of the user's constraints.
         names = (f"{CUT_NAME} {n}" for n in count(1))
         free = (name for name in names if f"max: {name}" not in instance.row_index)
@@ -380,8 +388,10 @@ class IntegerModel:
 
 
 def read_cuts(instance: Instance, data: object) -> tuple[IntegerModel, list[Cut]]:
-    form, sums = shapes.record(data, "cuts", ("classes", "list")), ConstraintSums(instance)
-    model, done = IntegerModel(sums, read_classes(sums, form["classes"])), Refutation()
+    form = shapes.record(data, "cuts", ("classes", "list"))
+    sums = ConstraintSums(instance)
+    model = IntegerModel(sums, read_classes(sums, form["classes"]))
+    done = Refutation()
     return model, [model.read_cut(entry, done) for entry in shapes.sequence(form["list"], "cuts")]
 
 

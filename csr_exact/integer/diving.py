@@ -21,7 +21,8 @@ WHOLE = 1e-6  # a value this near a whole number counts as whole
 BACKTRACKS = 12  # dead ends, after which a dive is given up
 ROUNDED_AT_ONCE = 6  # one in so many of the fractional values
 OPENING_REWARD = 1e-4  # makes the flag of a course 1 whenever the course has its minimum
-SEARCH_NODES, SEARCH_GAP = 200, 0.02
+SEARCH_NODES = 200
+SEARCH_GAP = 0.02
 _SIMPLEX = {"solver": "simplex", "simplex_strategy": DUAL_SIMPLEX, "presolve": "off"}
 
 Inequality = tuple[Mapping[int, int], int]  # terms, and the most that they add up to
@@ -64,8 +65,10 @@ class Diver:
 
     def __init__(self, model: IntegerModel, cuts: Iterable[Cut], budget: TimeBudget) -> None:
         """The `cuts` are on this model's variables. They only help to steer the search."""
-        self._model, self._budget = model, budget
-        self._low, self._high = [0] * len(model.most), list(model.most)
+        self._model = model
+        self._budget = budget
+        self._low = [0] * len(model.most)
+        self._high = list(model.most)
         self._rows = stated_rows(model)
         self._cuts = [(integer_terms(terms), bound) for terms, bound in cuts]
         self._lp = self._program()
@@ -80,7 +83,8 @@ class Diver:
         }
 
     def _program(self) -> FloatLP:
-        model, lp = self._model, FloatLP(maximise=True)
+        model = self._model
+        lp = FloatLP(maximise=True)
         lp.add_columns([(0, most) for most in model.most])
         totals = [(demand, demand) for demand in model.demands]
         lp.add_rows(totals, [dict.fromkeys(variables, 1) for variables in model.members])
@@ -120,7 +124,8 @@ class Diver:
         """Change these bounds, and return what they were."""
         before = [_Bound(v, self._low[v], self._high[v]) for v, _, _ in bounds]
         for variable, low, high in bounds:
-            self._low[variable], self._high[variable] = low, high
+            self._low[variable] = low
+            self._high[variable] = high
             self._lp.bound_column(variable, low, high)
         return before
 
@@ -148,7 +153,8 @@ class Diver:
 
     def _add_links(self, values: Sequence[float], fractional: Sequence[int]) -> bool:
         """Say of the seats in a course that is partly open that they are no more open than it."""
-        model, links = self._model, list[Inequality]()
+        model = self._model
+        links = list[Inequality]()
         for flag in (variable for variable in fractional if variable >= model.size):
             position = flag - model.size
             for cell in model.whole[f"{OR_ZERO}: {model.instance.or_zero[position].name}"]:
@@ -183,7 +189,8 @@ class Diver:
 
 
 def add_inequalities(lp: FloatLP, rows: Sequence[Inequality]) -> None:
-    ranges, entries = [], []
+    ranges = []
+    entries = []
     for terms, bound in rows:
         divisor = scale_divisor(terms.values())
         ranges.append((-inf, bound / divisor))

@@ -96,7 +96,8 @@ class _Evener:
 
     def _add_sizes(self, items: Sequence[int]) -> list[dict[int, int]]:
         """Each object's size is a sum of segments, of which each costs more than the last."""
-        model, lp = self.model, self._lp
+        model = self.model
+        lp = self._lp
         by_agent = in_whole_numbers(dict(enumerate(sizes_of(model.instance))))[0]
         sizes: dict[int, dict[int, int]] = {item: {} for item in items}
         for variable, (k, item) in enumerate(model.cells):

@@ -84,7 +84,8 @@ def likely_objects(
     Leaving out the other unlisted objects makes the search follow the length of the lists.
     `partners` has the variables that go together, whose agents need the same objects.
     """
-    instance, random = model.instance, Random(0)
+    instance = model.instance
+    random = Random(0)
     barred = presolve(instance).barred
     options: list[set[int]] = [set() for _ in instance.agents]
     for members in model.classes:

@@ -19,12 +19,15 @@ from csr_exact.integer.program import Point, stages_of
 from csr_exact.integer.weighing import NOISE, Weighing
 
 LEAST_URGENCY = 0.01  # a share that is far ahead still counts for a little
-FIRST_BATCH, LARGEST_BATCH = 16, 64  # assignments between two weighings
+# Assignments between two weighings:
+FIRST_BATCH = 16
+LARGEST_BATCH = 64
 SLOWING = 0.7  # a batch that leaves more than this part of the shortfall has done little
 PRICINGS = 4  # after such a batch
 PRICING_GAP = 1e-4
 # Weights are rounded to a denominator this many times finer than the shortfall that is allowed.
-FINENESS, FINEST = 1_000, 10**12
+FINENESS = 1_000
+FINEST = 10**12
 
 
 class Herding:
@@ -73,7 +76,8 @@ class Herding:
     def herd(self) -> bool:
         """Add the next assignment. False if none was found."""
         debts = [debt + share for debt, share in zip(self._debts, self._shares, strict=True)]
-        prices, total = {}, 0.0
+        prices = {}
+        total = 0.0
         for number, (goal, debt) in enumerate(zip(self.goals, debts, strict=True)):
             urgency = max(debt + 1, LEAST_URGENCY)
             total += urgency * urgency
@@ -90,7 +94,9 @@ class Herding:
 
     def improvements(self, within: Number) -> Iterator[float]:
         """Herd and weigh in turns, and yield each shortfall, until `within` seems out of reach."""
-        weighing, batch, before = self.weighing, FIRST_BATCH, inf
+        weighing = self.weighing
+        batch = FIRST_BATCH
+        before = inf
         while True:
             for _ in range(batch):
                 if not self.herd():

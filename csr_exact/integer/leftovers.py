@@ -55,7 +55,8 @@ def _with_waiting_room(instance: Instance) -> Instance:
 
 def _seat_leftovers(sums: ConstraintSums, allocation: Allocation) -> bool:
     """Move everyone from the waiting room to objects with room. False if that fails."""
-    instance, room = sums.instance, len(sums.instance.objects)
+    instance = sums.instance
+    room = len(sums.instance.objects)
     waiting = [held.pop(room, 0) for held in allocation.units]
     slacks = [row.bound * allocation.scale for row in sums.rows]
     for agent, held in enumerate(allocation.units):

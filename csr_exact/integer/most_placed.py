@@ -16,13 +16,16 @@ from csr_exact.integer.goals import likely_objects
 from csr_exact.rule.most_placed import Most, Placement, most_placed
 
 SPARE_OBJECTS = 8
-PROOF_SHARE, PROOF_WORK = 0.3, 10_000_000  # for closing a gap, where one would be accepted
+# For closing a gap, where one would be accepted: a part of the budget, and so much work.
+PROOF_SHARE = 0.3
+PROOF_WORK = 10_000_000
 PROVED_CELLS = 300_000  # past so many, that is not tried
 
 
 def _most_found(hull: IntegerHull, relaxed: Placement, budget: TimeBudget) -> int | None:
     """How many the best assignment of a quick search places; None if it finds no assignment."""
-    instance, model = hull.instance, hull.model
+    instance = hull.instance
+    model = hull.model
     if instance.permitted:
         return None
     vertex = to_allocation(relaxed.table())
@@ -30,7 +33,8 @@ def _most_found(hull: IntegerHull, relaxed: Placement, budget: TimeBudget) -> in
     part = IntegerModel(model.sums, model.classes, options)
     wanted = [set(acceptable(instance, members[0])) for members in model.classes]
     values = [int(item in wanted[k]) for k, item in part.cells]
-    diver, best = Diver(part, (), budget), None
+    diver = Diver(part, (), budget)
+    best = None
     for find in (diver.best, partial(diver.search, gap=0)):
         if point := find(values):
             count = sum(value * n for value, n in zip(values, point, strict=False))

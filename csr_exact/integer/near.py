@@ -56,7 +56,9 @@ class _Candidate(NamedTuple):
 
 class _NearSearch:
     def __init__(self, instance: Instance, within: Number, budget: TimeBudget) -> None:
-        self._instance, self._within, self._budget = instance, within, budget
+        self._instance = instance
+        self._within = within
+        self._budget = budget
         sums = ConstraintSums(instance)
         self._hull = IntegerHull(instance, budget, twins(sums, average_traits(instance)), sums)
         self._assignments: list[Counts] = []
@@ -178,8 +180,11 @@ class _NearSearch:
     def _exclude(self, herding: Herding) -> bool:
         """Give everyone some chance, or prove that she can have none. True after a cut."""
         herding.serve_everyone()
-        hull, before = self._hull, len(self._hull.cuts)
-        for goal in herding.unserved() if self._is_small else ():
+        if not self._is_small:
+            return False
+        hull = self._hull
+        before = len(self._hull.cuts)
+        for goal in herding.unserved():
             with self._allowance():
                 if counts := hull.serve_or_exclude(goal.terms):
                     herding.weighing.add(counts)
@@ -187,7 +192,8 @@ class _NearSearch:
 
     def _cut(self, herding: Herding, ideal: _Ideal) -> bool:
         """Search exactly among those who hold the lottery back. False if that brought nothing."""
-        hull, known = self._hull, len(self._assignments)
+        hull = self._hull
+        known = len(self._assignments)
         if not known:
             self._assignments = [hull.any_assignment()]
             return True
@@ -203,7 +209,8 @@ class _NearSearch:
         """Keep the weighing's lottery if it is the best so far. True if it is near enough."""
         if (lottery := herding.lottery(self._within)) is None:
             return False
-        instance, allocation = self._instance, lottery.allocation()
+        instance = self._instance
+        allocation = lottery.allocation()
         if instance.on_average and any(s < 0 for _, s in stored_slacks(instance, allocation)):
             return False
         found = distance(instance, allocation, ideal.allocation)

@@ -85,11 +85,13 @@ class RowCuts:
             stated_total = sum(a * counts.units[variable] for variable, a in held.items())
             if stated_total >= (rule.low + max(held.values())) * counts.scale:
                 continue
-            label, low = f"{OR_ZERO}: {rule.name}", f"low: {rule.name}"
+            label = f"{OR_ZERO}: {rule.name}"
+            low = f"low: {rule.name}"
             least = int(model.linear[low].terms[model.size + position])
             total = stated_total / Fraction(model.unit(label))
             for variable in sorted(held):
-                cell, most = model.cell_name(variable), model.cell(variable)[2]
+                cell = model.cell_name(variable)
+                most = model.cell(variable)[2]
                 link = f"link {position}: {cell}"
                 if least * counts.units[variable] > most * total and link in model.linear:
                     leaf = {"sum": {OPPOSITE: 1, link: least, low: most}}
@@ -98,7 +100,8 @@ class RowCuts:
     @cached_property
     def _at_most(self) -> dict[tuple[int, int], str]:
         """The rows which say that one variable is at most another, by those two."""
-        model, found = self._model, {}
+        model = self._model
+        found = {}
         class_of = {members[0]: k for k, members in enumerate(model.classes)}
         for row in model.sums.rows:
             sizes = [len(crowd) * len(weights) for crowd, weights in row.blocks]
@@ -161,14 +164,16 @@ class RowCuts:
         The coefficient of a variable that is near its largest value is rounded up instead, and the
         bound pays for that. With the largest weight as the divisor, this is a cover inequality.
         """
-        model, weights = self._model, knapsack.weights
+        model = self._model
+        weights = knapsack.weights
         terms = {variable: a // divisor for variable, a in weights.items() if a // divisor}
         uneven = [v for v, a in weights.items() if a % divisor and v in counts.units]
         uneven.sort(
             key=lambda v: (Fraction(counts.units[v], model.cell(v)[2]), weights[v] % divisor),
             reverse=True,
         )
-        value, room = counts.of(terms), knapsack.bound
+        value = counts.of(terms)
+        room = knapsack.bound
         options = [(value - room // divisor * counts.scale, 0, room // divisor)]
         for count, variable in enumerate(uneven, 1):
             value += counts.units[variable]

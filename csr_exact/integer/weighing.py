@@ -13,7 +13,10 @@ from csr_exact.exact import to_fraction
 from csr_exact.integer.goals import Counts, Goal
 from csr_exact.integer.scaled_lp import ScaledLP
 
-SHORTFALL, EXCESS, FIRST_WEIGHT = 0, 1, 2  # the program's variables
+# The program's variables:
+SHORTFALL = 0
+EXCESS = 1
+FIRST_WEIGHT = 2
 EXCESS_COST = 1_000  # of missing a bound on average, where a shortfall costs 1
 ROWS_AT_ONCE = 200
 NOISE = 1e-9

@@ -56,9 +56,11 @@ def _only_for(constraint: Json, instance: Instance) -> Json:
 
 def _with_stand_ins(instance: Instance, count: int) -> Instance:
     """More agents, who all want one new object and else take another. Nobody else gets those."""
-    form, prefix = instance.source, _unused_prefix(instance)
+    form = instance.source
+    prefix = _unused_prefix(instance)
     stand_ins = [f"{prefix}{number}" for number in range(count)]
-    empty, rest = f"{prefix}empty", f"{prefix}rest"
+    empty = f"{prefix}empty"
+    rest = f"{prefix}rest"
     agents = list(instance.agents)
     constraints = [_only_for(each, instance) for each in form.get("constraints", ())]
     constraints.append({"agents": agents, "objects": [empty, rest], "max": 0})
@@ -76,7 +78,8 @@ def _with_stand_ins(instance: Instance, count: int) -> Instance:
 def _size_rows(instance: Instance, wider: Instance, tied: list[int]) -> list[Row]:
     """An object's size, plus its stand-in's share of everyone, is at most everyone."""
     count = len(instance.agents)
-    everyone, empty = frozenset(range(count)), len(instance.source["objects"])
+    everyone = frozenset(range(count))
+    empty = len(instance.source["objects"])
     rows = []
     for stand_in, item in enumerate(tied, count):
         blocks: tuple[Block, ...] = ((everyone, {item: 1}), (frozenset([stand_in]), {empty: count}))

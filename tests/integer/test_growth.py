@@ -62,7 +62,7 @@ def test_seating_the_leftovers_last_changes_no_share(monkeypatch):
 
     for _ in range(12):
         lists = {agent: random.sample("abc", 2) for agent in "12345"}
-        builder = Builder(dict.fromkeys("abcd", 1) | {"e": random.randint(1, 2)}, lists)
+        builder = Builder({item: random.choice([1, 1, 1, 2]) for item in "abcde"}, lists)
         instance = (
             builder.apart(["1", "2", "3"]).quota(agents=["4", "5"], objects="e", max=0).build()
         )
