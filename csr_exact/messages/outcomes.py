@@ -72,14 +72,14 @@ MORE_MOVES = Text("more-moves", "  ... and {count} more, listed in the certifica
 
 DRAW_BREAKS = Text("draw-breaks", "This draw breaks {count:constraint}")
 DRAW_BREAKS_NOTHING = Text(
-    "draw-breaks-nothing", "This draw breaks nothing, but another seed could have"
+    "draw-breaks-nothing", "This draw breaks nothing, but {term.another_seed} could have"
 )
 OUTCOME_BREAKS = Text("outcome-breaks", "{term.Constraints} that an outcome breaks")
 OUTCOME_MAY_BREAK = Text("outcome-may-break", "{term.Constraints} that an outcome may break")
 TITLE_CONSTRAINT = Text("title-constraint", "{term.Constraint}")
 TITLE_BOUND = Text("title-bound", "Bound")
 TITLE_DRAWN_MISS = Text("title-drawn-miss", "This draw misses by")
-TITLE_WORST_OF_ANY = Text("title-worst-of-any", "Worst for any seed")
+TITLE_WORST_OF_ANY = Text("title-worst-of-any", "Worst for {term.any_seed}")
 TITLE_WORST = Text("title-worst", "Worst miss")
 TITLE_MISS_CHANCE = Text("title-miss-chance", "Chance of a miss")
 EXACT_LOOKS_FURTHER = Text(

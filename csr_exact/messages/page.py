@@ -55,6 +55,11 @@ EVERYDAY_TERMS = {
     "floor": "lower limit",
     "supply": "number of seats",
     "supplies": "seats",
+    "the_supplies": "the table of seats",
+    "this_seed": "this source",
+    "another_seed": "other numbers",
+    "any_seed": "any draw",
+    "drawn_from_a_seed": "drawn by lot",
     "demands": "numbers of places wanted",
     "for_a_demand_of": "for a need of",
     "instance": "rules",
@@ -115,6 +120,7 @@ ROLE_OF_A_COLUMN = Text(
 )
 ROLE_OF_COLUMNS = Text("role-of-columns", "\u201c{role:verbatim}\u201d for {columns:quoted}")
 BUTTON_ROLE = Text("button-role", "Use {columns:quoted} as: {role:verbatim}")
+BUTTON_NONE = Text("button-none", "Take {cells:quoted} in {columns:quoted} for none")
 BUTTON_IGNORE = Text("button-ignore", "Leave out {columns:quoted}")
 IT_IS_RIGHT = Text("it-is-right", "It is right as it stands")
 

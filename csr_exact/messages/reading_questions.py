@@ -208,14 +208,15 @@ NO_OBJECT_COLUMN = Text(
     "no-object-column",
     "Here no column holds the {term.objects} of the preferences. Several can be joined.",
 )
-NO_SUPPLY_TITLE = Text("no-supply-title", "No title says which column is the supply.")
+NO_SUPPLY_TITLE = Text("no-supply-title", "No title says which column is the {term.supply}.")
 IF_SEATS = Text("if-seats", "If {column} gives the seats")
 IF_NO_SEATS = Text("if-no-seats", "If none does")
 IS_IT_A_BOUND = Text("is-it-a-bound", "Is this a bound? If so, state it in a table of quotas.")
 IF_GROUP_SEATS = Text("if-group-seats", "If it gives the seats of one group")
 TO_IGNORE = Text("to-ignore", "To ignore it")
 FITS_SEVERAL = Text(
-    "fits-several", "It fits {columns} of the supplies alike. Give it the title of the one meant."
+    "fits-several",
+    "It fits {columns} of {term.the_supplies} alike. Give it the title of the one meant.",
 )
 QUOTA_COLUMN = Text("quota-column", "{unknown} Give it a role, or ignore it.")
 QUOTA_PROPORTION = Text(

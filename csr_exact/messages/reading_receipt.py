@@ -53,7 +53,7 @@ PLACED_WITHOUT_ANSWER = Text(
 ABSENT_LAST = Text(
     "absent-last", "placed last, at any {term.object}, as they did not answer: {names:quoted}"
 )
-FIRST_TIER = Text("first-tier", "the tier {tier:quoted} is served first")
+FIRST_TIER = Text("first-tier", "the {term.tier} {tier:quoted} is served first")
 NOTHING_LISTED = Text("nothing-listed", "nothing is listed by {names:quoted}")
 
 # Rankings
@@ -77,8 +77,8 @@ NOBODY_RANKS = Text("nobody-ranks", "nobody ranks {items:quoted}")
 
 # Seats, quotas and special cases
 
-SAME_SUPPLY = Text("same-supply", "a supply of {supply} each")
-SUMMED_SUPPLY = Text("summed-supply", "each supply is the sum of the groups' seats")
+SAME_SUPPLY = Text("same-supply", "a {term.supply} of {supply} each")
+SUMMED_SUPPLY = Text("summed-supply", "each {term.supply} is the sum of the groups' seats")
 DEFAULT_SUPPLY = Text("default-supply", "{option.supply} is used for {items:quoted}")
 QUOTAS_AT = Text("quotas-at", "all of these quotas are for {item:quoted}")
 QUOTAS_SKIPPED = Text("quotas-skipped", "skipped as quotas over nothing: {rows}")
@@ -110,8 +110,8 @@ ACCEPTED = Text("accepted", "warnings that were looked into: {names:quoted}")
 
 TOTALS = Text(
     "totals",
-    "in all: {agents:agent}; {objects:object} ({names:quoted}); {seats:seat} for a demand of "
-    "{demand}",
+    "in all: {agents:agent}; {objects:object} ({names:quoted}); {seats:seat} "
+    "{term.for_a_demand_of} {demand}",
 )
 RANKS = Text("sample-ranking", "{name:quoted} ranks {order}")
 NOTHING = Text("nothing", "nothing")

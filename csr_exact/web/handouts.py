@@ -89,7 +89,9 @@ def wall(call: PageCall, request: WallRequest) -> WallReply:
 
 
 def workbook(call: PageCall, request: ListRequest) -> PageFile:
-    content = result_workbook(_result_table(call, request), call.voice)
+    """It has all the other columns of the tables, as a command's has, unless some are chosen."""
+    columns = request["columns"] or _other_columns(call, request).titles
+    content = result_workbook(_result_table(call, {**request, "columns": columns}), call.voice)
     return call.documents.offer("lists.xlsx", content)
 
 

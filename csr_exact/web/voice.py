@@ -11,7 +11,7 @@ from csr_exact.messages.remedies import Blank, Change, ColumnRole, Remedy, Setti
 from csr_exact.messages.voices import Voice, capitalised
 from csr_exact.options.commands import OPTION_LABELS
 from csr_exact.options.reading import READING_OPTIONS
-from csr_exact.options.roles import ROLES
+from csr_exact.options.roles import ROLE_SETTINGS, ROLES
 
 _NOUN = re.compile(r"[^\W\d_]+(?:[ '-][^\W\d_]+){0,3}")
 
@@ -42,7 +42,7 @@ class PageVoice(Voice):
         return OPTION_LABELS.get(option)
 
     def _value(self, option: str, value: object) -> str:
-        if isinstance(value, tuple | list):
+        if isinstance(value, tuple | list | dict):
             return ", ".join(self._value(option, part) for part in value)
         declared = READING_OPTIONS.get(option)
         if declared is not None and value in declared.value_labels:
@@ -83,17 +83,33 @@ class PageVoice(Voice):
             return self.fill(texts.BUTTONS[setting.option], {"value": value})
         return self.control(setting)
 
+    def _role_button(self, change: ColumnRole) -> str:
+        if change.role == "ignore":
+            return self.say(texts.BUTTON_IGNORE(columns=change.columns))
+        if "none" in change.settings:
+            return self.say(
+                texts.BUTTON_NONE(cells=change.settings["none"], columns=change.columns)
+            )
+        # The column may have the role already, so that only the settings tell what changes.
+        parts = [self.role(change)]
+        for name, value in change.settings.items():
+            label = self.fill(ROLE_SETTINGS.get(name, name), {}).lower()
+            if value is False:
+                parts.append(self.say(texts.TURNED_OFF(label=label)))
+            elif value is True:
+                parts.append(label)
+            else:
+                parts.append(f"{label} {self._value(name, value)}")
+        return self.say(texts.BUTTON_ROLE(role=", ".join(parts), columns=change.columns))
+
     def button(self, remedy: Remedy) -> str:
         """What the button for a remedy says."""
         parts = []
         for change in remedy.changes:
             if isinstance(change, Setting):
                 parts.append(self._setting_button(change))
-            elif change.role == "ignore":
-                parts.append(self.say(texts.BUTTON_IGNORE(columns=change.columns)))
             else:
-                text = texts.BUTTON_ROLE(role=self.role(change), columns=change.columns)
-                parts.append(self.say(text))
+                parts.append(self._role_button(change))
         return "; ".join(parts)
 
     def heading(self, title: str) -> str:

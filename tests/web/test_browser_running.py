@@ -39,7 +39,7 @@ def test_a_workbook_goes_to_a_verified_draw_with_the_command_lines_digest(visito
     visitor.fill("Title", "Oak School")
     assert is_plain(visitor)
     visitor.press("Read the tables")
-    assert "4 people; 3 clubs" in visitor.text(".receipt") and is_plain(visitor)
+    assert "4 pupils; 3 clubs" in visitor.text(".receipt") and is_plain(visitor)
     visitor.unfold("Use these settings again")
     recipe = visitor.save("Download the settings")
     visitor.press("Work out the chances")
@@ -49,7 +49,7 @@ def test_a_workbook_goes_to_a_verified_draw_with_the_command_lines_digest(visito
     assert pytest.approx(7 / 9) in list(chances.values)[-1]
     visitor.press("Show the report")
     report = visitor.page.frame_locator("iframe")
-    report.get_by_text("Each person's chances").wait_for()
+    report.get_by_text("Each pupil's chances").wait_for()
     assert report.locator("body").evaluate("origin") == "null" and is_plain(visitor)
     visitor.press("Go on to the announcement")
     digest = commit(visitor)

@@ -104,6 +104,7 @@ def test_a_file_of_the_same_name_takes_over_what_was_said_but_not_about_rows(pag
         ("f-email.csv", ["Count the latest"], 60),
         ("f-namesake.csv", ["Leave out line 6", "They are different people"], 61),
         ("f-dmy.csv", ["Count the"], 60),
+        ("f-typo.csv", ['Read "Chior" as "Choir"', "for no choice"], 60),
     ],
 )
 def test_a_question_is_settled_by_its_buttons(page, name, buttons, count):
@@ -118,10 +119,11 @@ def test_a_question_is_settled_by_its_buttons(page, name, buttons, count):
     assert page.read(tables)["totals"]["agents"] == count
 
 
-def test_one_click_mends_a_typo(page):
-    tables = page.tables(running("f-typo.csv", "clubs.csv"))
-    mended = press(page.read(tables), 'Read "Chior" as "Choir"')["tables"]
-    assert "Chior" not in page.read(mended)["error"]["text"]
+def test_a_button_that_changes_only_a_setting_says_so(page):
+    rows = "Name,1st choice,2nd choice,Apart\n" + "".join(f"{name},a,b,x\n" for name in "ABC")
+    tables = page.tables({"form.csv": rows + "D,b,a,\n"}, supply=4)
+    set_role(tables, "Apart", "apart")
+    assert press(page.read(tables), 'Take "x" in "Apart" for none')["effect"]
 
 
 def test_a_name_in_two_columns_settles_its_question(page):
