@@ -90,7 +90,8 @@ def supplies_of(source: Json) -> Json:
 
 
 def _compare_supplies(changes: Changes, before: Instance, instance: Instance) -> None:
-    old, new = supplies_of(before.source), supplies_of(instance.source)
+    old = supplies_of(before.source)
+    new = supplies_of(instance.source)
     changes.lifted += (f"supply: {item}" for item in old if item not in new)
     for item, supply in new.items():
         if item not in old:
@@ -139,7 +140,8 @@ def _changed_entries(before: Instance, instance: Instance, stayers: Sequence[str
 
 
 def _compare_endowments(changes: Changes, before: Instance, instance: Instance) -> None:
-    old, new = before.source.get("endowments", {}), instance.source.get("endowments", {})
+    old = before.source.get("endowments", {})
+    new = instance.source.get("endowments", {})
     for name in old:
         if name in instance.agent_index and name not in new:
             changes.lapsed.append(f"min: endowment of {name}")
@@ -235,7 +237,8 @@ def _share_in(constraint: Json, name: str) -> str:
 def _compare_constraints(
     changes: Changes, earlier: History, instance: Instance, keeping: int
 ) -> None:
-    before, late = earlier.instance, set(changes.late)
+    before = earlier.instance
+    late = set(changes.late)
     old, _ = _constraints(before, earlier.keeping, set(changes.left))
     new, changes.placing = _constraints(instance, keeping, late)
     pairs, only_old, only_new = _paired(old, new)
@@ -285,7 +288,8 @@ def differences(earlier: History, instance: Instance, keeping: int, *, is_drawn:
     changes.late = [name for name in instance.agents if name not in before.agent_index]
     stayers = [name for name in before.agents if name in instance.agent_index]
 
-    old, new = _settings(before), _settings(instance)
+    old = _settings(before)
+    new = _settings(instance)
     changes.settings = sorted(key for key in {*old, *new} if old.get(key) != new.get(key))
     changes.entries = _changed_entries(before, instance, stayers)
     _compare_supplies(changes, before, instance)

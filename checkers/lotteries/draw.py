@@ -61,18 +61,22 @@ class Stream:
     """Random choices from the blocks SHA-256(key, 0), SHA-256(key, 1), ..."""
 
     def __init__(self, key: bytes) -> None:
-        self._key, self._blocks = key, 0
+        self._key = key
+        self._blocks = 0
 
     def choose(self, weights: Sequence[int]) -> int:
         """Read fresh blocks as the binary digits of a number U in [0, 1).
 
         Stop once they settle which of the weights, laid end to end, holds U times their total.
         """
-        ends, digits, bits = list(accumulate(weights)), 0, 0
+        ends = list(accumulate(weights))
+        digits = 0
+        bits = 0
         while True:
             block = hashlib.sha256(self._key + self._blocks.to_bytes(8, "big")).digest()
             self._blocks += 1
-            digits, bits = digits << 256 | int.from_bytes(block, "big"), bits + 256
+            digits = digits << 256 | int.from_bytes(block, "big")
+            bits = bits + 256
             low = digits * ends[-1]
             index = bisect_right(ends, low >> bits)
             if low + ends[-1] <= ends[index] << bits:
@@ -177,10 +181,13 @@ def proved(instance: Instance, body: Json, earlier: History | None = None) -> Re
     foreseen = (label in misses and n <= misses[label].worst for label, n in broken.items())
     require(all(foreseen), "the outcome breaks more than the plan allows")
 
-    record, later = plan.record, plan.later
-    link, earlier = RoundLink(), None
+    record = plan.record
+    later = plan.later
+    link = RoundLink()
+    earlier = None
     if later:
-        link, earlier = later.link, later.earlier
+        link = later.link
+        earlier = later.earlier
     waiting = None
     if "waiting" in body:
         waiting = lists_after(instance, stated, key, link, earlier)

@@ -114,7 +114,8 @@ def counts_like_others(
         return not was_on_all or set(new["agents"]).issuperset(late)
     if "terms" not in old:
         return True
-    earlier, now = _coefficients(old), _coefficients(new)
+    earlier = _coefficients(old)
+    now = _coefficients(new)
     seen = {(item, number) for (_, item), number in earlier.items()}
     has_both_signs = len({number > 0 for _, number in seen}) == 2
     for (name, item), number in now.items():

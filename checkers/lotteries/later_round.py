@@ -176,7 +176,8 @@ def _moves_unplaced_down(later: LaterRound, instance: Instance, allocation: Allo
 
 
 def _reservations(later: LaterRound, instance: Instance, allocation: Allocation) -> list[str]:
-    link, earlier = later.link, later.earlier
+    link = later.link
+    earlier = later.earlier
     applies = {
         "nobody-stays": not later.holdings.kept,
         "rules-changed": later.changes.of_the_rules,
@@ -204,7 +205,9 @@ def _counts(changes: Changes) -> str:
 
 def _seats_fact(later: LaterRound, instance: Instance, allocation: Allocation) -> Fact:
     """The fact that links a round to the one before, with all that changed."""
-    link, changes, last = later.link, later.changes, later.earlier.rounds[-1]
+    link = later.link
+    changes = later.changes
+    last = later.earlier.rounds[-1]
     reservations = _reservations(later, instance, allocation)
     who = "those who held a seat" if "unplaced-move-down" in reservations else "all who stay"
     promise = f"{who} keep their seats"

@@ -51,7 +51,10 @@ if TYPE_CHECKING:
     from checkers.evidence import Evidence
 
 UNDERSTOOD = EXTENSIONS
-COUNTS, TOP_SETS, PARTS, WALK = "counts-1", "top-sets-1", "parts-1", "walk-1"
+COUNTS = "counts-1"
+TOP_SETS = "top-sets-1"
+PARTS = "parts-1"
+WALK = "walk-1"
 PLAN_KEYS = ("lottery", "construction", "counts")
 CONTEXT_KEYS = ("seed_from", "round")
 Json = Mapping[str, Any]
@@ -126,7 +129,8 @@ def _history_before(instance: Instance, form: Json) -> History:
 
 def _from_waiting_lists(record: Record, later: LaterRound, body: Json) -> Record:
     """Check that the chances are the outcome of the offers, which leaves nothing to a seed."""
-    instance, allocation = record.instance, record.allocations[SUBMITTED]
+    instance = record.instance
+    allocation = record.allocations[SUBMITTED]
     assert instance, "a plan has an instance"
     is_seedless = body.get("seed", "") == "" and "seed_from" not in body
     require(
@@ -191,7 +195,8 @@ def checked_plan(
     )
 
     if later and later.link.from_waiting_lists:
-        own, subject = _from_waiting_lists(own, later, body), "the waiting lists"
+        own = _from_waiting_lists(own, later, body)
+        subject = "the waiting lists"
     else:
         past = later.earlier.rounds if later else ()
         own = own.led_by(source_fact(scope.get("seed_from"), seed, past))

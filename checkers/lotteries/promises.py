@@ -53,7 +53,9 @@ def _open_objects(instance: Instance) -> set[str]:
 def holdings(earlier: History, instance: Instance, link: RoundLink) -> Holdings:
     shapes.lookup_all(instance.agent_index, link.released, "released", "agent")
     shapes.lookup_all(instance.object_index, link.by_lot, "by_lot", "object")
-    before, released, still_open = earlier.instance, set(link.released), _open_objects(instance)
+    before = earlier.instance
+    released = set(link.released)
+    still_open = _open_objects(instance)
     found = Holdings({}, {}, {item: [] for item in sorted(link.by_lot)}, [])
     for name, held in sorted(zip(before.agents, earlier.assignment, strict=True)):
         if name not in instance.agent_index or name in released:

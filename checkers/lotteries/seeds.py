@@ -28,7 +28,8 @@ from checkers.core.errors import (
 )
 from checkers.model.facts import Fact
 
-QUICKNET_GENESIS, QUICKNET_PERIOD = 1_692_803_367, 3  # Unix time of round 1, and seconds a round
+QUICKNET_GENESIS = 1_692_803_367  # Unix time of round 1
+QUICKNET_PERIOD = 3  # seconds a round
 LAST_ROUND = 10**10  # some 950 years on
 _QUICKNET_KEY = bytes.fromhex(
     "83cf0f2896adee7eb8b5f01fcad3912212c437e0073e911fb90022d3e760183c8c4b450b6a0a6c3ac6a5776a2d1064"
@@ -157,7 +158,8 @@ def source_fact(
 def _own_source_fact(source: SeedSource | None, seed: str | None) -> Fact:
     if source is None:
         return Fact("seed-bound", None, "draw", "the seed's source is not bound by the digest")
-    scope, what = {"seed_from": dict(source)}, describe_source(source)
+    scope = {"seed_from": dict(source)}
+    what = describe_source(source)
     if seed is None:
         return Fact("seed-bound", True, "draw", f"the seed must be {what}", scope, summary="")
     try:

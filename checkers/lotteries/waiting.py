@@ -20,7 +20,8 @@ NOTHING = -1  # in place of an object, for a seat that is still to be found; all
 
 def preferred_to(instance: Instance, agent: int, held: Sequence[int]) -> list[int]:
     """The objects that she does not hold, and strictly prefers to one that she does."""
-    unseen, better = set(held), list[int]()
+    unseen = set(held)
+    better = list[int]()
     for tie in instance.classes(agent):
         unseen.difference_update(tie)
         if not unseen:

@@ -95,5 +95,8 @@ def restored_table(name: str, instance: Instance, restored: Json) -> bytes:
         return allocation_bytes(name, instance, restored["allocation"], long=True)
     rows = [("agent", "object")]
     for agent, held in restored["assignment"].items():
-        rows += ((agent, item) for item in ([held] if isinstance(held, str) else held))
+        if isinstance(held, str):
+            rows.append((agent, held))
+        else:
+            rows += ((agent, item) for item in held)
     return table_bytes(name, rows, 2)

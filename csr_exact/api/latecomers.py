@@ -162,7 +162,8 @@ def _sorted(roll: _Roll, reading: Json, given: Mapping[str, str]) -> _Sorting:
     found = _Sorting(new, known, left, _about_the_known(roll, reading, known, given, is_whole_form))
     if left and not known:
         # A file that lists nobody who takes part is no old export, so she is meant.
-        found.new, found.left = [*new, *left], []
+        found.new = [*new, *left]
+        found.left = []
     return found
 
 
@@ -197,6 +198,14 @@ def _group_doubts(
     if new := sorted({group for name in names for group in own[name] if group not in labels}):
         doubts.append(texts.NEW_GROUPS(groups=new))
     return doubts
+
+
+def _unknown_partners(roll: _Roll, people: _Sorting, unread: Sequence[str]) -> list[Message]:
+    """Those who came late before are in no table now, and a latecomer may go with one of them."""
+    names = [name for name in unread if name not in roll.leaving]
+    if people.new and names:
+        return [texts.PARTNERS_UNKNOWN(names=names)]
+    return []
 
 
 def _as_published(
@@ -263,9 +272,8 @@ def read_latecomers(
     doubts = _group_doubts(earlier.history.instance, reading, people.new, labels)
     unread = [name for name in roll.present if name not in reading["preferences"]]
     is_complete = set(unread).isdisjoint(roll.first)
-    unknown_partners = [name for name in unread if name not in roll.leaving]
-    if people.new and read.has_partners and is_complete and unknown_partners:
-        people.warnings.append(texts.PARTNERS_UNKNOWN(names=unknown_partners))
+    if read.has_partners and is_complete:
+        people.warnings += _unknown_partners(roll, people, unread)
 
     reading, agents, codes = _as_published(reading, people.new, labels, codes)
     first_round = read_instance(earlier.draws[0]["instance"])

@@ -121,7 +121,8 @@ def _offers(earlier: EarlierRounds, instance: Instance, link: RoundLink, limit: 
 
 def _may_take_a_seat(plan: Plan, keeping: Sequence[Mapping[str, object]]) -> bool:
     """A plan may miss a quota, but must never miss a floor that keeps a seat."""
-    instance, body = plan.instance, plan.subject.body
+    instance = plan.instance
+    body = plan.subject.body
     keeps_every_row = "lottery" not in body and body.get("construction") in (None, TOP_SETS)
     if keeps_every_row or not any("min" in each for each in keeping):
         return False
@@ -203,6 +204,7 @@ class _Files(NamedTuple):
 def _read_late(
     earlier: EarlierRounds, files: _Files, people: _People, drop: list[str]
 ) -> Latecomers:
+    assert files.late is not None
     if isinstance(files.late, Latecomers):
         return files.late
     options = {name: value for name, value in files.reading.items() if name not in ("note", "warn")}
@@ -231,7 +233,8 @@ def _people(earlier: EarlierRounds, drop: list[str], files: _Files) -> _People:
     if files.update is not None:
         update = load_instance(files.update, **files.reading)
         whole, people.codes, people.warnings = updated_instance(earlier, update, codes)
-        people.form, people.places_most = rounds.with_names(whole), places_most(whole)
+        people.form = rounds.with_names(whole)
+        people.places_most = places_most(whole)
     require_key(earlier, drop, codes)
     gone = rounds.agents_meant("drop", drop, people.form["preferences"], people.codes)
     people.form = rounds.without_agents(without_place_most(people.form), gone)

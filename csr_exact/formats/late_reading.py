@@ -117,9 +117,13 @@ def _supplies_table(form: Json, limits: "_Limits | None") -> bytes:
     rows = {}
     for item, supply in form["objects"].items():
         name = person_and_slot(item)[0] if has_slots else item
-        rows[name] = [name, supply, *([limits.cells.get(name, "")] if limits else [])]
+        rows[name] = [name, supply]
+        if limits:
+            rows[name].append(limits.cells.get(name, ""))
+    header = ["Object", "Seats"]
+    if limits:
+        header.append("Only for")
     text = io.StringIO()
-    header = ["Object", "Seats", *(["Only for"] if limits else [])]
     csv.writer(text).writerows([header, *rows.values()])
     return text.getvalue().encode()
 
@@ -155,7 +159,8 @@ def _limits(reading: Reading, form: Json) -> _Limits | None:
 
 def _implied_options(setup: Setup) -> Json:
     """The options that the earlier instance settles, under those that were given."""
-    form, options = setup.form, {k: v for k, v in setup.options.items() if v is not None}
+    form = setup.form
+    options = {k: v for k, v in setup.options.items() if v is not None}
     implied: Json = {key: form[key] for key in ("outside", "unranked") if key in form}
     if isinstance(form.get("demand"), int):
         implied["demand"] = form["demand"]
@@ -173,7 +178,8 @@ def _group_columns(reading: Reading, form: Json) -> list[str]:
     """The unused columns in which the earlier round's groups are named."""
     if reading.assembly.people is None:
         return []
-    table, groups = reading.assembly.people.rankings.table, Names(form.get("groups", ()), "group")
+    table = reading.assembly.people.rankings.table
+    groups = Names(form.get("groups", ()), "group")
     found = []
     for column, title in enumerate(table.sheet.header):
         if any(
@@ -206,7 +212,9 @@ def _alone(late: Source, setup: Setup) -> LateReading:
     more: Json = {}
     if titles := _group_columns(reading, setup.form):
         given = options.get("group_column", [])
-        more["group_column"] = [*([given] if isinstance(given, str) else given), *titles]
+        if isinstance(given, str):
+            given = [given]
+        more["group_column"] = [*given, *titles]
     if limits:
         more["eligible_column"] = limits.title
         more["supplies_column"] = [*options["supplies_column"], "only-for=Only for"]

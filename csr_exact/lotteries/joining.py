@@ -62,7 +62,8 @@ def _join_demands(joined: Joined, before: Form, late: Arrivals) -> None:
 
 def _tiers_in_order(before: Form, late: Arrivals) -> Json:
     """Everyone's tier, where the reading numbers the tiers otherwise than the round does."""
-    old, new = before.get("tiers", {}), late.reading["tiers"]
+    old = before.get("tiers", {})
+    new = late.reading["tiers"]
     same = {new[name]: old[name] for name in new if name in old and name not in late.names}
     places = {name: (tier, 0) for name, tier in old.items()}
     for name in late.names:
@@ -79,7 +80,8 @@ def _tiers_in_order(before: Form, late: Arrivals) -> Json:
 
 
 def _join_tiers(joined: Joined, before: Form, late: Arrivals) -> None:
-    old, new = before.get("tiers", {}), late.reading.get("tiers", {})
+    old = before.get("tiers", {})
+    new = late.reading.get("tiers", {})
     if old and ("tiers" not in late.reading or not late.has_own_tiers):
         joined.doubts.append(texts.SERVED_LAST(reason=texts.NO_VALUE(what=texts.TIERS())))
     elif any(name in old and old[name] != tier for name, tier in new.items()):
@@ -102,7 +104,8 @@ def _join_entries(joined: Joined, before: Form, late: Arrivals) -> None:
 
 def _join_groups(joined: Joined, before: Form, late: Arrivals) -> list[str]:
     """Put the latecomers into their groups. Returns the groups that are new."""
-    groups, names = dict(before.get("groups", {})), set(late.names)
+    groups = dict(before.get("groups", {}))
+    names = set(late.names)
     for group, members in late.reading.get("groups", {}).items():
         if own := [name for name in members if name in names]:
             groups[group] = [*groups.get(group, ()), *own]
@@ -209,7 +212,8 @@ def _lifted(late: Arrivals, before: Form) -> _Matcher:
 
 
 def _join_constraints(joined: Joined, before: Form, late: Arrivals, groups: list[str]) -> None:
-    names, present = set(late.names), joined.form["preferences"]
+    names = set(late.names)
+    present = joined.form["preferences"]
     read = late.reading["preferences"]
     absent = {name for name in read if name not in present}
     unread = {name for name in present if name not in read}

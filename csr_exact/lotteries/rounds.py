@@ -122,7 +122,8 @@ def without_agents(form: Json, names: Collection[str]) -> Json:
     require_known("drop", names, form["preferences"], "agent")
     if names and "permitted" in form:
         raise InputError(texts.DROP_FROM_PERMITTED())
-    gone, form = set(names), dict(form)
+    gone = set(names)
+    form = dict(form)
     for key in BY_AGENT:
         if isinstance(form.get(key), Mapping):
             form[key] = {name: value for name, value in form[key].items() if name not in gone}

@@ -13,7 +13,8 @@ from checkers.lotteries.seeds import (
 from csr_exact.messages import rounds as texts
 from csr_exact.messages.message import Message
 
-_DRAND, _NUMBERS = "drand", "numbers:"
+_DRAND = "drand"
+_NUMBERS = "numbers:"
 
 
 def _round_at(text: str) -> int:

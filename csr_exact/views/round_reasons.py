@@ -31,7 +31,8 @@ class RoundReasons:
     @cached_property
     def _surely_kept(self) -> Counter[str]:
         """By object, how many of its earlier holders have it again under every seed."""
-        instance, allocation = self._instance, self._record.allocations[SUBMITTED]
+        instance = self._instance
+        allocation = self._record.allocations[SUBMITTED]
         counts: Counter[str] = Counter()
         for name, seats in self._later.holdings.kept.items():
             units = allocation.units[instance.agent_index[name]]
@@ -52,7 +53,8 @@ class RoundReasons:
 
     def all_kept(self, item: int) -> Message | None:
         """That no seat of this object came free, if that is so and none of them is hers."""
-        name, supply = self._instance.objects[item], self._instance.supplies[item]
+        name = self._instance.objects[item]
+        supply = self._instance.supplies[item]
         if name in self._later.holdings.kept.get(self._name, ()) or supply is None:
             return None
         if supply == 0:
@@ -63,7 +65,9 @@ class RoundReasons:
 
     def standing(self) -> list[Message]:
         """What she brought to this round."""
-        later, name, number = self._later, self._name, self._before
+        later = self._later
+        name = self._name
+        number = self._before
         if name in later.changes.late:
             return [texts.CAME_LATE(name=name, number=later.number)]
         if name in later.link.released:
@@ -88,13 +92,15 @@ class RoundReasons:
 
     def offers(self) -> list[Message]:
         """In a round from the waiting lists, why she has none of the objects that she prefers."""
-        instance, assignment = self._instance, self._record.evidence.get("assignment")
+        instance = self._instance
+        assignment = self._record.evidence.get("assignment")
         if not self._later.link.from_waiting_lists or assignment is None:
             return []
         holders = Counter(item for hand in assignment for item in hand)
         lines = []
         for item in preferred_to(instance, self._agent, assignment[self._agent]):
-            name, supply = instance.objects[item], instance.supplies[item]
+            name = instance.objects[item]
+            supply = instance.supplies[item]
             if item == instance.outside:
                 continue
             freed = holders[item] - self._surely_kept[name]

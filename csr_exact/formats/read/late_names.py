@@ -44,7 +44,9 @@ class NewNames:
         groups: Mapping[str, str] | None = None,
     ) -> None:
         """An object whose new name is None is left out."""
-        self._agents, self._objects, self._groups = agents or {}, objects or {}, groups or {}
+        self._agents = agents or {}
+        self._objects = objects or {}
+        self._groups = groups or {}
 
     def _agent(self, name: str) -> str:
         return self._agents.get(name, name)
@@ -131,7 +133,8 @@ def earlier_groups(
         everyone.update(form["preferences"])
         for group, names in form.get("groups", {}).items():
             members.get(group, set()).update(names)
-    labels, found = Names(members, "group"), {}
+    labels = Names(members, "group")
+    found = {}
     for group in reading.get("groups", ()):
         matches = (labels.find(spelling) for spelling in (group, *aliases.get(group, ())))
         if label := next(filter(None, matches), None):

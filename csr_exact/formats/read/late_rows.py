@@ -45,7 +45,8 @@ class JoinedFiles(Files):
     def __init__(self, files: Files, table: Mapping[str, Any], content: bytes, lines: list[Line]):
         super().__init__(files.folder, {**files.contents, table["file"]: content})
         self.on_disk = files.on_disk
-        self._table, self._joined = table, lines
+        self._table = table
+        self._joined = lines
 
     def path(self, name: str) -> str:
         return name if name == self._table["file"] else super().path(name)
@@ -66,7 +67,8 @@ def _late_sheet(first: Table, name: str, files: Files, guessed: Mapping[str, Any
         as_first["row_range"] = as_first["row_range"].replace(":", "-").split("-")[0] + "-"
     own = {key: value for key, value in guessed.items() if key in (*_LAYOUT, "separator")}
     as_first |= {key: own[key] for key in ("encoding", "separator") if key in own}
-    sheets, error = [], None
+    sheets = []
+    error = None
     for part in (as_first, rest | own):
         try:
             sheets.append(cut_by_titles(part | {"file": name}, files))

@@ -251,7 +251,8 @@ class KeyTable(NamedTuple):
 
     def with_codes(self, codes: Mapping[str, str]) -> "KeyTable":
         """The table with a row more for each name that it lacks."""
-        rows, known = list(self.rows), self.codes
+        rows = list(self.rows)
+        known = self.codes
         for name, code in codes.items():
             if name not in known:
                 cells = {self.name_column: name, self.code_column: code}
@@ -267,11 +268,14 @@ def read_key_table(path: str, files: Files | None = None) -> KeyTable:
     code_column = draft.find("code", "the key").index
     name_column = draft.find("agent", "the key").index
     table = KeyTable(list(draft.sheet.header), [], name_column, code_column)
-    faults, names, codes = Faults(), set(), set()
+    faults = Faults()
+    names = set()
+    codes = set()
     for line, cells in draft.sheet.rows:
         # An apostrophe in front is how a table keeps a name from being read as a formula.
         row = [cell.removeprefix("'") for cell in cells]
-        name, code = row[name_column], row[code_column]
+        name = row[name_column]
+        code = row[code_column]
         if is_code(fold(code)):
             code = row[code_column] = fold(code)
         place = draft.sheet.place(line)
