@@ -20,7 +20,8 @@ LOTTERY = "lottery"  # weighted assignments
 _ANY = (LIST, CHANCES, LOTTERY)
 _RANDOM = (CHANCES, LOTTERY)
 
-DEFAULT_REQUIRED = ("feasible", "efficient", "same-type-envy-free")
+NO_ENVY = "same-type-envy-free"
+DEFAULT_REQUIRED = ("feasible", "efficient", NO_ENVY)
 OUTCOMES = "outcomes-feasible"
 SEATED = "seated-as-drawn"
 

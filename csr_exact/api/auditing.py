@@ -148,6 +148,7 @@ def audit(
             is not listed, and takes the rest of each row.
         tolerance: How far each chance may be off. The default is 1e-9 for doubles, and otherwise 0.
         require: The properties that must hold for the audit to pass, as a list or with commas.
+            By default, envy does not fail one final list, and one with priorities must be stable.
             An axiom of your own is a function of one `Unknown` allocation, or its "MODULE:NAME".
         literal_types: Let every constraint split types, even one that can never bind.
         only_required: Skip the kinds of fairness that `require` does not name.
@@ -195,6 +196,7 @@ def audit(
         may_be_drawn=lottery is None,
         scores=None if scores is None else load_scores(scores, problem),
         drawn=draw,
+        by_default=require is DEFAULT_REQUIRED and scores is None,
     )
     return _shown(result, lottery)
 

@@ -83,7 +83,7 @@ NOT_JUDGED = Text("not-judged", "not judged")
 
 MEETS_OWN = Text("meets-own-axiom", "it meets {conditions:verbatim}")
 ON_WHOLE = Text("on-whole-assignments", "{meaning}, on whole assignments")
-WEIGHTED = Text("beyond-weights", "{meaning} beyond what tiers, speeds and demands allow")
+WEIGHTED = Text("beyond-weights", "{meaning} beyond what their {weights:all} allow")
 RELATIVE = Text("relative-to-types", "{meaning}, relative to {count:type}")
 ALONE = Text(
     "alone-in-a-type",
@@ -114,7 +114,7 @@ ENVIES = Text(
     "{term.agent} {agent:quoted} envies {term.agent} {other:quoted}, who has {amount} more of "
     "{top}",
 )
-ENVIES_UNDULY = Text("envies-unduly", "{envy} than their tiers and speeds allow")
+ENVIES_UNDULY = Text("envies-unduly", "{envy} than their {weights:all} allow")
 ENVIES_SURELY = Text(
     "envies-within-tolerance", "{envy}; at least {least} more anywhere within the tolerance"
 )
@@ -304,6 +304,12 @@ FINAL_LIST = Text(
     "chances that it was drawn from, or verify the draw's certificate. To see whether somebody "
     "jumped the queue, give the priorities or lottery numbers, and require stable.",
 )
+ONLY_A_LIST = Text("only-a-list", "one list cannot show whether the chances were fair")
+RULE_ALLOWS_ENVY = Text(
+    "rule-allows-envy",
+    "Where one {term.agent} gets several {term.objects}, the rule itself can leave envy. These "
+    "are the rule's chances, so envy was not held against them.",
+)
 PRIORITY_LIST = Text(
     "priority-list",
     "A list that is made by priorities is seldom envy-free, and need not be efficient.",
@@ -356,6 +362,7 @@ PASSED = Text("audit-passed", "PASSED: {names:all}")
 PASSED_WITHIN = Text("audit-passed-within", "PASSED within {tolerance}: {names:all}")
 BUT = Text("audit-reserved", "{verdict}; but {reservations:all}")
 FAILED = Text("audit-failed", "FAILED on {names:all}")
+FAILED_AND_OPEN = Text("audit-failed-and-open", "{verdict}; not established: {names:all}")
 NOT_ESTABLISHED = Text("not-established", "{name} (not established)")
 FAILED_BY_ROUNDING = Text(
     "audit-failed-by-rounding", "FAILED on {names:all}, but only because the numbers are rounded"

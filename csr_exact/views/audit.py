@@ -17,7 +17,7 @@ from csr_exact.auditing.concerned import Concerned, concerned_by, find_favour
 from csr_exact.messages import auditing as texts
 from csr_exact.messages.message import Message, Text, as_message
 from csr_exact.messages.remedies import setting_remedy
-from csr_exact.views.failures import failure_lines
+from csr_exact.views.failures import failure_lines, unequal_weights
 from csr_exact.views.naming import name_agents, subject
 from csr_exact.views.promises import promise_lines
 from csr_exact.wording import listing
@@ -110,7 +110,7 @@ def _meaning(record: Record, name: str) -> list[Message]:
     if instance.ex_post and name in ON_HULL:
         meaning = texts.ON_WHOLE(meaning=meaning)
     if is_weighted(instance, name):
-        meaning = texts.WEIGHTED(meaning=meaning)
+        meaning = texts.WEIGHTED(meaning=meaning, weights=unequal_weights(instance))
     types = record.evidence["types"].members
     if name not in BY_TYPE or len(types) == 1:
         return [meaning]
@@ -278,6 +278,12 @@ def _reservations(
         # What the rule itself gives is no favour.
         if not record.holds("serial-rule") and (favour := _favour(record)):
             found.append(favour)
+    if (
+        remarks.allows_envy
+        and kind_of_result(record) == properties.LIST
+        and "stable" not in required
+    ):
+        found.append(_Reservation(texts.ONLY_A_LIST(), texts.FINAL_LIST()))
     if _is_one_list(record):
         names = sorted(instance.on_average)
         found.append(_Reservation(texts.AVERAGE_SHORT(), texts.ONE_LIST(names=names)))
@@ -318,6 +324,8 @@ def notes_of(record: Record, required: Sequence[str], remarks: Diagnostics) -> l
         usual = properties.usually_required(properties.LIST, has_priorities=has_priorities)
         remedy = setting_remedy("require", ",".join(usual), texts.TO_JUDGE_LIST())
         notes.append(advice.with_remedies(remedy))
+    if remarks.allows_envy and not is_list:
+        notes.append(texts.RULE_ALLOWS_ENVY())
     if has_priorities and not record.fact("stable"):
         remedy = setting_remedy("require", "stable", texts.TO_SEE_WHY())
         notes.append(texts.PRIORITIES_UNCHECKED().with_remedies(remedy))
@@ -328,9 +336,12 @@ def _failed(record: Record, unmet: list[str], remarks: Diagnostics) -> tuple[Ton
     failed = [name for name in unmet if record.holds(name) is False]
     if remarks.passes_if_rounded:
         return "rounded", texts.FAILED_BY_ROUNDING(names=failed or unmet)
-    names = [name if name in failed else texts.NOT_ESTABLISHED(name=name) for name in unmet]
-    tone: Tone = "failed" if failed else "undecided"
-    return tone, texts.FAILED(names=names)
+    if not failed:
+        return "undecided", texts.FAILED(names=[texts.NOT_ESTABLISHED(name=n) for n in unmet])
+    line = texts.FAILED(names=failed)
+    if undecided := [name for name in unmet if name not in failed]:
+        line = texts.FAILED_AND_OPEN(verdict=line, names=undecided)
+    return "failed", line
 
 
 def _verdict(

@@ -74,13 +74,19 @@ def _pair(instance: Instance, witness: Witness) -> dict[str, object]:
     return {"agent": witness["agent"], "other": witness["envies"], "top": top}
 
 
+def unequal_weights(instance: Instance) -> list[str]:
+    """Which of tiers, speeds and demands differ between agents."""
+    weights = {"tiers": instance.tiers, "speeds": instance.speeds, "demands": instance.demands}
+    return [name for name, values in weights.items() if len(set(values)) > 1]
+
+
 def _envy(record: Record, fact: Fact) -> list[Message]:
     instance = subject(record)
     amount = read_number(fact.witness["amount"], "amount")
     least = read_number(fact.witness["at_least"], "at_least")
     line = texts.ENVIES(**_pair(instance, fact.witness), amount=amount)
     if envy.is_weighted(instance, fact.name):
-        line = texts.ENVIES_UNDULY(envy=line)
+        line = texts.ENVIES_UNDULY(envy=line, weights=unequal_weights(instance))
     if least * 1000 < amount * 999:
         line = texts.ENVIES_SURELY(envy=line, least=least)
 

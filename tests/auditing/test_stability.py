@@ -112,8 +112,9 @@ def test_the_terminal_names_who_was_passed_over(cli, save):
     result = cli("audit", save("i.json", QUEUE), save("l.json", JUMPED), "--require", "stable")
     assert result.status == 1
     assert '"1" (2nd in the order of the lottery) was passed over at "b" for "2" (3rd' in result.out
-    default = cli("audit", "i.json", save("fair.json", FAIR))
-    assert "--require feasible,stable,deferred-acceptance" in default.out + default.err
+    assert cli("audit", "i.json", save("fair.json", FAIR)).status == 0
+    envy = cli("audit", "i.json", "fair.json", "--require", "envy-free")
+    assert "--require feasible,stable,deferred-acceptance" in envy.out + envy.err
 
 
 def test_explain_gives_each_cut_off_and_her_standing():

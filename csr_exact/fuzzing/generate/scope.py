@@ -222,5 +222,5 @@ class Scope:
         is_sampler = self.convention.role == "sampler"
         if is_sampler and "lottery-orders" in self.domain.features - shown:
             # The sampler breaks the ties itself.
-            return instance.source["priorities"].keys() == instance.source["objects"].keys()
+            return set(instance.source["priorities"]) == set(instance.source["objects"])
         return orders_everyone(instance)
