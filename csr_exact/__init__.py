@@ -124,6 +124,8 @@ if not TYPE_CHECKING:
     __all__ = sorted(_HOME_OF)
 
     def __getattr__(name: str) -> object:
+        if name in ("experiments", "mechanisms", "strategies"):
+            return import_module(f"{__name__}.{name}")
         if name not in _HOME_OF:
             raise AttributeError(f"module 'csr_exact' has no attribute {name!r}")
         globals()[name] = getattr(import_module(_HOME_OF[name]), name)

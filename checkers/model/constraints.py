@@ -244,9 +244,7 @@ class Constraints:
             each = shapes.choice(form["each"], f"{place}, each", _EACH)
         if each == "activity":
             if "objects" in form or not self._activities:
-                raise InputError(
-                    f'{place}: each activity needs "activities", and no "objects"'
-                )
+                raise InputError(f'{place}: each activity needs "activities", and no "objects"')
             return [("", crowd)], self._activities
         items: Sequence[int] = range(len(self.objects))
         if "objects" in form:

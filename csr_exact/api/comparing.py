@@ -15,7 +15,7 @@ from csr_exact.budget import Budget, TimeBudget
 from csr_exact.catalogue.entries import CATALOGUE, entry_named, run_mechanism
 from csr_exact.catalogue.refusals import NotHonouredError
 from csr_exact.certificates import Json, record_of
-from csr_exact.comparing.mechanisms import MechanismFigures, figures_of, figures_of_run
+from csr_exact.comparing.mechanisms import Basis, MechanismFigures, figures_of, figures_of_run
 from csr_exact.comparing.misreports import find_misreports
 from csr_exact.comparing.more_seats import find_more_seats
 from csr_exact.comparing.trials import Solved
@@ -93,10 +93,8 @@ class _Comparer:
 
 def _usual(instance: Instance) -> list[str]:
     names = [RULE, PLACE_MOST, "random-priority"]
-    if "lottery_order" in instance.source:
-        names.append("serial-dictatorship")
     # Without priorities, these two give the same chances as a random order.
-    if instance.priorities is not None:
+    if any(key in instance.source for key in _QUEUES):
         names += ["deferred-acceptance", "top-trading-cycles"]
     return [*names, "boston", "least-rank-sum"]
 
@@ -111,13 +109,12 @@ def _chosen(mechanisms: str | Iterable[str]) -> list[str]:
     return list(dict.fromkeys([RULE, *names]))
 
 
-def _own_list(instance: Instance, given: Any, budget: TimeBudget) -> tuple[MechanismFigures, bool]:
-    """The figures of the user's list, and whether it is shown to be feasible."""
+def _own_list(instance: Instance, given: Any, budget: TimeBudget) -> MechanismFigures:
     result = audit(instance, given, require=["feasible"], only_required=True, budget=budget)
     chances = result.record.allocations[SUBMITTED]
     tolerance = Fraction(result.record.evidence["tolerance"])
-    figures = figures_of(OWN_LIST, texts.OWN_LIST(), "given", instance, chances, tolerance)
-    return figures, bool(result.holds["feasible"])
+    basis: Basis = "given" if result.holds["feasible"] else "infeasible"
+    return figures_of(OWN_LIST, texts.OWN_LIST(), basis, instance, chances, tolerance)
 
 
 @takes_tables
@@ -185,12 +182,16 @@ def compare(
             refused[name] = message_of(error)
         except LimitError as error:
             refused[name] = texts.NOT_FINISHED(name=name, reason=message_of(error))
+    if submitted is not None:
+        figures[OWN_LIST] = _own_list(comparer.instance, submitted, limit)
+        if figures[OWN_LIST].basis == "infeasible":
+            remarks.append(texts.LIST_IS_INFEASIBLE())
     if comparer.instance.priorities is not None:
         remarks.append(texts.PRIORITIES_IGNORED())
-    if submitted is not None:
-        figures[OWN_LIST], is_feasible = _own_list(comparer.instance, submitted, limit)
-        if not is_feasible:
-            remarks.append(texts.LIST_IS_INFEASIBLE())
+    if max(given.demands) > 1:
+        remarks.append(texts.SEATS_ARE_COUNTED())
+    if comparer.places_most and (more_seats or misreports):
+        remarks.append(texts.CHANGES_PLACE_MOST())
     seats = None
     if more_seats:
         part = limit.part(1 / 2 if misreports else 1)

@@ -89,7 +89,7 @@ class Prospect(NamedTuple):
     average_choice: Fraction | None
 
 
-def _prospect(instance: Instance, allocation: Allocation, agent: int) -> Prospect | None:
+def prospect_of(instance: Instance, allocation: Allocation, agent: int) -> Prospect | None:
     """None for someone who listed nothing, and so cannot be let down."""
     positions = _positions(instance, agent)
     positions.pop(-1 if instance.outside is None else instance.outside, None)
@@ -106,7 +106,8 @@ def _prospect(instance: Instance, allocation: Allocation, agent: int) -> Prospec
 
 def worst_off(instance: Instance, allocation: Allocation) -> Prospect | None:
     """Who has the least chance of anything that she listed, and then the latest choices."""
-    prospects = (_prospect(instance, allocation, agent) for agent in range(len(instance.agents)))
+    agents = range(len(instance.agents))
+    prospects = (prospect_of(instance, allocation, agent) for agent in agents)
     return min(
         filter(None, prospects),
         key=lambda prospect: (prospect.listed, -(prospect.average_choice or 0)),

@@ -1,6 +1,8 @@
 """How everyone fares under one mechanism, by the figures that a committee asks for."""
 
 import math
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Literal, NamedTuple
@@ -10,12 +12,16 @@ from checkers.integer.assignments import Assignment
 from checkers.model.allocation import Allocation
 from csr_exact.auditing.concerned import envious_agents
 from csr_exact.catalogue.outcome import MechanismResult
-from csr_exact.comparing.measures import Prospect, RankTally, tally_of, worst_off
+from csr_exact.comparing.measures import Prospect, RankTally, prospect_of, tally_of, worst_off
 
 # Where the figures come from. Only "verified" ones have a proof behind them.
-Basis = Literal["verified", "exact", "one-list", "estimated", "given"]
+Basis = Literal["verified", "exact", "one-list", "one-draw", "estimated", "given", "infeasible"]
 # A difference between estimates counts as envy only beyond so many standard errors of each.
 _ENVY_ERRORS = 3
+# The kinds of seat that are counted in a draw, after the first three choices, which are 0 to 2.
+_LATER = 3
+_UNPLACED = 4
+_UNLISTED = 5
 
 
 class Errors(NamedTuple):
@@ -25,6 +31,8 @@ class Errors(NamedTuple):
     first_two: float = 0.0
     first_three: float = 0.0
     unplaced: float = 0.0
+    unlisted: float = 0.0
+    worst_off: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -85,20 +93,18 @@ def figures_of(
 
 def _errors(result: MechanismResult) -> Errors:
     instance = result.instance
-    # Going without, and what she did not list, come after every choice that is counted.
-    late, unplaced = 3, 4
     kinds = []
     for ties in instance.listed[: len(instance.agents)]:
-        own = {item: position for position, tie in enumerate(ties[:late]) for item in tie}
+        own = {item: min(position, _LATER) for position, tie in enumerate(ties) for item in tie}
         if instance.outside is not None:
-            own[instance.outside] = unplaced
+            own[instance.outside] = _UNPLACED
         kinds.append(own)
     counts: dict[int, list[int]] = {}  # by the identity of a draw
     for draw in result.draws:
-        row = counts[id(draw)] = [0] * (unplaced + 1)
+        row = counts[id(draw)] = [0] * (_UNLISTED + 1)
         for own, hand in zip(kinds, draw, strict=False):
             for item in hand:
-                row[own.get(item, late)] += 1
+                row[own.get(item, _UNLISTED)] += 1
 
     def error(start: int, stop: int) -> float:
         def statistic(draw: Assignment) -> int:
@@ -106,16 +112,53 @@ def _errors(result: MechanismResult) -> Errors:
 
         return result.error_of(statistic)
 
-    return Errors(error(0, 1), error(0, 2), error(0, 3), error(unplaced, unplaced + 1))
+    return Errors(
+        first=error(0, 1),
+        first_two=error(0, 2),
+        first_three=error(0, 3),
+        unplaced=error(_UNPLACED, _UNPLACED + 1),
+        unlisted=error(_UNLISTED, _UNLISTED + 1),
+    )
+
+
+def _frequencies(draws: Sequence[Assignment]) -> Allocation:
+    by_agent = zip(*draws, strict=True)
+    units = [dict(Counter(item for hand in hands for item in hand)) for hands in by_agent]
+    return Allocation(units, len(draws))
+
+
+def _estimated_worst_off(result: MechanismResult) -> tuple[Prospect | None, float]:
+    """Who fares worst, and the error of their chance.
+
+    The least of many estimates is too low. So one half of the draws chooses the person, and the
+    other half measures how that person fares.
+    """
+    instance = result.instance
+    half = len(result.draws) // 2
+    if not half:
+        return worst_off(instance, result.chances), 1.0
+    chosen = worst_off(instance, _frequencies(result.draws[:half]))
+    if chosen is None:
+        return None, 0.0
+    measuring = result.draws[half:]
+    worst = prospect_of(instance, _frequencies(measuring), instance.agent_index[chosen.agent])
+    # Two standard errors of a frequency are at most this, whatever the chance.
+    return worst, 1 / math.sqrt(len(measuring))
 
 
 def figures_of_run(result: MechanismResult, label: str) -> MechanismFigures:
     if result.is_exact:
-        basis: Basis = "one-list" if result.chances.scale == 1 else "exact"
+        basis: Basis = "exact"
+        if "lottery_order" in result.instance.source:
+            basis = "one-draw"
+        elif result.chances.scale == 1:
+            basis = "one-list"
         return figures_of(result.name, label, basis, result.instance, result.chances)
     # A frequency's standard error is largest where the chance is a half.
     tolerance = Fraction(_ENVY_ERRORS, 2 * math.isqrt(result.samples))
     figures = figures_of(
         result.name, label, "estimated", result.instance, result.chances, tolerance
     )
-    return replace(figures, samples=result.samples, errors=_errors(result))
+    worst, its_error = _estimated_worst_off(result)
+    errors = _errors(result)._replace(worst_off=its_error)
+    return replace(figures, samples=result.samples, worst_off=worst, errors=errors)

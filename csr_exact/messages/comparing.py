@@ -22,7 +22,7 @@ TITLE_ENVY = Text("title-envy", "cause for envy")
 TITLE_BASIS = Text("title-basis", "figures")
 TITLE_WHO = Text("title-who", "who")
 TITLE_LISTED_CHANCE = Text("title-listed-chance", "chance of a listed choice")
-TITLE_AVERAGE_CHOICE = Text("title-average-choice", "which, on average")
+TITLE_AVERAGE_CHOICE = Text("title-average-choice", "its place on their list, on average")
 
 # Where figures come from
 VERIFIED = Text("basis-verified", "verified")
@@ -30,6 +30,8 @@ EXACT = Text("basis-exact", "exact, not verified")
 ONE_LIST = Text("basis-one-list", "one list, not verified")
 ESTIMATED = Text("basis-estimated", "estimated, {count:draw}")
 GIVEN = Text("basis-given", "as given")
+ONE_DRAW = Text("basis-one-draw", "after your lottery, not verified")
+NOT_FEASIBLE = Text("basis-infeasible", "as given; NOT SHOWN TO BE FEASIBLE")
 NONE_SEEN = Text("no-envy-seen", "none seen")
 AT_LEAST = Text("envy-at-least", "{count} or more")
 
@@ -45,6 +47,33 @@ BEHIND_IN_FIRST_TWO = Text(
     "behind-in-first-two",
     "{label:quoted} gives more of the first two choices than the rule: {theirs}, not {ours}.",
 )
+BEHIND_IN_LISTED = Text(
+    "behind-in-listed",
+    "{label:quoted} gives out fewer seats that were not asked for than the rule: {theirs}, not "
+    "{ours}.",
+)
+ENVY_UNDER_THE_RULE = Text(
+    "envy-under-the-rule", "Under the rule itself, {count:agent} {count:has/have} cause for envy."
+)
+AFTER_A_DRAW = Text(
+    "after-a-draw",
+    "A list that was drawn already has its losers. So its envy, and who fares worst in it, cannot "
+    "be set against chances before a draw.",
+)
+SEATS_ARE_COUNTED = Text(
+    "seats-are-counted",
+    "Some {term.agents} are due several seats. So the choices and the unplaced are counted in "
+    "seats, and a group's figures are parts of all the seats that it is due.",
+)
+CHANGES_PLACE_MOST = Text(
+    "changes-place-most", "More seats and misreports are tried with the rule placing the most."
+)
+ABOUT_WORST_OFF = Text(
+    "about-worst-off",
+    "For an estimate, half of the draws chose the person, and the other half measured the chance. "
+    "Somebody else may fare a little worse.",
+)
+COMPARED_ON = Text("compared-on", "The same {count:agent} and the same limits, in each row.")
 ITS_COST = Text(
     "its-cost", "{advantage} But under it {count:agent} {count:has/have} cause for envy."
 )
@@ -61,9 +90,9 @@ ABOUT_ENVY = Text(
 )
 ABOUT_ESTIMATES = Text(
     "about-estimates",
-    "An estimate is within the error after it, 19 times in 20. The same {option.seed} gives the "
-    "same estimates, and more {option.samples} give better ones. Envy that is smaller than the "
-    "error cannot be seen.",
+    "An estimate is within the error after it, 19 times in 20. The same seed gives the same "
+    "estimates, and more samples give better ones. Envy that is smaller than the error cannot be "
+    "seen.",
 )
 PRIORITIES_IGNORED = Text(
     "priorities-ignored",

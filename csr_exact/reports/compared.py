@@ -10,12 +10,13 @@ from csr_exact.comparing.measures import RankTally
 from csr_exact.comparing.mechanisms import MechanismFigures
 from csr_exact.comparing.misreports import MisreportSearch, ShareMove
 from csr_exact.comparing.more_seats import AddedSeat, MoreSeats
+from csr_exact.messages.comparing import COMPARED_ON
 from csr_exact.messages.voices import Voice, capitalised
 from csr_exact.reports.document import document
 from csr_exact.reports.text import table
 from csr_exact.views.compared import MechanismComparison
 from csr_exact.views.mechanism_tables import ChartBar, FigureTable
-from csr_exact.views.naming import sizes, stated_bound
+from csr_exact.views.naming import stated_bound
 
 WIDTH = 100
 # They differ in lightness too, so that the chart survives printing in grey.
@@ -166,7 +167,8 @@ def comparison_page(
 ) -> str:
     """A self-contained page."""
     title = "The rule beside other ways to allocate"
-    parts = [html.heading(title, 1), html.aside(voice.say(sizes(comparison.instance)))]
+    about = COMPARED_ON(count=len(comparison.instance.agents))
+    parts = [html.heading(title, 1), html.aside(voice.say(about))]
     parts += [html.banner(f"Warning: {voice.say(warning)}", None) for warning in warnings]
     for number, found in enumerate(comparison.tables):
         parts.append(html.heading(voice.say(found.title)))

@@ -42,9 +42,16 @@ class MechanismComparison:
     def __repr__(self) -> str:
         return f"<MechanismComparison of {', '.join(self.mechanisms)}>"
 
+    def _shown_rows(self) -> list[MechanismFigures]:
+        rows = list(self.mechanisms.values())
+        if self.instance.outside is None:
+            # Everyone is placed anyway, so that row would repeat the rule's.
+            return [figures for figures in rows if figures.name != "place-most"]
+        return rows
+
     @property
     def tables(self) -> list[FigureTable]:
-        rows = list(self.mechanisms.values())
+        rows = self._shown_rows()
         tables = [
             mechanism_tables.overview_table(rows, [*self.remarks, *self.refused.values()]),
             mechanism_tables.group_table(rows),
@@ -58,7 +65,7 @@ class MechanismComparison:
 
     @property
     def chart(self) -> list[ChartBar]:
-        return mechanism_tables.chart_bars(list(self.mechanisms.values()))
+        return mechanism_tables.chart_bars(self._shown_rows())
 
     def _repr_html_(self) -> str:
         return "".join(

@@ -16,7 +16,9 @@ _BASES = {
     "verified": texts.VERIFIED,
     "exact": texts.EXACT,
     "one-list": texts.ONE_LIST,
+    "one-draw": texts.ONE_DRAW,
     "given": texts.GIVEN,
+    "infeasible": texts.NOT_FEASIBLE,
 }
 
 
@@ -77,30 +79,50 @@ class _Measure(NamedTuple):
 
 _MEASURES = (
     _Measure(texts.BEHIND_IN_PLACING, -1, lambda t: t.unplaced, lambda f: f.errors.unplaced),
+    _Measure(texts.BEHIND_IN_LISTED, -1, lambda t: t.unlisted, lambda f: f.errors.unlisted),
     _Measure(texts.BEHIND_IN_FIRST, 1, lambda t: t.within(1), lambda f: f.errors.first),
     _Measure(texts.BEHIND_IN_FIRST_TWO, 1, lambda t: t.within(2), lambda f: f.errors.first_two),
 )
 
 
+def _may_be_drawn(figures: MechanismFigures) -> bool:
+    return figures.basis in ("one-draw", "given")
+
+
+def _furthest_ahead(
+    measure: _Measure, rule: MechanismFigures, others: Sequence[MechanismFigures]
+) -> MechanismFigures | None:
+    """The mechanism with the greatest lead over the rule, beyond its own error."""
+
+    def lead(figures: MechanismFigures) -> Fraction:
+        return measure.sign * (measure.value(figures.tally) - measure.value(rule.tally))
+
+    ahead = [figures for figures in others if lead(figures) > measure.error(figures)]
+    return max(ahead, key=lead, default=None)
+
+
 def _where_the_rule_loses(rows: Sequence[MechanismFigures]) -> list[str]:
-    """For each figure, the mechanism that is furthest ahead of the rule, beyond its own error."""
     rule = next(figures for figures in rows if figures.name == RULE)
+    others = [each for each in rows if each is not rule and each.basis != "infeasible"]
     sentences: list[str] = []
     costs_told = set()
     for measure in _MEASURES:
-        ours = measure.value(rule.tally)
-        leads = [measure.sign * (measure.value(each.tally) - ours) for each in rows]
-        ahead = [n for n, each in enumerate(rows) if leads[n] > measure.error(each)]
-        if not ahead:
+        best = _furthest_ahead(measure, rule, others)
+        if best is None:
             continue
-        best = rows[max(ahead, key=leads.__getitem__)]
         theirs = amount_text(measure.value(best.tally), measure.error(best))
-        sentence = measure.text(label=best.label, theirs=theirs, ours=amount_text(ours))
-        if best.envious > rule.envious and best.name not in costs_told:
+        ours = amount_text(measure.value(rule.tally))
+        sentence = measure.text(label=best.label, theirs=theirs, ours=ours)
+        has_cost = best.envious > rule.envious and not _may_be_drawn(best)
+        if has_cost and best.name not in costs_told:
             costs_told.add(best.name)
             sentence = texts.ITS_COST(advantage=sentence, count=best.envious)
         sentences.append(sentence)
-    return sentences or [texts.NOT_BEHIND()]
+    if others and not sentences:
+        sentences.append(texts.NOT_BEHIND())
+    if rule.envious:
+        sentences.append(texts.ENVY_UNDER_THE_RULE(count=rule.envious))
+    return sentences
 
 
 def overview_table(rows: Sequence[MechanismFigures], remarks: Sequence[str]) -> FigureTable:
@@ -115,10 +137,12 @@ def overview_table(rows: Sequence[MechanismFigures], remarks: Sequence[str]) -> 
         row = [figures.label]
         row += [amount_text(tally.within(count), figures.errors[count - 1]) for count in (1, 2, 3)]
         if has_unlisted:
-            row.append(amount_text(tally.unlisted))
+            row.append(amount_text(tally.unlisted, figures.errors.unlisted))
         row.append(amount_text(tally.unplaced, figures.errors.unplaced))
         cells.append([*row, _envy(figures), _basis(figures)])
-    notes = [*_where_the_rule_loses(rows), *remarks, texts.ABOUT_ENVY()]
+    notes = [*remarks, *_where_the_rule_loses(rows), texts.ABOUT_ENVY()]
+    if any(map(_may_be_drawn, rows)):
+        notes.append(texts.AFTER_A_DRAW())
     if any(figures.samples for figures in rows):
         notes.append(texts.ABOUT_ESTIMATES())
     return FigureTable(texts.MECHANISMS(), head, cells, notes)
@@ -156,10 +180,15 @@ def worst_off_table(rows: Sequence[MechanismFigures]) -> FigureTable | None:
         average = ""
         if worst.average_choice is not None:
             average = _roughly(figures, f"{float(worst.average_choice):.1f}")
-        chance = _roughly(figures, percent_text(worst.listed))
+        chance = percent_text(worst.listed)
+        if figures.samples:
+            chance += f" ± {figures.errors.worst_off:.1%}"
         cells.append([figures.label, worst.agent, chance, average])
     head = ["", texts.TITLE_WHO(), texts.TITLE_LISTED_CHANCE(), texts.TITLE_AVERAGE_CHOICE()]
-    return FigureTable(texts.WORST_OFF(), head, cells)
+    notes: list[str] = []
+    if any(figures.samples for figures in rows):
+        notes.append(texts.ABOUT_WORST_OFF())
+    return FigureTable(texts.WORST_OFF(), head, cells, notes)
 
 
 def chart_bars(rows: Sequence[MechanismFigures]) -> list[ChartBar]:

@@ -122,7 +122,7 @@ def test_a_huge_tolerance_is_rejected(cli):
 
 def test_reports_show_what_was_submitted(cli, save, tmp_path):
     certificate = audit(PAIR, matrix("0.9 0.1", "0.1 0.9"), tolerance="0.4").certificate
-    assert 'It gives her 1/10 (10.0%) of "a"' in explain(certificate, "2")["text"]
+    assert 'It gives "2" 1/10 (10.0%) of "a"' in explain(certificate, "2")["text"]
     cli("verify", save("c.json", certificate), "--html", "p.html")
     assert "a: <em>1/10</em>" in (tmp_path / "p.html").read_text()
 

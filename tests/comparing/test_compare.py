@@ -57,6 +57,19 @@ def test_an_own_list_that_breaks_a_supply_is_said_to():
     assert [remark.code for remark in found.remarks] == ["list-is-infeasible"]
 
 
+def test_an_infeasible_list_is_not_said_to_beat_the_rule():
+    found = csr_exact.compare(SCARCE, {"x": "a", "y": "a", "z": "a", "w": "b"}, mechanisms=[])
+    assert not any("than the rule" in note for note in found.tables[0].notes)
+
+
+def test_noise_does_not_make_a_sampled_mechanism_look_unfair():
+    lists = {str(number): ["a"] for number in range(200)}
+    form = {"objects": {"a": 100}, "outside": "none", "preferences": lists}
+    found = csr_exact.compare(form, mechanisms="random-priority", samples=400).mechanisms
+    estimate = found["random-priority"]
+    assert abs(estimate.worst_off.listed - Fraction(1, 2)) < estimate.errors.worst_off < 0.08
+
+
 def test_it_says_where_the_rule_loses():
     lists = {"x": ["a", "b"], "y": ["a"]}
     form = {"objects": {"a": 1, "b": 1}, "outside": "none", "preferences": lists}
