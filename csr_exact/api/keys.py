@@ -7,13 +7,12 @@ from collections.abc import Mapping
 
 from checkers import InputError, Record
 from csr_exact.messages import page as texts
+from csr_exact.views.codes import is_code
 from csr_exact.views.naming import subject
 
 
 def has_codes(record: Record) -> bool:
     """Whether the agents of a certificate go by codes."""
-    from csr_exact.formats.write.pseudonyms import is_code
-
     return all(map(is_code, subject(record).agents))
 
 

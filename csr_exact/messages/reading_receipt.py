@@ -100,7 +100,7 @@ EX_POST = Text(
 PLACE_MOST = Text("place-most", "only allocations that place as many as possible are allowed")
 EVEN = Text("even", "where ties leave a choice, the sizes are made even")
 SIZES = Text(
-    "sizes",
+    "receipt-sizes",
     "seats, and limits on everyone at {term.an_object}, count sizes; a quota on a group counts "
     "each {term.agent} once",
 )

@@ -53,8 +53,8 @@ DRAND_HAS_PASSED = Text(
 )
 SEED_IS_KNOWN = Text(
     "seed-is-known",
-    "This seed has been public since round {number}: it is {source:verbatim}. Name a source whose "
-    "numbers are not yet known.",
+    "{term.This_seed} has been public since round {number}: it is {source:verbatim}. Name a source "
+    "whose numbers are not yet known.",
 )
 
 # Waiting lists
@@ -76,10 +76,11 @@ LISTS_NOT_FOLLOWED = Text(
 TO_FOLLOW_LISTS = Text("to-follow-lists", "To offer them down the lists")
 NO_FREE_SEAT = Text("no-free-seat", "The waiting lists leave no seat that {names:quoted} can take.")
 LISTS_LEAVE_BROKEN = Text(
-    "lists-leave-broken", "The waiting lists cannot meet every supply and constraint."
+    "lists-leave-broken", "The waiting lists cannot meet every {term.supply} and {term.constraint}."
 )
 OR_DRAW = Text(
-    "or-draw", "A round that is drawn from a seed may also find a way, as it can move more people."
+    "or-draw",
+    "A round that is {term.drawn_from_a_seed} may also find a way, as it can move more people.",
 )
 
 # Conflicts with the seats that are kept
@@ -113,8 +114,8 @@ TOO_FEW_FOR_ALL = Text("too-few-for-all", "There are too few free seats for thos
 TO_ADD_SEATS = Text("to-add-seats", "To add seats")
 UNEQUAL_LOT = Text(
     "unequal-lot",
-    "The constraints allow no equal lot among the holders of {items:quoted}. Each has the chance "
-    "of staying that the rule gives.",
+    "The {term.constraints} allow no equal lot among the holders of {items:quoted}. Each has the "
+    "chance of staying that the rule gives.",
 )
 
 # Hidden names
@@ -282,6 +283,6 @@ WENT_DOWN_THE_LIST = Text(
     "{count:it/them}.",
 )
 FREE_BUT_BARRED = Text(
-    "free-but-barred", "{item:quoted} has room, but the move would have broken a constraint."
+    "free-but-barred", "{item:quoted} has room, but the move would have broken {term.a_constraint}."
 )
 INDENTED = Text("indented-reason", "  {reason}")

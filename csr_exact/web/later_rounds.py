@@ -1,5 +1,6 @@
 """A later round: its latecomers, what it can change, and its plan."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from checkers import InputError
@@ -8,7 +9,7 @@ from csr_exact.api.earlier_rounds import Previous
 from csr_exact.api.hidden_names import key_bytes
 from csr_exact.api.keys import codes_in
 from csr_exact.api.latecomers import Latecomers, read_latecomers
-from csr_exact.api.people import changeable, opened_rounds
+from csr_exact.api.next_round import changeable, opened_rounds
 from csr_exact.api.reading import apply_remedy
 from csr_exact.api.rounds import plan_redraw
 from csr_exact.api.unattended import exact_or_near
@@ -131,9 +132,9 @@ def _changing(changes: SavedChanges) -> Applier:
     return apply
 
 
-def _conflict(call: PageCall, message: Message, changes: SavedChanges) -> PlanReply:
+def _conflict(call: PageCall, choices: Sequence[Message], changes: SavedChanges) -> PlanReply:
     """The choices are put plainly, in place of the proof's own account of the conflict."""
-    lines = all_said(call.voice, message.content.details, _changing(changes))
+    lines = all_said(call.voice, choices, _changing(changes))
     conflict: ConflictReply = {"certificate": None, "lines": lines, "answers": []}
     if changes["by_waiting_lists"]:
         drawing: PageAnswer = {
@@ -180,8 +181,9 @@ def redraw(call: PageCall, request: RedrawRequest) -> PlanReply:
     try:
         plan = exact_or_near(lambda **search: plan_redraw(earlier, **keywords, **search), is_hard)
     except (InputError, InfeasibleError, NoLotteryError) as error:
-        if any(detail.remedies for detail in message_of(error).content.details):
-            return _conflict(call, message_of(error), changes)
+        choices = getattr(error, "choices", None) or message_of(error).content.details
+        if any(choice.remedies for choice in choices):
+            return _conflict(call, choices, changes)
         if isinstance(error, InfeasibleError | NoLotteryError):
             return refuted(call, error)
         raise

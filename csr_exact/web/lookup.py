@@ -3,7 +3,6 @@
 from collections.abc import Collection
 
 from csr_exact.api.keys import names_in
-from csr_exact.api.people import who_left
 from csr_exact.messages import page as texts
 from csr_exact.messages.message import Message
 from csr_exact.views.naming import subject
@@ -20,15 +19,15 @@ MOST_ROWS = 60  # beyond these, only the objects that someone has a chance of ar
 
 
 def find(call: PageCall, request: FindRequest) -> FindReply:
-    certificate = request["certificate"]
-    record = call.record(certificate)
+    record = call.record(request["certificate"])
     names = names_in(record, call.documents.contents(request["keys"]))
-    left = who_left(record, lambda: call.documents.data(certificate))
+    later = record.evidence.get("round")
+    left = later.left_in if later else {}
     labels = {agent: names.get(agent, agent) for agent in (*subject(record).agents, *left)}
     found = find_names(request["text"], labels)
 
     def match(agent: str) -> NameFound:
-        note = texts.HAS_LEFT(name=labels[agent], number=left[agent]) if agent in left else ""
+        note = texts.HAS_LEFT(name=labels[agent], number=left[agent] + 1) if agent in left else ""
         return {"agent": agent, "name": labels[agent], "left": call.voice.say(note)}
 
     return {
