@@ -21,6 +21,13 @@ def size_limit_name(item: str) -> str:
     return f"seats by size at {item}"
 
 
+def is_size_limit(constraint: Mapping[str, Any], instance: Instance) -> bool:
+    """Whether it has the name of an object's limit by size, by which others find it."""
+    name = constraint.get("name", "")
+    prefix = size_limit_name("")
+    return bool(name.startswith(prefix)) and name.removeprefix(prefix) in instance.object_index
+
+
 def _terms(sizes: Mapping[str, Number], items: Sequence[str]) -> list[list[Any]]:
     return [[agent, item, number_json(size)] for item in items for agent, size in sizes.items()]
 

@@ -10,6 +10,7 @@ from math import floor, inf
 from typing import NamedTuple
 
 from checkers.integer.cutting_planes import Cut, IntegerModel
+from checkers.integer.relaxation import ElasticModel
 from checkers.integer.tally import OR_ZERO
 from csr_exact.budget import TimeBudget
 from csr_exact.integer.faces import integer_terms
@@ -41,10 +42,27 @@ class _Choice(NamedTuple):
     others: list[list[_Bound]]  # what to try in its place, the last first
 
 
+def _statement_names(model: IntegerModel) -> Iterable[str]:
+    """The names of the model's rows. Of very many, only those that one of its cells is in."""
+    sums = model.sums
+    if len(sums.rows) < model.size or isinstance(model, ElasticModel):
+        return model.rows
+    columns = (sums.column(model.classes[k][0], item) for k, item in model.cells)
+    touched = {index for column in columns for index, _ in column}
+    names = []
+    for index, row in enumerate(sums.rows):
+        if row.kind == OR_ZERO:
+            names += [f"low: {row.name}", f"high: {row.name}"]
+        elif index in touched or row.bound < 0:
+            names.append(row.label)
+    return names
+
+
 def stated_rows(model: IntegerModel) -> list[Inequality]:
     """The model's rows, less those that no counts can break."""
     rows: list[Inequality] = []
-    for terms, _, bound in model.rows.values():
+    for name in _statement_names(model):
+        terms, _, bound = model.linear[name]
         if sum(a * model.most[variable] for variable, a in terms.items() if a > 0) > bound:
             rows.append((integer_terms(terms), int(bound)))
     return rows

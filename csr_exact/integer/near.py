@@ -31,6 +31,7 @@ CUT_ROUNDS = 25
 EXACT_CELLS = 60_000  # up to so many, the exact searches on all cells are of use
 EXACT_WORK = 1_500_000  # that the exact search may do, where it is only worth a try
 WIDENING = 8  # so many times more unlisted objects are allowed, if those so far are too few
+ROUNDED_ROWS = 50_000  # with more, it takes too long to see whether mere rounding will do
 WIDEST_CELLS = 300_000
 
 
@@ -121,7 +122,8 @@ class _NearSearch:
         ideal = self._tightened(self._solved(self._budget))
         if self._instance.permitted:
             return self._exactly(ideal)
-        if (plan := rounding_plan(self._instance, ideal.allocation)) is not None:
+        may_round = len(self._hull.model.sums.rows) <= ROUNDED_ROWS
+        if may_round and (plan := rounding_plan(self._instance, ideal.allocation)) is not None:
             reached = exact_json(self._instance, ideal.allocation) | plan
             return _body(self._instance, reached, ideal, is_exact=True)
         while True:

@@ -7,7 +7,8 @@ from random import Random
 import pytest
 
 from checkers import read_instance, verify
-from csr_exact import Builder, InfeasibleError, InputError, draw, lottery, solve
+from csr_exact import Builder, InfeasibleError, InputError, draw, lottery, plan_redraw, solve
+from csr_exact.api.hidden_names import hide_names
 from csr_exact.sizes import with_sized_seats
 from tests import dishonest
 from tests.whole_twins import as_allocation, feasible_assignments, flat_shares, random_form
@@ -109,6 +110,15 @@ def test_sizes_below_one_let_more_agents_in_and_new_seats_count_by_size():
     assert solve(instance).allocation["x"] == {"a": F(1, 2), "b": F(1, 2)}
     more = read_instance(with_sized_seats(instance.source, {"a": 2}))
     assert all(own == {"a": 1} for own in solve(more).allocation.values())
+
+
+def test_new_seats_count_by_size_in_a_later_round_with_hidden_names():
+    builder = Builder({"a": 2}, {"Ada": ["a"], "Bo": ["a"]}, outside="none")
+    hidden, _, _ = hide_names(builder.sizes({"Ada": 2, "Bo": 2}).build())
+    first = draw(hidden, seed="first")
+    for seats, placed in ((3, 1), (4, 2)):
+        later = plan_redraw(first.certificate, seats={"a": seats}).draw("second")
+        assert Counter(later.assignment.values())["a"] == placed
 
 
 def test_a_minimum_and_even_sizes_count_by_size_too():

@@ -21,6 +21,7 @@ from csr_exact.formats.special_cases import possible_objects
 from csr_exact.lotteries.rounds import person_and_slot
 from csr_exact.messages import rounds as texts
 from csr_exact.rankings import entry, ties_of
+from csr_exact.sizes import is_size_limit
 
 _LETTERS = "bcdfghjkmnpqrstvwxz"  # no vowels or digits, so that no code is a word, date or number
 _LENGTH = 16  # 68 bits
@@ -124,7 +125,7 @@ class _Coder:
         return self.groups.get(name, name)
 
     def _keeps_label(self, constraint: Mapping[str, Any]) -> bool:
-        if constraint.get("name") == PLACING:
+        if constraint.get("name") == PLACING or is_size_limit(constraint, self.instance):
             return True
         if "agents" in constraint or "terms" in constraint:
             return False
