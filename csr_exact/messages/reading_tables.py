@@ -13,7 +13,6 @@ SECOND_ROW_DIFFERS = Text(
     "This is a second row for {name:quoted}, after {first}. The rows differ in {column}: "
     "{values:quoted}.",
 )
-IF_ONE_PERSON = Text("if-one-person", "If this is one person")
 IF_TWO_PEOPLE = Text("if-two-people", "If these are different people")
 TO_DROP_ONE = Text("to-drop-one", "To leave out only the answer on {place}")
 TO_KEEP_NEWEST = Text("to-keep-newest", "To keep everyone's newest answer, by {column}")

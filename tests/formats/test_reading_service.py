@@ -93,6 +93,13 @@ def test_a_table_with_no_telling_title_is_read_column_by_column():
     assert [doubt.columns for doubt in read.doubts] == [("q",)]
 
 
+def test_a_row_with_no_name_can_be_left_out():
+    files = {"p.csv": b"Name,Choice 1\nAnn,Oak", "s.csv": b"Club,Seats\n,pupils\nOak,2\nElm,1"}
+    read = read_tables(ReadingJob("p.csv", {"supplies": "s.csv"}, contents=files))
+    [remedy] = read.doubts[0].remedies
+    assert read_tables(apply_remedy(read.job, remedy)).instance.objects == ("Oak", "Elm")
+
+
 def test_children_are_named_by_their_names_and_not_by_a_parents_address():
     read = read_tables(job("f-email.csv"))
     [question] = [doubt for doubt in read.doubts if doubt.blocking]

@@ -248,7 +248,9 @@ def _persons(table: Table) -> dict[int, str]:
             person = table.name(line, names)
             if not table.sheet.head:
                 person = person.removesuffix(":")  # as in "Ann: a b"
-            persons[line[0]] = spellings.add(person, table.place(line, names[0]))
+            persons[line[0]] = table.row_subject(
+                spellings, person, line, table.place(line, names[0])
+            )
     if "namesakes" in table.part:
         _tell_namesakes_apart(table, persons)
     return persons

@@ -83,7 +83,7 @@ class Supplies:
             if self._known:
                 name = self._known.require(cell, table.place(line))
             else:
-                name = self._spellings.add(cell, table.place(line))
+                name = table.row_subject(self._spellings, cell, line, table.place(line))
             if column:
                 self.own_column[name] = column
             for key in map(likeness, days or [""]):

@@ -15,6 +15,7 @@ from csr_exact.formats.files.cells import (
     YES,
     Line,
     Names,
+    Spellings,
     cell_name,
     likeness,
     number_at,
@@ -29,6 +30,7 @@ from csr_exact.messages import reading_recipes as texts
 from csr_exact.messages.doubts import Doubt
 from csr_exact.messages.message import Message, Place, in_file, message_of
 from csr_exact.messages.names import unknown_name
+from csr_exact.messages.reading_questions import TO_LEAVE_OUT
 from csr_exact.messages.remedies import Change, ColumnRole, Remedy, Setting
 from csr_exact.options.changes import role_setting, setting
 from csr_exact.options.reading import TABLE_KEYS
@@ -246,6 +248,16 @@ class Table:
                 parts.append(cell)
         name = " ".join(parts)
         return self.spellings.get(name, name) if len(parts) > 1 else name
+
+    def row_subject(self, spellings: Spellings, name: str, line: Line, place: Place) -> str:
+        """Who or what a row is about. A row about nothing, such as one of units, can be skipped."""
+        try:
+            return spellings.add(name, place)
+        except InputError as error:
+            if name:
+                raise
+            remedy = Remedy((setting("skip_line", (line[0],)),), TO_LEAVE_OUT())
+            raise InputError(message_of(error).with_remedies(remedy)) from None
 
     def row_name(self, line: Line) -> str:
         """A row for the receipt: whose it is, and where."""
