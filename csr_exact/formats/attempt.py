@@ -81,13 +81,16 @@ def _propose(opened: OpenJob, result: Attempt) -> Proposal:
 def _read(opened: OpenJob, result: Attempt, budget: Budget, *, searches: bool) -> None:
     plans = opened.plans
     is_stopped = False
+    cause = None  # a fault that is reported in place of the questions that it led to
     if plans and all(plan.base is not None and not plan.columns for plan in plans):
         result.recipe = recipe = _as_stated(opened)
     else:
         proposal = _propose(opened, result)
         result.recipe = proposal.recipe(marked=True)
         recipe = proposal.recipe(marked=False)
-        result.questions = proposal.doubts
+        result.questions = proposal.sound_doubts()
+        if len(result.questions) < len(proposal.doubts):
+            cause = proposal.fault
         is_stopped = proposal.stopped
     if opened.job.base is not None:
         with in_file(opened.recipe_file) if opened.recipe_file else nullcontext():
@@ -100,6 +103,8 @@ def _read(opened: OpenJob, result: Attempt, budget: Budget, *, searches: bool) -
         clear_harmless(evidence, [recipe, result.recipe], guessed)
     except InputError:
         evidence = None  # the reading says what is wrong, and in which file
+    if cause is not None:
+        raise cause
     if is_stopped:
         return
     if result.questions or not searches:

@@ -96,6 +96,7 @@ def _further_file(kind: str, index: int, table: Any, files: Files) -> str:
     if name not in files.contents:
         titles = {"supplies": "object", "quotas": "name"}
         files.contents[name] = further_table_bytes(table, titles.get(kind, "agent"))
+        files.from_python.add(name)
     return name
 
 
@@ -108,6 +109,7 @@ def _source_file(source: Any, flags: Json, files: Files) -> str | None:
         return None
     name = type(source).__name__
     files.contents[name], objects = frame_bytes(source)
+    files.from_python.add(name)
     own_columns = [key for key in flags if key.endswith("_column")]
     own_columns = [key for key in own_columns if key.removesuffix("_column") not in TABLE_KINDS]
     if objects and not own_columns and not flags.keys() & {"shape", "panel"}:

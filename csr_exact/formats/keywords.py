@@ -9,12 +9,14 @@ from typing import Any, ParamSpec, TypeVar
 
 from checkers import InputError
 from csr_exact.certificates import Json
+from csr_exact.formats.files.cells import spelling_entry
 from csr_exact.formats.files.frames import is_frame
 from csr_exact.formats.recipe import check_spelling
 from csr_exact.messages import reading_recipes as texts
 from csr_exact.messages.remedies import Setting
+from csr_exact.options.changes import use
 from csr_exact.options.reading import READING_OPTIONS, ReadingOption
-from csr_exact.options.value_types import FILE, NUMBER, TEXTS
+from csr_exact.options.value_types import FILE, NUMBER, TEXT, TEXTS
 
 _NOT_OPTIONS = ("source", "note", "warn", "budget")  # the other parameters of `load_instance`
 _DOES_NOT_APPLY = {
@@ -37,10 +39,21 @@ def _table(value: Any) -> Any:
 
 
 def _tidy_value(option: ReadingOption, value: Any) -> Any:
+    if option.name == "supply" and (isinstance(value, Mapping) or is_frame(value)):
+        raise InputError(
+            texts.SUPPLY_IS_A_NUMBER(option=Setting("supply"), table=Setting("supplies"))
+        )
+    if option.name == "supplies" and isinstance(value, int):
+        fault = texts.SUPPLIES_IS_A_TABLE(option=Setting("supplies"))
+        raise InputError(fault.with_remedies(use("supply", value)))
     if option.kind == NUMBER:
         return int(value) if re.fullmatch("-?[0-9]{1,18}", str(value)) else str(value)
     if isinstance(option.kind, tuple) and value not in option.kind:
         raise InputError(texts.NOT_ONE_OF(option=Setting(option.name), values=option.kind))
+    if option.kind == TEXT and value is True:
+        raise InputError(texts.TAKES_TEXT(option=Setting(option.name)))
+    if option.name == "spelling" and isinstance(value, Mapping):
+        return [spelling_entry(str(wrong), str(right)) for wrong, right in value.items()]
     if option.kind == FILE and option.repeated:
         is_one = isinstance(value, str | os.PathLike | Mapping) or is_frame(value)
         return [_table(value)] if is_one else [_table(table) for table in value]

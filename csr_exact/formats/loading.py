@@ -25,7 +25,8 @@ from csr_exact.formats.reader import Reading, check_sheet, read_job, refusal
 from csr_exact.formats.recipe import parse_toml, tables_of
 from csr_exact.formats.submitted import read_submitted_file
 from csr_exact.messages import reading_recipes as texts
-from csr_exact.messages.message import in_file
+from csr_exact.messages.message import in_file, message_of
+from csr_exact.messages.remedies import Remedy
 from csr_exact.options import recipe
 from csr_exact.options.recipe import ReadingJob, TableSource
 
@@ -35,10 +36,20 @@ Listener = Callable[[str], None] | None
 
 
 class ReadingWarning(UserWarning):
-    """A doubt about how a table was read.
+    """A doubt about how a table was read. Like an error, it has a `code` and `remedies`.
 
     >>> warnings.simplefilter("error", ReadingWarning)  # doctest: +SKIP
     """
+
+    @property
+    def code(self) -> str:
+        """What kind of doubt it is. Unlike the wording, this stays the same between releases."""
+        return message_of(self).code
+
+    @property
+    def remedies(self) -> tuple[Remedy, ...]:
+        """The changes that would remove the doubt."""
+        return message_of(self).remedies
 
 
 def parse_recipe(text: str) -> Json:

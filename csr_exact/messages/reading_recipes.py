@@ -72,6 +72,14 @@ YES_OR_NO = Text("yes-or-no", "Here, write yes or no, and not {cell:quoted}.")
 
 # Options
 
+TAKES_TEXT = Text("option-takes-text", "{option} takes a name or other text, and is no switch.")
+SUPPLY_IS_A_NUMBER = Text(
+    "supply-is-one-number",
+    "{option} is one number for all {term.objects}. Seats for each of them go to {table}.",
+)
+SUPPLIES_IS_A_TABLE = Text(
+    "supplies-are-a-table", "{option} takes a path, a DataFrame or a dict of seats."
+)
 NOT_ONE_OF = Text("not-one-of", "{option}: expected {values:either}.")
 OPTION_NOT_A_NUMBER = Text("option-not-a-number", "{option}: {value:quoted} is not a number.")
 OPTION_NOT_A_COUNT = Text(

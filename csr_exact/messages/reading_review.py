@@ -48,7 +48,7 @@ ODD_SET = Text("odd-set", "All who have {cell:quoted} under {column} are kept {r
 ODD_HOUSEHOLD = Text(
     "odd-household", "All who have {cell:quoted} under {column} are one household."
 )
-IF_NO_SET = Text("if-no-set", "If it means none")
+IF_NO_SET = Text("if-no-set", "If {cell:quoted} means the same as an empty cell")
 WITHDRAWN = Text("withdrawn", "The {term.objects} with a yes under {column} are left out.")
 IF_ON_OFFER = Text("if-on-offer", "If they are on offer all the same")
 LEVELS = Text(

@@ -11,6 +11,7 @@ import pandas
 import pytest
 
 import csr_exact
+from checkers import InputError
 from csr_exact.api.reading import (
     accept_doubt,
     apply_remedy,
@@ -19,6 +20,7 @@ from csr_exact.api.reading import (
     sort_files,
     uploaded_recipe,
 )
+from csr_exact.messages import reading_review as texts
 from csr_exact.options.reading import FLAG_OPTIONS, KEYS, TABLE_KEYS
 from csr_exact.options.recipe import ColumnUse, ReadingJob, Recipe, TableRecipe
 from csr_exact.options.roles import ROLE_SETTINGS, ROLES, TABLE_KINDS, column_option
@@ -94,10 +96,40 @@ def test_a_table_with_no_telling_title_is_read_column_by_column():
 
 
 def test_a_row_with_no_name_can_be_left_out():
-    files = {"p.csv": b"Name,Choice 1\nAnn,Oak", "s.csv": b"Club,Seats\n,pupils\nOak,2\nElm,1"}
+    files = {"p.csv": b"Name,Choice 1\nAnn,Oak", "s.csv": b"Club,Seats\nOak,2\nElm,1\n,3"}
     read = read_tables(ReadingJob("p.csv", {"supplies": "s.csv"}, contents=files))
-    [remedy] = read.doubts[0].remedies
+    [remedy] = read.error.remedies
     assert read_tables(apply_remedy(read.job, remedy)).instance.objects == ("Oak", "Elm")
+
+
+@pytest.mark.parametrize("wrong", [b"Bo,Chior,boys", b"Bo,Choir,BOYS"])
+def test_a_fault_in_the_preferences_is_not_blamed_on_the_quotas(wrong):
+    files = {
+        "p.csv": b"Name,Choice 1,Group\nAl,Chess,boys\n" + wrong,
+        "s.csv": b"Club,Seats\nChess,2\nChoir,2",
+        "q.csv": b"Group,Club,Max,Odd\nboys,Chess,1,3",
+    }
+    options = {"supplies": "s.csv", "quotas": "q.csv"}
+    read = read_tables(ReadingJob("p.csv", options, contents=files))
+    assert read.doubts == [] and read.error.startswith("p.csv: line 3")
+    assert read.recipe["quotas"][0]["columns"]["Club"] == "objects"
+
+
+def test_keywords_as_python_would_write_them(save):
+    path = save("p.csv", "Name,Choice 1,Year\nAl,Chess,7\nBo,Chior,8")
+    seats = {"Chess": 1, "Choir": 1}
+    with pytest.warns(csr_exact.ReadingWarning) as caught:
+        instance = csr_exact.load_instance(path, supplies=seats, spelling={"Chior": "Choir"})
+    assert instance.source["preferences"]["Bo"] == ["Choir"]
+    assert caught[0].message.code == texts.UNUSED.code and caught[0].message.remedies
+    for keywords, said in [
+        ({"outside": True}, "takes a name"),
+        ({"supply": seats}, "go to `supplies`"),
+        ({"supplies": 10}, "supply=10"),
+        ({"supplies": seats | {"Choir": "many"}}, r'\("Choir"\), column'),
+    ]:
+        with pytest.raises(InputError, match=said):
+            csr_exact.load_instance(path, **keywords)
 
 
 def test_children_are_named_by_their_names_and_not_by_a_parents_address():

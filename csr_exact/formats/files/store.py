@@ -32,6 +32,7 @@ class Files:
         self.contents = dict(contents or {})
         self.limit = limits.INSTANCE_BYTES
         self.form: Any = None  # an instance in the JSON form, if it came from Python
+        self.from_python: set[str] = set()  # the tables that were a DataFrame or a dict
         self._tabs: dict[tuple[str, str | None], dict[str, Cells]] = {}
         self._lines: dict[tuple[str | None, ...], list[Line]] = {}
         self.sheets: dict[str, Any] = {}  # what `cut_sheet` has made, by the keys that cut it

@@ -105,6 +105,7 @@ class Proposal:
         self.other: Json = {"format": "json"}  # the preferences, if they are no table
         self.survey: Survey | None = None
         self.mentioned: set[str] = set()  # the likeness of each object in the preferences
+        self.fault: InputError | None = None  # why the agents and objects could not be read
 
     def complete(self) -> "Proposal":
         """Guess all that is not stated. After an error, the drafts show how far that came."""
@@ -129,6 +130,16 @@ class Proposal:
     def doubts(self) -> list[Doubt]:
         """The questions, all of which block the reading."""
         return [doubt for draft in self.drafts for doubt in draft.doubts]
+
+    def sound_doubts(self) -> list[Doubt]:
+        """The questions, but for those that may only come of a fault in an earlier table.
+
+        Quotas and priorities are understood by the names in them. While those cannot be read, a
+        question about such a table misleads, and so does its remedy.
+        """
+        if self.fault is None:
+            return self.doubts
+        return [doubt for doubt in self.doubts if doubt.table not in ("quotas", "priorities")]
 
     def recipe(self, *, marked: bool = True) -> Json:
         """The recipe. Unless it is `marked`, each question is settled in the likeliest way."""
@@ -321,13 +332,22 @@ class Proposal:
         if placed := self._plan("placed"):
             self._further(placed, lambda draft: guess_placed(survey, draft))
 
+    def _likely_objects(self) -> list[str]:
+        for draft in self.drafts:
+            if draft.kind == "supplies":
+                return supplies.declared_objects(draft)
+        return list(facts.object_names(self.survey)) if self.survey else []
+
     def _names(self) -> dict[str, Names]:
         """The agents, groups and objects. A fault in their tables is reported by the reading."""
-        found: tuple[Iterable[str], ...] = ((), (), ())
+        found: tuple[Iterable[str], ...]
         without = {"or_zero": False, "place_most": False, "quotas": []}
-        with suppress(InputError):
+        try:
             instance = Assembly(self.recipe(marked=False) | without, self.files).plain
             found = (instance.agents, instance.source.get("groups", ()), instance.objects)
+        except InputError as error:
+            self.fault = error
+            found = ((), (), self._likely_objects())
         kinds = ("agent", "group", "object")
         return {kind: Names(own, kind) for kind, own in zip(kinds, found, strict=True)}
 

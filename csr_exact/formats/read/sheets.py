@@ -61,6 +61,11 @@ class Sheet:
     positions: Sequence[int] = ()  # each column's number in the file
     head: Sequence[list[str]] = ()  # the lines of the header, which `header` joins
     turned: bool = False  # its rows are the file's columns
+    is_from_python: bool = False  # so there is no file in which to look up a line
+
+    @cached_property
+    def _first_cells(self) -> dict[int, str]:
+        return {line: cells[0] for line, cells in self.rows}
 
     @cached_property
     def keys(self) -> list[str]:
@@ -97,6 +102,8 @@ class Sheet:
         if column is None:
             return Place(row, row)
         title = quote(self.header[column]) if self.header[column] else self.position(column)
+        if self.is_from_python and column and (name := self._first_cells.get(line)):
+            return Place(f"{row} ({quote(name)}), column {title}", row)
         return Place(f"{row}, column {title}", row)
 
     def mention(self, column: int) -> str:
@@ -202,6 +209,7 @@ def _cut(table: Json, files: Files) -> Sheet:
         [positions[c] for c in kept],
         head,
         table.get("transposed") is True,
+        table["file"] in files.from_python,
     )
 
 

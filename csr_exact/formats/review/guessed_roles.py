@@ -67,7 +67,10 @@ def doubt_marked_roles(evidence: RecipeTables, table: Draft) -> Iterator[Doubt]:
         text = texts.LEVELS(columns=named(levels)).with_remedies(confirm)
         yield table.doubt(text, levels, ("priority", "ignore"))
     for column in marked:
-        yield _marked(evidence, table, column)
+        role = column.uses[0]["role"]
+        # A word that may mean no set has a doubt of its own, and was the reason for the mark.
+        if role not in _SETS or not _placeholders(column, role):
+            yield _marked(evidence, table, column)
 
 
 def _placeholders(column: Column, role: str) -> list[str]:
@@ -99,5 +102,6 @@ def doubt_sets(evidence: RecipeTables, table: Draft) -> Iterator[Doubt]:
                 text = texts.ODD_SET(cell=odd[0], column=str(column), role=role)
                 if role == "household":
                     text = texts.ODD_HOUSEHOLD(cell=odd[0], column=str(column))
-                remedy = _with_settings(table, column, role, texts.IF_NO_SET(), none=none)
+                purpose = texts.IF_NO_SET(cell=odd[0])
+                remedy = _with_settings(table, column, role, purpose, none=none)
                 yield table.doubt(text.with_remedies(remedy), [column], [role], table.key(column))
