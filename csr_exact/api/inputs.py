@@ -171,9 +171,10 @@ def _no_such_keyword(function: str, name: str, known: Iterable[str]) -> str:
 def _explain(error: "csr_exact.InfeasibleError") -> None:
     """Add the cause to the error's message, in the words that the commands print."""
     from csr_exact.api.conflicts import explain_conflict
+    from csr_exact.lotteries.round_choices import SeatsConflictError
 
     message = message_of(error)
-    if message.code != texts.EXPLAINED.code:
+    if message.code != texts.EXPLAINED.code and not isinstance(error, SeatsConflictError):
         lines = explain_conflict(error).view.lines
         error.args = (texts.EXPLAINED(claim=message, lines=lines), error.certificate)
 

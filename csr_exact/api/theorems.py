@@ -1,7 +1,7 @@
 """`exists`."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -61,6 +61,7 @@ class Existence:
         mechanism: The name of a well-known mechanism that has the axioms, if one was found.
         minimal: Whether the proof of a No was shown to need each of its profiles.
         notes: Remarks, such as what was tried.
+        descriptions: By its label, the start of the docstring of each axiom of your own.
         difference: After a Yes to `other_than`: a "profile", and an "agent" who has this "amount"
             of these "objects" there, "instead_of" what the other mechanism gives.
         range: With `share`, the least and the most that it can be; None unless both are reached.
@@ -77,6 +78,7 @@ class Existence:
     mechanism: str | None = None
     minimal: bool = False
     notes: tuple[str, ...] = ()
+    descriptions: Mapping[str, str] = field(default_factory=dict, compare=False)
 
     @property
     def difference(self) -> Mapping[str, Any] | None:
@@ -124,7 +126,8 @@ class Existence:
         """
         if self.record is None or "proof" not in self.record.evidence:
             return None
-        return (proof_latex if latex else proof_text)(self.record, steps=steps)
+        write = proof_latex if latex else proof_text
+        return write(self.record, steps=steps, descriptions=self.descriptions)
 
 
 def axiom_statements() -> dict[str, str]:
@@ -238,7 +241,9 @@ class _Request(NamedTuple):
             answer = decide(question, budget, _profiles(self.profiles, domain, "profiles"))
         else:
             answer = decide(question, budget)
-        return _reported(question, answer, subject, self.predicate)
+        reported = _reported(question, answer, subject, self.predicate)
+        descriptions = {axiom.label: axiom.description for axiom in self.own}
+        return replace(reported, descriptions=descriptions)
 
 
 def _notes_on_proof(question: Question, answer: "Answer", record: Record) -> list[str]:

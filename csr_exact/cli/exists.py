@@ -65,7 +65,9 @@ def _as_json(result: Existence, *, steps: bool) -> dict[str, Any]:
         "notes": worded(result.notes),
     }
     if result.record is not None:
-        data |= record_json(result.record, minimal=result.minimal, steps=steps)
+        data |= record_json(
+            result.record, minimal=result.minimal, steps=steps, descriptions=result.descriptions
+        )
     data["certificate"] = result.certificate
     return data
 

@@ -79,6 +79,12 @@ class OwnAxiom(NamedTuple):
         return OwnAxiom(label_of(given), function)
 
     @property
+    def description(self) -> str:
+        """The first paragraph of its docstring, on one line."""
+        docstring = inspect.getdoc(self.function) or ""
+        return " ".join(docstring.partition("\n\n")[0].split())
+
+    @property
     def symmetries(self) -> list[str]:
         """The kinds of renaming under which its author says that it reads the same."""
         declared = getattr(self.function, "csr_symmetry", (False, False))

@@ -4,7 +4,7 @@ from checkers import Record
 from checkers.model.facts import SUBMITTED
 from csr_exact.certificates import Json, exact_json
 from csr_exact.reports.outcome import allocation_text
-from csr_exact.reports.theorem import difference_text, proof_latex, proof_text
+from csr_exact.reports.theorem import Descriptions, difference_text, proof_latex, proof_text
 from csr_exact.views.naming import subject
 
 
@@ -19,7 +19,7 @@ def example_text(record: Record | None) -> str | None:
     return None
 
 
-def record_json(record: Record, *, minimal: bool, steps: bool) -> Json:
+def record_json(record: Record, *, minimal: bool, steps: bool, descriptions: Descriptions) -> Json:
     data: Json = {"facts": [fact.as_json() for fact in record.facts]}
     if SUBMITTED in record.allocations:
         data |= exact_json(subject(record), record.allocations[SUBMITTED])
@@ -33,6 +33,6 @@ def record_json(record: Record, *, minimal: bool, steps: bool) -> Json:
         data["axioms"] = proof.axioms
         data["minimal"] = minimal
         data["profiles"] = [instance.source["preferences"] for instance in proof.instances]
-        data["proof"] = proof_text(record, steps=steps)
-        data["latex"] = proof_latex(record, steps=steps)
+        data["proof"] = proof_text(record, steps=steps, descriptions=descriptions)
+        data["latex"] = proof_latex(record, steps=steps, descriptions=descriptions)
     return data

@@ -17,8 +17,24 @@ ALL = 10**6  # for a listing that is never cut short
 class StatementWriter:
     """Writes linear statements, and the reason for each premise."""
 
-    def __init__(self, proof: Proof, style: PlainNotation) -> None:
-        self.proof, self.style, self.setting = proof, style, proof.instances[0]
+    def __init__(
+        self, proof: Proof, style: PlainNotation, names: Mapping[str, str] | None = None
+    ) -> None:
+        """`names` has what to call the user's own axioms, by their labels."""
+        self.proof = proof
+        self.style = style
+        self.setting = proof.instances[0]
+        self._names = names or {}
+
+    def axioms_of(self, premise: Premise) -> list[str]:
+        return [self._names.get(axiom, axiom) for axiom in premise.axioms]
+
+    def condition(self, premise: Premise) -> str:
+        """All that a premise says, as alternatives of which one must hold."""
+        alternatives = premise.condition.alternatives
+        if not alternatives:
+            return "no allocation is possible"
+        return ", or ".join(map(self.alternative, alternatives))
 
     def agent(self, agent: int) -> str:
         names = self.setting.agents
@@ -109,7 +125,8 @@ class StatementWriter:
         return f", as {self._who(self.setting.agents[premise.agent])} can turn {here} into {there}"
 
     def reason(self, premise: Premise) -> str:
-        about, axioms = premise.condition.about, self.style.words(listing(premise.axioms))
+        about = premise.condition.about
+        axioms = self.style.words(listing(self.axioms_of(premise)))
         if premise.axiom == "feasible" and "row" in about:
             instance = self.proof.instances[premise.profile]
             return self.style.words(instance.rows[instance.row_index[about["row"]]].describe())

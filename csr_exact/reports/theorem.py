@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import groupby
+from itertools import chain, groupby
 from typing import Any
 
 from checkers import Record
@@ -11,10 +11,12 @@ from checkers.core.rationals import Number, read_number
 from checkers.linear.cases import Linear, assumed, combine
 from checkers.model.facts import SUBMITTED
 from checkers.model.instance import Tie
-from checkers.properties.hypotheses import is_stated
+from checkers.properties.axioms import AXIOMS
+from checkers.properties.hypotheses import Stated, is_stated
 from checkers.theorems.impossibility import OPPOSITE, Forced, Proof
 from checkers.theorems.premises import Link, Premise
 from csr_exact import html
+from csr_exact.messages.voices import capitalised
 from csr_exact.reports import latex
 from csr_exact.reports.notation import LatexNotation, PlainNotation, ranking_text
 from csr_exact.reports.outcome import allocation_text
@@ -36,15 +38,68 @@ _RENAMED = (
 Tree = Sequence[Mapping[str, Any]]
 Known = Mapping[str, tuple[Linear, str]]  # by name, a statement and the reason for it
 
+Descriptions = Mapping[str, str] | None  # of the user's own axioms, by their labels
+
+
+def _plain_names(labels: Sequence[str]) -> dict[str, str]:
+    """Call "axioms:ordinally_fair" "ordinally fair", unless that could be another axiom."""
+    names = [label.partition(":")[2].replace("_", " ") for label in labels]
+    plain = {}
+    for label, name in zip(labels, names, strict=True):
+        is_ambiguous = names.count(name) > 1 or name.replace(" ", "-") in AXIOMS
+        plain[label] = label if is_ambiguous else name
+    return plain
+
 
 class _ProofWriter:
     """Writes a whole proof, as a series of blocks."""
 
-    def __init__(self, record: Record, style: PlainNotation, steps: bool) -> None:
+    def __init__(
+        self, record: Record, style: PlainNotation, steps: bool, descriptions: Descriptions
+    ) -> None:
         self.proof: Proof = record.evidence["proof"]
-        self.line, self.style, self.steps = record.line, style, steps
-        self.wording = StatementWriter(self.proof, style)
-        self.evidence, self.forced = record.evidence, {b.name: b for b in self.proof.forced}
+        self.line = record.line
+        self.style = style
+        self.steps = steps
+        self.evidence = record.evidence
+        self.forced = {bound.name: bound for bound in self.proof.forced}
+        self.described: list[tuple[Stated, str]] = []
+        if descriptions:
+            stated = self.evidence["asked"].stated
+            self.described = [(stated[k], text) for k, text in descriptions.items() if k in stated]
+        self.names = _plain_names([own.name for own, _ in self.described])
+        self.wording = StatementWriter(self.proof, style, self.names)
+
+    def _own_axioms(self) -> Iterator[str]:
+        """The user's own axioms in her words, and how they are tied to the certificate."""
+        for own, description in self.described:
+            text = (
+                f"{description} (This is its author's description. The proof rests only on the "
+                f"conditions that the certificate states: {own.words}.)"
+            )
+            title = self.style.words(f"Axiom ({self.names[own.name]}).")
+            yield self.style.paragraph(self.style.words(text.strip()), title)
+
+    def _theorem(self) -> str:
+        line = self.line
+        for own, _ in self.described:
+            line = line.replace(own.words, f"the axiom ({self.names[own.name]})")
+        return self.style.paragraph(self.style.words(f"{capitalised(line)}."), "Theorem.")
+
+    def _own_conditions(self, bounds: Sequence[Forced]) -> list[str]:
+        """What the user's own axioms say, wherever these bounds rest on them."""
+        lines = []
+        for premise in self._premises(bound.tree for bound in bounds):
+            if is_stated(premise.axiom):
+                name = self.style.words(self.names.get(premise.axiom, premise.axiom))
+                lines.append(f"The axiom {name} requires {self.wording.condition(premise)}.")
+        return list(dict.fromkeys(lines))
+
+    def _premises(self, trees: Iterable[Tree]) -> Iterator[Premise]:
+        for node in chain.from_iterable(trees):
+            for name in node.get("sum", [node.get("either")]):
+                if name in self.proof.premises:
+                    yield self.proof.premises[name]
 
     def _parts(self) -> list[tuple[int, list[Forced]]]:
         """The bounds in order, in runs at one profile. A profile that has none is shown too."""
@@ -131,12 +186,10 @@ class _ProofWriter:
 
     def _grounds(self, trees: Iterable[Tree], profile: int, *, only_there: bool = False) -> str:
         """The axioms that some trees use, each with the profiles and renamings that it needs."""
-        nodes = (node for tree in trees for node in tree)
-        names = (name for node in nodes for name in node.get("sum", [node.get("either")]))
         grounds: dict[str, dict[str, None]] = {}
-        for premise in (self.proof.premises[name] for name in names if name in self.proof.premises):
+        for premise in self._premises(trees):
             if premise.axioms and (profile in premise.profiles or not only_there):
-                places = grounds.setdefault(" + ".join(premise.axioms), {})
+                places = grounds.setdefault(" + ".join(self.wording.axioms_of(premise)), {})
                 places |= dict.fromkeys(self._places(premise, profile))
         parts = [
             self.style.words(axiom) + (f" ({'; '.join(places)})" if places else "")
@@ -204,7 +257,8 @@ class _ProofWriter:
         title = f"Profile {profile + 1}." if self.proof.domain else "The instance."
         yield style.paragraph("", title)
         yield self._matrix(profile, cells)
-        lines = [f"By {axioms or 'feasibility'}: {', '.join(each)}." for axioms, each in because]
+        lines = self._own_conditions(bounds)
+        lines += [f"By {axioms or 'feasibility'}: {', '.join(each)}." for axioms, each in because]
         if later := self._grounds([self.proof.tree], profile, only_there=True):
             lines.append(f"The contradiction below uses {later} here.")
         if lines:
@@ -242,7 +296,8 @@ class _ProofWriter:
 
     def blocks(self) -> Iterator[str]:
         proof, style, setting = self.proof, self.style, self.proof.instances[0]
-        yield style.paragraph(style.words(f"{self.line[0].upper()}{self.line[1:]}."), "Theorem.")
+        yield from self._own_axioms()
+        yield self._theorem()
         if given := {
             k: v for k, v in setting.source.items() if k not in ("objects", "preferences")
         }:
@@ -272,14 +327,13 @@ class _ProofWriter:
             yield from self._cases(proof.tree, {})
 
 
-def proof_text(record: Record, *, steps: bool = False) -> str:
-    return "\n\n".join(_ProofWriter(record, PlainNotation(), steps).blocks()).replace(
-        ":\n\n  ", ":\n  "
-    )
+def proof_text(record: Record, *, steps: bool = False, descriptions: Descriptions = None) -> str:
+    blocks = _ProofWriter(record, PlainNotation(), steps, descriptions).blocks()
+    return "\n\n".join(blocks).replace(":\n\n  ", ":\n  ")
 
 
-def proof_latex(record: Record, *, steps: bool = False) -> str:
-    body = "\n\n".join(_ProofWriter(record, LatexNotation(), steps).blocks())
+def proof_latex(record: Record, *, steps: bool = False, descriptions: Descriptions = None) -> str:
+    body = "\n\n".join(_ProofWriter(record, LatexNotation(), steps, descriptions).blocks())
     title = "An impossibility proof" if record.fact("impossible") else "A proof"
     return latex.document(title, "\\begingroup\\raggedright\n" + body + "\n\n\\endgroup")
 

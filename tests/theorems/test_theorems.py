@@ -276,7 +276,7 @@ def test_the_proof_gives_each_profile_and_why_its_values_are_forced():
     assert "= 5/24" in text
     assert text.endswith("which is impossible.")
     record = record_of(verify(kept("nesterov-equal-division")))
-    assert "--steps writes it out" in " ".join(proof_text(record).split())
+    assert "Asking for the steps writes it out" in " ".join(proof_text(record).split())
     assert "This fails as case" in proof_text(record, steps=True)
 
 
