@@ -80,7 +80,8 @@ class _Watcher(threading.Thread):
         self.overrun = f"checking was stopped after {used}, the limit for a file of this size"
         if for_time:
             self.overrun += "; --seconds allows more"
-        thread, error = ctypes.c_ulong(self._checker), ctypes.py_object(_Overrun)
+        thread = ctypes.c_ulong(self._checker)
+        error = ctypes.py_object(_Overrun)
         # Python drops an exception that arrives inside a finaliser, so keep raising it.
         while not self.finished.is_set():
             ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, error)

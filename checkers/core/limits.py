@@ -18,7 +18,8 @@ NAME_BYTES = 400_000_000
 SLACK_TERMS = 200_000_000
 CLOCK_BITS = 20_000
 # CELLS, and ROWS as a limit on caps, are allowed once more for every so many ranked objects.
-RANKED_FOR_CELLS, RANKED_FOR_CAPS = 50_000, 1_000
+RANKED_FOR_CELLS = 50_000
+RANKED_FOR_CAPS = 1_000
 
 
 def enforce(size: int, limit: int, what: str) -> None:
@@ -40,7 +41,9 @@ class Meter:
     """A running total of work, which is charged before the work is done."""
 
     def __init__(self, limit: int, what: str) -> None:
-        self.total, self._limit, self._what = 0, limit, what
+        self.total = 0
+        self._limit = limit
+        self._what = what
 
     def charge(self, amount: int) -> None:
         self.total += amount

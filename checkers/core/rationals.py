@@ -52,12 +52,15 @@ def read_ratio(value: object, place: str) -> tuple[int, int]:
     elif match := _DECIMAL.fullmatch(text):
         sign, whole, decimals, exponent = match.groups("")
         limits.enforce(abs(int(exponent or 0)), limits.EXPONENT, f"{place}: the exponent's size")
-        top, bottom, shift = whole + decimals, "1", int(exponent or 0) - len(decimals)
+        top = whole + decimals
+        bottom = "1"
+        shift = int(exponent or 0) - len(decimals)
     else:
         raise InputError(f'{place}: {quote(text)} is not a number; write 2, 0.5 or "1/3"')
     if len(text) > limits.DIGITS:
         limits.enforce(max(len(top), len(bottom)), limits.DIGITS, f"{place}: the count of digits")
-    numerator, denominator = _integer(top), _integer(bottom)
+    numerator = _integer(top)
+    denominator = _integer(bottom)
     if denominator == 0:
         raise InputError(f"{place}: {quote(text)} divides by zero")
     if shift:

@@ -85,7 +85,8 @@ def _split(premises: Premises, node: object, place: str) -> list[Alternative]:
         (read_whole(c, place), shapes.lookup(premises.whole, name, place, "whole expression"))
         for name, c in shapes.mapping(fields["split"], place).items()
     ]
-    terms, at = combine(weighted), read_whole(fields["at"], place)
+    terms = combine(weighted)
+    at = read_whole(fields["at"], place)
     return [[Linear(terms, "<=", at)], [Linear(combine([(-1, terms)]), "<=", -at - 1)]]
 
 
@@ -93,7 +94,8 @@ def _check_leaf(
     premises: Premises, known: Mapping[str, Linear], node: object, place: str, done: Refutation
 ) -> list[str]:
     """Returns the assumptions that it uses."""
-    parts, weights = [], shapes.mapping(shapes.record(node, place, ("sum",))["sum"], place)
+    parts = []
+    weights = shapes.mapping(shapes.record(node, place, ("sum",))["sum"], place)
     for name, value in weights.items():
         if name in known:
             statement = known[name]
@@ -125,7 +127,8 @@ class _Path:
         self._cited = cited
 
     def _assume(self) -> None:
-        depth, statements = len(self.nodes) - 1, self.nodes[-1][1][-1]
+        depth = len(self.nodes) - 1
+        statements = self.nodes[-1][1][-1]
         self.known |= {assumed(depth, position): s for position, s in enumerate(statements)}
 
     def _finish(self, start: int) -> None:

@@ -54,7 +54,8 @@ def read_allocation(instance: Instance, holder: Mapping[str, Any]) -> Allocation
         numbers = {str(n + 1): len(instance.objects) + n for n in range(len(instance.permitted))}
         read_cells(len(instance.agents), holder["weights"], numbers, "weights")
 
-    scale, denominators = 1, {denominator for _, denominator in ratios.values()}
+    scale = 1
+    denominators = {denominator for _, denominator in ratios.values()}
     for denominator in sorted(denominators, reverse=True):
         if scale % denominator:
             scale = lcm(scale, denominator)

@@ -73,7 +73,8 @@ def add_forbidden(constraints: Constraints, source: dict[str, Any]) -> None:
     lists: dict[int, list[str]] = {}
     for agent in sorted(given):
         shapes.lookup(constraints.agent_index, agent, "forbidden", "agent")
-        place, names = shapes.at("forbidden", agent), given[agent]
+        place = shapes.at("forbidden", agent)
+        names = given[agent]
         if type(names) is str and names in given:
             names = given[names]
         if id(names) not in sets:
@@ -145,8 +146,10 @@ def unit_caps(
         o for o, q in enumerate(supplies) if o != constraints.outside and (q is None or q > 1)
     }
     by_allowed = {items: tuple(sorted(plenty & items)) for items in set(allowed)}
-    capped, agents = [by_allowed[items] for items in allowed], constraints.agents
-    count, most = sum(map(len, capped)), limits.ROWS * (1 + ranked // limits.RANKED_FOR_CAPS)
+    capped = [by_allowed[items] for items in allowed]
+    agents = constraints.agents
+    count = sum(map(len, capped))
+    most = limits.ROWS * (1 + ranked // limits.RANKED_FOR_CAPS)
     limits.enforce(count, most, "demand: agents x objects with copies")
     if count <= limits.ROWS:  # or else `CappedRows` never makes them all
         constraints.name_bytes.charge(pair_bytes(agents, [constraints.objects[o] for o in plenty]))
@@ -200,7 +203,8 @@ def permitted_rows(constraints: Constraints, permitted: Sequence[Sequence[int]])
 
     An agent's cells and the weights both add up to 1, so all her rows hold with equality.
     """
-    rows, first = [], len(constraints.objects)
+    rows = []
+    first = len(constraints.objects)
     constraints.size.charge(len(constraints.agents) * (first + len(permitted)))
     selector = constraints.crowd([len(constraints.agents)])
     for agent, name in enumerate(constraints.agents):

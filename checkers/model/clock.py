@@ -42,7 +42,8 @@ def paces(demands: Sequence[int], tiers: Sequence[int], speeds: Sequence[Number]
     for kind in sorted(set(kinds)):
         tier, speed, demand = kind
         if tier != current:
-            current, start = tier, finish
+            current = tier
+            start = finish
         found[kind] = Pace(start, speed, demand)
         own = found[kind].finish
         bits = own.numerator.bit_length() + own.denominator.bit_length()

@@ -31,7 +31,8 @@ def _read_bounds(form: dict[str, Any], place: str) -> tuple[Number | None, Numbe
     bounds = {k: read_number(form[k], f"{place}, {k}") for k in ("min", "max") if k in form}
     if not bounds:
         raise InputError(f'{place}: give "min", "max" or both')
-    low, high = bounds.get("min"), bounds.get("max")
+    low = bounds.get("min")
+    high = bounds.get("max")
     if low is not None and high is not None and low > high:
         raise InputError(f"{place}: min {brief(low)} is above max {brief(high)}")
     form |= {key: number_json(bound) for key, bound in bounds.items()}
@@ -49,9 +50,12 @@ class Constraints:
         outside: int | None,
         everyone: Crowd,
     ) -> None:
-        self.agent_index, self.agents = agent_index, list(agent_index)
-        self.object_index, self.objects = object_index, objects
-        self.outside, self.everyone = outside, everyone
+        self.agent_index = agent_index
+        self.agents = list(agent_index)
+        self.object_index = object_index
+        self.objects = objects
+        self.outside = outside
+        self.everyone = everyone
         self.rows: list[Row] = []
         self.or_zero: list[OrZero] = []
         self.on_average: set[str] = set()
@@ -159,10 +163,8 @@ class Constraints:
             place += f" ({quote(name)})"
         low, high = _read_bounds(form, place)
         or_zero = shapes.flag(form.get("or_zero", False), f"{place}, or_zero")
-        on_average, first = (
-            shapes.flag(form.get("on_average", False), f"{place}, on_average"),
-            len(self.rows),
-        )
+        on_average = shapes.flag(form.get("on_average", False), f"{place}, on_average")
+        first = len(self.rows)
         if or_zero and on_average:
             raise InputError(
                 f'{place}: "or_zero" is about each outcome, so it cannot be "on_average"'
@@ -188,7 +190,8 @@ class Constraints:
         or_zero: bool,
     ) -> None:
         who, what = self._read_quota(form, place)
-        count, terms = len(who) * len(what), len(who) * sum(len(ws) for _, ws in what)
+        count = len(who) * len(what)
+        terms = len(who) * sum(len(ws) for _, ws in what)
         limits.enforce(count, limits.ROWS, f"{place}: the count of rows")
         names = count * text_bytes(name) + pair_bytes([a for a, _ in who], [b for b, _ in what])
         self._charge(count, terms, names, low, high)

@@ -78,10 +78,12 @@ def _enforce_work(terms: int, allocation: Allocation) -> None:
 
 def row_slacks(instance: Instance, allocation: Allocation) -> Sequence[Number]:
     """`b - a . x` for every row, in the allocation's units."""
-    rows, scale = instance.rows, allocation.scale
+    rows = instance.rows
+    scale = allocation.scale
     # A row's slack is kept, so it costs more than a term.
     _enforce_work(instance.size + 16 * len(stored_rows(rows)), allocation)
-    totals, slacks = _totals(instance, allocation), []
+    totals = _totals(instance, allocation)
+    slacks = []
     for row in stored_rows(rows):
         slack = row.bound * scale
         for crowd, weights in row.blocks:

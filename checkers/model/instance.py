@@ -113,7 +113,8 @@ class Instance:
         return chain(self.listed[agent], self._unranked(agent, among))
 
     def _unranked(self, agent: int, among: Iterable[int] | None) -> Iterator[Tie]:
-        allowed, ranked = self.allowed[agent], chain.from_iterable(self.listed[agent])
+        allowed = self.allowed[agent]
+        ranked = chain.from_iterable(self.listed[agent])
         if among is None:
             if unranked := allowed.difference(ranked):
                 yield tuple(sorted(unranked))

@@ -18,7 +18,8 @@ class Priorities(NamedTuple):
 
     def standing(self, item: int, agent: int) -> tuple[int, int]:
         """Her priority class at the object, and her place in its lottery. Lower is served first."""
-        classes, lottery = self.classes.get(item, {}), self.lottery.get(item, {})
+        classes = self.classes.get(item, {})
+        lottery = self.lottery.get(item, {})
         return classes.get(agent, len(classes)), lottery.get(agent, len(lottery))
 
 

@@ -150,7 +150,10 @@ def _read_preferences(
 ) -> tuple[list[tuple[Tie, ...]], int]:
     """Each agent's classes, and how many objects all the rankings list together."""
     alone = {name: (item,) for name, item in object_index.items()}
-    listed, copies, number, ranked = [], {}, object_index.__getitem__, 0
+    listed = []
+    copies = {}
+    number = object_index.__getitem__
+    ranked = 0
     for agent, entries in source["preferences"].items():
         if type(entries) is not list or not (kinds := set(map(type, entries))) <= {str, list}:
             entries, kinds = _plain_entries(entries, shapes.at("preferences", agent)), {list}

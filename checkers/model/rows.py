@@ -72,8 +72,11 @@ class CappedRows(Sequence[Row]):
         objects: Sequence[str],
         capped: Sequence[tuple[int, ...]],  # by agent, in ascending order
     ) -> None:
-        self.stored, self.capped = stored, capped
-        self._agent_index, self._agents, self._objects = agent_index, list(agent_index), objects
+        self.stored = stored
+        self.capped = capped
+        self._agent_index = agent_index
+        self._agents = list(agent_index)
+        self._objects = objects
         self._object_index = {name: item for item, name in enumerate(objects)}
         self._starts = list(accumulate(map(len, capped), initial=len(stored)))
         self.crowds = [frozenset([agent]) for agent in range(len(capped))]

@@ -36,7 +36,8 @@ class Trades:
     def swappable(self, first: int, second: int) -> bool:
         for assignment in self._listed:
             swapped = list(assignment)
-            swapped[first], swapped[second] = assignment[second], assignment[first]
+            swapped[first] = assignment[second]
+            swapped[second] = assignment[first]
             if tuple(swapped) not in self._listed:
                 return False
         return True
@@ -75,7 +76,9 @@ class Types:
     """
 
     def __init__(self, instance: Instance, set_aside: Sequence[int]) -> None:
-        self.instance, self.set_aside, aside = instance, set_aside, set(set_aside)
+        self.instance = instance
+        self.set_aside = set_aside
+        aside = set(set_aside)
         self.rows = [
             row for n, row in enumerate(stored_rows(instance.rows)) if row.stated and n not in aside
         ]

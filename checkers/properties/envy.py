@@ -26,8 +26,11 @@ def gaps(
     instance: Instance, allocation: Allocation, agent: int, other: int, radius: int = 0
 ) -> list[int]:
     """By class, how much more of the agent's top classes the other has; 0 if within the radius."""
-    own, theirs = allocation.units[agent], allocation.units[other]
-    gap, size, result = 0, 0, []
+    own = allocation.units[agent]
+    theirs = allocation.units[other]
+    gap = 0
+    size = 0
+    result = []
     for tie in instance.classes(agent):
         gap += sum(theirs.get(item, 0) - own.get(item, 0) for item in tie)
         size += len(tie)
@@ -85,7 +88,8 @@ def _reaches(
     """
     reaches: dict[int, list[tuple[int, int]]] = defaultdict(list)
     for agent, row in rows.items():
-        share, unseen = 0, set(row)
+        share = 0
+        unseen = set(row)
         for tie in chain(instance.classes(agent, row), [row]):
             if not unseen.isdisjoint(tie):
                 held = unseen.intersection(tie)
@@ -116,14 +120,19 @@ def find_envy(
     rows = _above_common_part(allocation, agents)
     reaches = _reaches(instance, rows)
     furthest = [reaches[o][0][0] if o in reaches else 0 for o in range(len(instance.objects))]
-    most, work = max(furthest), _meter(allocation, agents)
+    most = max(furthest)
+    work = _meter(allocation, agents)
     cleared: dict[frozenset[int], int] = {}  # nobody has more than this of the set
     for agent in agents:
-        row, own, reach, size = rows[agent], 0, 0, 0
+        row = rows[agent]
+        own = 0
+        reach = 0
+        size = 0
         for count, tie in enumerate(instance.classes(agent, row), 1):
             size += len(tie)
             if count > len(instance.listed[agent]):  # of her unranked objects, only hers are here
-                size, reach = len(instance.allowed[agent]), most
+                size = len(instance.allowed[agent])
+                reach = most
             for item in tie:
                 if item in row:
                     own += row[item]

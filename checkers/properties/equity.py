@@ -53,7 +53,8 @@ def allowance(instance: Instance, agent: int, other: int) -> Number | None:
     """How many times her own share a peer may have. She has no claim against an earlier tier."""
     if instance.tiers[other] != instance.tiers[agent]:
         return None if instance.tiers[other] < instance.tiers[agent] else 0
-    own, theirs = instance.speeds[agent], instance.speeds[other]
+    own = instance.speeds[agent]
+    theirs = instance.speeds[other]
     return 1 if own == theirs else Fraction(theirs) / own
 
 
@@ -103,7 +104,8 @@ def equal_parts(instance: Instance, agent: int) -> list[Number]:
     """Her part of each supply, which is divided equally or, if demands differ, in proportion."""
     if "bundles" in instance.source:
         raise InputError("equal-division is not defined for bundles")
-    demand, total = instance.demands[agent], sum(instance.demands[: len(instance.agents)])
+    demand = instance.demands[agent]
+    total = sum(instance.demands[: len(instance.agents)])
     # The outside option has no limit. Of any other object, nobody holds more than one unit.
     return [
         demand if supply is None else min(Fraction(supply * demand, total), Fraction(1))
@@ -113,7 +115,8 @@ def equal_parts(instance: Instance, agent: int) -> list[Number]:
 
 def equal_division(instance: Instance, agent: int, _peers: Sequence[int]) -> Iterator[Condition]:
     """She has as much of each top set as she could take from her own part of every supply."""
-    parts, demand = equal_parts(instance, agent), instance.demands[agent]
+    parts = equal_parts(instance, agent)
+    demand = instance.demands[agent]
     for count, top in enumerate(top_sets(instance.classes(agent)), 1):
         available: Number = sum(parts[item] for item in top)
         due = at_least(share(agent, top), min(available, demand))

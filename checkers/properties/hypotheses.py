@@ -80,7 +80,8 @@ def _group(
     instance: Instance, read_profile: ProfileReader | None, data: object, place: str
 ) -> Iterator[Hypothesis]:
     keys = ("profiles", "conditions") if read_profile else ("conditions",)
-    fields, profiles = shapes.record(data, place, keys), [ONE_INSTANCE]
+    fields = shapes.record(data, place, keys)
+    profiles = [ONE_INSTANCE]
     if read_profile:
         profiles = [read_profile(p, place) for p in shapes.sequence(fields["profiles"], place)]
     if not profiles:

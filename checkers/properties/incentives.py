@@ -22,7 +22,8 @@ from checkers.properties.conditions import (
     top_sets,
 )
 
-TRUTH, LIE = 0, 1
+TRUTH = 0
+LIE = 1
 Ranking = tuple[Tie, ...]  # classes, best first, each in ascending order
 
 
@@ -36,7 +37,8 @@ class Change(NamedTuple):
 def small_change(truth: Ranking, lie: Ranking) -> Change | None:
     """The swap or separation that turns the one ranking into the other, if there is one."""
     for position in range(len(lie) - 1):
-        above, (raised, lowered) = lie[:position], lie[position : position + 2]
+        above = lie[:position]
+        (raised, lowered) = lie[position : position + 2]
         beneath = lie[position + 2 :]
         swapped = len(raised) == len(lowered) == 1 and truth == (*above, lowered, raised, *beneath)
         if swapped or truth == (*above, tuple(sorted(raised + lowered)), *beneath):

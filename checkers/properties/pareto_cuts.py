@@ -30,7 +30,8 @@ def tie_variables(model: IntegerModel, k: int) -> Iterator[list[int]]:
 
 def dominating(model: IntegerModel, assignment: Assignment) -> dict[str, Linear]:
     """The statements that another assignment meets exactly if it dominates this one."""
-    found, total = {}, 0
+    found = {}
+    total = 0
     for agent, items in enumerate(assignment):
         top: dict[int, int] = {}
         share = 0
@@ -74,6 +75,7 @@ def trade_premises(model: IntegerModel, trades: Sequence[Terms]) -> dict[str, li
 
 def within(model: IntegerModel, allocation: Allocation) -> Mapping[str, Linear]:
     """Statements that every outcome of a feasible lottery for the allocation meets."""
-    own, held = len(model.instance.agents), allocation.units
+    own = len(model.instance.agents)
+    held = allocation.units
     unused = {v: 1 for v, (k, o) in enumerate(model.cells) if k < own and o not in held[k]}
     return {**model.face(allocation), "support": Linear(unused, "<=", 0)}

@@ -73,7 +73,8 @@ def _features(instance: Instance) -> Iterator[tuple[Any, _Terms]]:
         yield "permitted", ((agent, item, 1) for agent, item in enumerate(assignment))
     for name, owned in instance.source.get("endowments", {}).items():
         parts = {owned: 1} if isinstance(owned, str) else owned
-        agent, index = instance.agent_index[name], instance.object_index
+        agent = instance.agent_index[name]
+        index = instance.object_index
         amounts = {index[o]: read_number(amount, o) for o, amount in parts.items()}
         yield "endowed", [(agent, item, amount) for item, amount in amounts.items() if amount]
     for agent in range(len(instance.agents)):

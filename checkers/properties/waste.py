@@ -63,7 +63,8 @@ def non_wasteful(instance: Instance, held: Held | None = None) -> Iterator[Condi
         if held is None:
             given_up.setdefault(raised, {})[agent, worse] = 1
             continue
-        has, wants = instance.objects[worse], instance.objects[better]
+        has = instance.objects[worse]
+        wants = instance.objects[better]
         about = {"agent": instance.agents[agent], "has": has, "prefers": wants}
         yield Condition(about, [[Linear({(agent, worse): 1}, "<=", 0)], *map(at_its_bound, raised)])
     for raised, cells in given_up.items():

@@ -23,7 +23,8 @@ def _network(
     """Capacities at this time, scaled to integers; the total demand; and the scale."""
     supplies = {o: instance.supplies[o] for items, _ in parties for o in items}
     numbers = [time, *(since for _, since in parties), *filter(None, supplies.values())]
-    scale, total = lcm(*(number.denominator for number in numbers)), 0
+    scale = lcm(*(number.denominator for number in numbers))
+    total = 0
     graph: nx.DiGraph[object] = nx.DiGraph()
     for index, ((items, since), agents) in enumerate(parties.items()):
         appetite = int((time - since) * len(agents) * scale)
@@ -40,7 +41,8 @@ def _bottleneck(instance: Instance, parties: _Parties) -> tuple[Fraction, _Parti
 
     Newton's method from above: a minimum cut shows who is short, and when they are exactly served.
     """
-    time, short = Fraction(1), parties
+    time = Fraction(1)
+    short = parties
     while True:
         graph, total, _ = _network(instance, parties, time)
         value, (near, _) = nx.minimum_cut(graph, "source", "sink")
@@ -56,7 +58,8 @@ def extended_ps(instance: Instance) -> Allocation:
     if not instance.unconstrained:
         raise InputError("extended PS is defined for unconstrained instances only")
     agents = range(len(instance.agents))
-    available, since = set(range(len(instance.objects))), [Fraction(0) for _ in agents]
+    available = set(range(len(instance.objects)))
+    since = [Fraction(0) for _ in agents]
     rows: list[dict[int, Fraction]] = [{} for _ in agents]
     while True:
         parties: _Parties = {}

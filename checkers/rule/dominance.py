@@ -60,7 +60,8 @@ def check_efficient(
     for cohort, level, closing in price_lists(instance, steps, allocation.units):
         for agent in cohort.members:
             held = allocation.units[agent]
-            unseen, preferred = len(held), len(closing)
+            unseen = len(held)
+            preferred = len(closing)
             for tie in instance.classes(agent, level):
                 cheapest = level[tie[0]] if len(tie) == 1 else min(map(level.__getitem__, tie))
                 for item in tie:

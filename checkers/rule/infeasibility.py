@@ -148,7 +148,8 @@ def _check_limited(instance: Instance, data: Mapping[str, Any]) -> tuple[Fact, d
     multipliers = read_nonnegative(instance, form["multipliers"], "relaxation.multipliers")
     # Moving a bound by d adds y d to the budget. That is at most d + (y - 1) times its limit.
     excess = sum(max(multipliers.get(row, 0) - bool(moves), 0) * most[row] for row in most)
-    shortfall, within = overspend(instance, multipliers) - excess, "within the stated limits"
+    shortfall = overspend(instance, multipliers) - excess
+    within = "within the stated limits"
     stated = {"limits": {instance.rows[row].label: number_text(most[row]) for row in most}}
     if not moves:
         require(shortfall > 0, "relaxation: it is not shown that there is none")

@@ -65,7 +65,8 @@ def _parting(first: _Key, second: _Key) -> int:
     position = 0
     while first[position] == second[position]:
         position += 1
-    (sign, step, _), (other_sign, other_step, _) = first[position], second[position]
+    (sign, step, _) = first[position]
+    (other_sign, other_step, _) = second[position]
     if sign and other_sign:
         return min(abs(step), abs(other_step))
     return abs(step if sign else other_step)
@@ -97,7 +98,8 @@ class _Ladder:
         self._partings = [never]  # by rung, the step at which it parts from the one below
         # The place of the free objects is marked by one that is numbered -1.
         ascending = sorted([*keys.items(), (-1, _FREE)], key=itemgetter(1))
-        previous, rung = ascending[0][1], 0
+        previous = ascending[0][1]
+        rung = 0
         for item, key in ascending:
             if key is not previous and key != previous:
                 self._partings.append(_parting(key, previous))
@@ -109,12 +111,14 @@ class _Ladder:
     def cheapest_other(self, allowed: frozenset[int], named: Collection[int]) -> int:
         """One of the cheapest allowed objects that are not named. There must be some."""
         if allowed not in self._ascending:
-            rung, free = self._rung.get, self._rung[-1]
+            rung = self._rung.get
+            free = self._rung[-1]
             self._ascending[allowed] = sorted(allowed, key=lambda item: rung(item, free))
         return next(item for item in self._ascending[allowed] if item not in named)
 
     def price_list(self, cohort: Cohort, items: Iterable[int]) -> PriceList:
-        rung, free = self._rung.get, self._rung[-1]
+        rung = self._rung.get
+        free = self._rung[-1]
         level = {item: rung(item, free) for item in items}
         if lowest := min(level.values(), default=0):
             level = {item: height - lowest for item, height in level.items()}
@@ -183,7 +187,8 @@ def price_lists(
             common[shared] = prices, keys, _Ladder(keys, len(steps))
         prices, keys, ladder = common[shared]
         own = next((tables[crowd] for crowd in priced if len(crowd) == 1), {})
-        items, agent = cohort.allowed, cohort.members[0]
+        items = cohort.allowed
+        agent = cohort.members[0]
         if held is not None and len(cohort.members) == 1:
             named = items.intersection(chain(*instance.listed[agent], held[agent], own))
             if len(named) < len(items):

@@ -29,7 +29,8 @@ class Steps(NamedTuple):
 
 
 def read_steps(instance: Instance, data: object) -> Steps:
-    steps, end = Steps([], []), instance.horizon
+    steps = Steps([], [])
+    end = instance.horizon
     for count, entry in enumerate(shapes.sequence(data, "steps"), 1):
         place = f"step {count}"
         step = shapes.record(entry, place, ("time", "multipliers"))
@@ -46,7 +47,9 @@ class _Due(dict[int, Number]):
     """By step, the share that closes then for an agent of this pace, in the allocation's units."""
 
     def __init__(self, pace: Pace, times: Sequence[Number], scale: int) -> None:
-        self._pace, self._times, self._scale = pace, times, scale
+        self._pace = pace
+        self._times = times
+        self._scale = scale
 
     def __missing__(self, step: int) -> Number:
         share = self._pace.share(self._times[step])
@@ -58,7 +61,8 @@ class _Due(dict[int, Number]):
 def check_steps(instance: Instance, allocation: Allocation, steps: Steps) -> None:
     """Reject unless the steps prove that the allocation's shares are the leximin maximum."""
     check_binding(instance, steps.multipliers, check_feasible(instance, allocation))
-    times, paces = [*steps.times, instance.horizon], instance.paces
+    times = [*steps.times, instance.horizon]
+    paces = instance.paces
     dues = {pace: _Due(pace, times, allocation.scale) for pace in set(paces)}
     for prices in price_lists(instance, steps.multipliers, allocation.units):
         for agent in prices.cohort.members:
@@ -68,8 +72,10 @@ def check_steps(instance: Instance, allocation: Allocation, steps: Steps) -> Non
 def _check_agent(
     instance: Instance, allocation: Allocation, agent: int, prices: PriceList, due: _Due
 ) -> None:
-    held, (cohort, level, closing) = allocation.units[agent], prices
-    share, best = 0, len(closing)
+    held = allocation.units[agent]
+    (cohort, level, closing) = prices
+    share = 0
+    best = len(closing)
     among = level if len(level) < len(cohort.allowed) else None
     for count, tie in enumerate(instance.classes(agent, among), 1):
         cheapest = level[tie[0]] if len(tie) == 1 else min(map(level.__getitem__, tie))
@@ -97,7 +103,8 @@ def _check_agent(
 def outcome_record(instance: Instance, proof: Mapping[str, Any]) -> Record:
     """Check the "steps" against the "allocation", and state what follows by Theorems 1 and 2."""
     instance.refuse(["priorities"], "the rule")
-    allocation, steps = read_allocation(instance, proof), read_steps(instance, proof["steps"])
+    allocation = read_allocation(instance, proof)
+    steps = read_steps(instance, proof["steps"])
     check_steps(instance, allocation, steps)
     claim = "the allocation is the outcome of the Constrained Serial Rule"
     facts = [

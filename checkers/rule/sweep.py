@@ -35,7 +35,8 @@ def _check_piece(
         read_multipliers(instance, s, "piece")
         for s in shapes.sequence(piece["multipliers"], "piece")
     ]
-    bounds, outcomes = [], []
+    bounds = []
+    outcomes = []
     for entry in shapes.sequence(piece["ends"], "ends"):
         end = shapes.record(entry, "end", ("t", "times", "allocation"), ["weights"])
         times = [read_number(time, "times") for time in shapes.sequence(end["times"], "times")]
@@ -62,7 +63,8 @@ def proved(instance: Instance, body: Mapping[str, Any]) -> Record:
     joined = all(len(first) == 2 and first[1] == second[0] for first, second in pairwise(pieces))
     require(pieces and joined and len(pieces[-1]) == 1, "the pieces leave a gap")
     # These multipliers spend the whole budget at the first end, and overspend it at any lower s.
-    start, multipliers = pieces[0][0], read_nonnegative(instance, body["limit"], "limit")
+    start = pieces[0][0]
+    multipliers = read_nonnegative(instance, body["limit"], "limit")
     spent = overspend(with_bound(instance, swept, start), multipliers) == 0
     require(spent and not swept.isdisjoint(multipliers), "the feasible range is not shown to end")
     what = instance.rows[min(swept)].describe()

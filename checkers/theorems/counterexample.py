@@ -119,20 +119,23 @@ def _check_misreport(instance: Instance, body: Json, claim: str, mechanism: str)
         )
         return old, new
 
-    truth, weak = tuple(instance.classes(agent)), claim == "weakly-strategyproof"
+    truth = tuple(instance.classes(agent))
+    weak = claim == "weakly-strategyproof"
     gains = [(n, top) for n, top in enumerate(top_sets(truth), 1) if Fraction.__lt__(*shares(top))]
     broken = axioms.manipulated(claim, agent, (instance, before), (other, after))
     if claim.endswith("strategyproof"):
         require(gains, "the misreport gains nothing")
         require(broken, "the misreport also loses")
-        (count, items), remark = gains[0], ", and lowers none" if weak else ""
+        (count, items) = gains[0]
+        remark = ", and lowers none" if weak else ""
         what = f"raises her share of her top {count} class(es)"
     elif broken is None:
         raise FalseClaimError(f"the misreport does not show that it is not {claim}")
     else:
         items, remark = _faulty_share(truth, tuple(other.classes(agent)), broken, shares)
         what = f"takes her share of {', '.join(map(instance.name_object, items))}"
-    (old, new), names = shares(items), [instance.objects[item] for item in items]
+    (old, new) = shares(items)
+    names = [instance.objects[item] for item in items]
     who = instance.name_agent(agent)
     words = f"by misreporting, {who} {what} from {brief(old)} to {brief(new)}{remark}"
     witness = {"agent": lie["agent"], "ranking": other.source["preferences"][lie["agent"]]}
@@ -153,7 +156,8 @@ def _check_renaming(instance: Instance, body: Json, claim: str, mechanism: str) 
     renaming = domain.read_renaming(given["renaming"], "renaming")
     require(renaming.axioms == [claim], f"being {claim} does not cover this renaming")
     profile = domain.read_profile(instance.source["preferences"], "preferences")
-    other, outcome = domain.at(renaming.profile(profile)), _outcome(instance, body, mechanism)
+    other = domain.at(renaming.profile(profile))
+    outcome = _outcome(instance, body, mechanism)
     before, after = (r.allocations[SUBMITTED] for r in (outcome, _outcome(other, given, mechanism)))
     for agent, image in enumerate(renaming.agents):
         # The rule fixes only shares, so two ways to split a tie show nothing about it.
@@ -248,7 +252,8 @@ def _splits_a_tie(
 
 def _rests_on_a_split(instance: Instance, claim: str, shown: _Shown) -> bool:
     """Whether the fault is in how a tie is split. The rule fixes only the shares."""
-    record, evidence = shown.outcome, shown.evidence
+    record = shown.outcome
+    evidence = shown.evidence
     allocation = record.allocations[SUBMITTED]
     if "breach" in evidence:
         for (position, agent), weights in _counted_by(evidence["breach"]):

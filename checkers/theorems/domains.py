@@ -48,8 +48,10 @@ class PreferenceDomain:
             raise InputError("to range over bundles, state them as objects with weighted rows")
         if not instance.source["objects"]:
             raise InputError("objects: a domain needs an object besides the outside option")
-        self.setting, self.kind = instance, kind
-        self.agents, self.objects = len(instance.agents), len(instance.source["objects"])
+        self.setting = instance
+        self.kind = kind
+        self.agents = len(instance.agents)
+        self.objects = len(instance.source["objects"])
         self.unchanged = Renaming(tuple(range(self.agents)), tuple(range(self.objects)))
         self._kept: dict[Renaming, bool] = {}
         self.options = {key: options[key] for key in OPTIONS if key in options}
@@ -135,7 +137,8 @@ class PreferenceDomain:
     def ranking_from(self, data: object, place: str) -> Ranking:
         """Any ranking of all that is ranked, whether or not the domain has it."""
         names = self.setting.objects[: self.objects + self.unacceptable]
-        index, entries = {name: n for n, name in enumerate(names)}, shapes.sequence(data, place)
+        index = {name: n for n, name in enumerate(names)}
+        entries = shapes.sequence(data, place)
         ties = [[e] if isinstance(e, str) else shapes.sequence(e, place) for e in entries]
         listed = shapes.lookup_all(index, list(chain.from_iterable(ties)), place, "object")
         if len(listed) != len(names) or not all(ties):
@@ -195,7 +198,8 @@ class PreferenceDomain:
     def read_renaming(self, data: object, place: str) -> Renaming:
         """As `Renaming.as_json` writes it. It must keep the setting and the domain."""
         fields = shapes.record(data, place, (), Renaming._fields)
-        parts, indexes = [], (self.setting.agent_index, self.setting.object_index)
+        parts = []
+        indexes = (self.setting.agent_index, self.setting.object_index)
         for key, index, same in zip(Renaming._fields, indexes, self.unchanged, strict=True):
             images = shapes.lookup_all(index, fields[key], place, "name") if key in fields else same
             if tuple(sorted(images)) != same:
@@ -227,9 +231,11 @@ class PreferenceDomain:
 
         if self.listed:
             rows = (zip(self.setting.agents, map(named, p), strict=True) for p in self.listed)
-            words, content = plural(len(self.listed), "listed profile"), sorted(map(sorted, rows))
+            words = plural(len(self.listed), "listed profile")
+            content = sorted(map(sorted, rows))
             return f"only {words} (digest {digest(content)[:32]})"
-        count, sha256 = len(self._rankings), digest(sorted(map(named, self._rankings)))
+        count = len(self._rankings)
+        sha256 = digest(sorted(map(named, self._rankings)))
         shown = "".join(sorted(f"{text(r)}; " for r in self._rankings)) if count <= 6 else ""
         return f"only {plural(count, 'listed ranking')} ({shown}digest {sha256[:32]})"
 
@@ -259,9 +265,13 @@ class PreferenceDomain:
     def describe_renamings(self, axiom: str) -> str | None:
         """Which renamings anonymity or neutrality is about, unless it is about them all."""
         allows: Callable[[tuple[int, ...]], bool]
-        what, size, allows = "agents", self.agents, self.allows_agents
+        what = "agents"
+        size = self.agents
+        allows = self.allows_agents
         if axiom == "neutral":
-            what, size, allows = "objects", self.objects, self.allows_objects
+            what = "objects"
+            size = self.objects
+            allows = self.allows_objects
         # One swap and one rotation generate every renaming.
         if size < 2 or (allows((1, 0, *range(2, size))) and allows((*range(1, size), 0))):
             return None

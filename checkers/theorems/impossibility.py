@@ -82,14 +82,17 @@ class Argument:
     """The profiles, premises and forced bounds of a certificate, checked as they are read."""
 
     def __init__(self, asked: Asked, body: Json, more_keys: Sequence[str]) -> None:
-        self.asked, domain, profiles = asked, asked.domain, [ONE_INSTANCE]
+        self.asked = asked
+        domain = asked.domain
+        profiles = [ONE_INSTANCE]
         keys = ("premises", "profiles") if domain else ("premises",)
         shapes.record(body, "certificate", (*keys, *more_keys), (*QUESTION_KEYS, "forced"))
         if domain:
             listed = shapes.sequence(body["profiles"], "profiles")
             profiles = [domain.read_profile(p, f"profile {n}") for n, p in enumerate(listed, 1)]
             require(len(set(profiles)) == len(profiles), "a profile is listed twice")
-        self.reader, self._done = PremiseReader(asked, profiles), Refutation()
+        self.reader = PremiseReader(asked, profiles)
+        self._done = Refutation()
         self._linear: dict[str, Linear] = {}
         self._disjunctions: dict[str, Sequence[Alternative]] = {}
         self.premises: dict[str, Premise] = {}
@@ -157,10 +160,13 @@ class Argument:
     def _add_forced(self, fields: Json, place: str) -> None:
         self._check_unused(name := shapes.name(fields.get("name"), place))
         bound = (self._renamed if "like" in fields else self._refuted)(fields, place)
-        self.forced[name], self._linear[name] = bound._replace(name=name), bound.statement
+        self.forced[name] = bound._replace(name=name)
+        self._linear[name] = bound.statement
 
     def proof(self, tree: Sequence[Any] = ()) -> Proof:
-        asked, forced, leaves = self.asked, list(self.forced.values()), self._done.leaves
+        asked = self.asked
+        forced = list(self.forced.values())
+        leaves = self._done.leaves
         instances = self.reader.instances
         return Proof(asked.assumed, asked.domain, instances, self.premises, forced, tree, leaves)
 
@@ -173,7 +179,8 @@ def read_share(instance: Instance, fields: Json, place: str) -> tuple[int, Tie]:
 
 def _check_outcomes(argument: Argument, rival: Rival, data: object) -> None:
     """Every mechanism with the axioms has the rival's shares, at every profile."""
-    asked, domain = argument.asked, argument.asked.domain
+    asked = argument.asked
+    domain = argument.asked.domain
     floors: dict[tuple[int, int, Tie], Number] = {}
     for bound in (bound for bound in argument.forced.values() if bound.side == "min"):
         key = bound.profile, bound.agent, bound.objects
@@ -197,9 +204,11 @@ def _check_outcomes(argument: Argument, rival: Rival, data: object) -> None:
 
 
 def proved(instance: Instance, body: Json) -> Record:
-    asked, unique = read_question(instance, body), "other_than" in body
+    asked = read_question(instance, body)
+    unique = "other_than" in body
     argument = Argument(asked, body, ("other_than", "outcomes") if unique else ("tree",))
-    words, shown = wording(False, asked, argument.aside), len(argument.reader.profiles)
+    words = wording(False, asked, argument.aside)
+    shown = len(argument.reader.profiles)
     how = f" (shown on {plural(shown, 'profile')})" if asked.domain else ""
     evidence: Evidence = {"asked": asked}
     if unique:

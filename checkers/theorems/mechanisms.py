@@ -23,7 +23,8 @@ def _by_picking(instance: Instance, next_up: NextUp) -> Named:
     """With no ties and only supplies, each agent in turn just picks the best object left."""
     named: Named = {name: {} for name in instance.agents}
     orders = [[tie[0] for tie in instance.classes(agent)] for agent in range(len(named))]
-    stages, steps = {(frozenset(range(len(named))), instance.supplies): Fraction(1)}, 0
+    stages = {(frozenset(range(len(named))), instance.supplies): Fraction(1)}
+    steps = 0
     for _ in instance.agents:
         stages, earlier = {}, stages
         for (waiting, left), chance in earlier.items():
@@ -33,7 +34,8 @@ def _by_picking(instance: Instance, next_up: NextUp) -> Named:
             for agent, turn in turns.items():
                 if (item := next((o for o in orders[agent] if left[o] != 0), None)) is None:
                     raise InputError(_NO_ASSIGNMENT)
-                row, name = named[instance.agents[agent]], instance.objects[item]
+                row = named[instance.agents[agent]]
+                name = instance.objects[item]
                 row[name] = row.get(name, 0) + chance * turn
                 fewer = tuple(q - 1 if q and o == item else q for o, q in enumerate(left))
                 stage = waiting - {agent}, fewer
@@ -114,7 +116,8 @@ def equal_division(instance: Instance) -> Named:
     """Each agent takes the best that she can from her own part of every supply."""
     named: Named = {}
     for agent, name in enumerate(instance.agents):
-        parts, wanted = equal_parts(instance, agent), Fraction(instance.demands[agent])
+        parts = equal_parts(instance, agent)
+        wanted = Fraction(instance.demands[agent])
         named[name] = {}
         for tie in instance.classes(agent):
             if taken := min(wanted, available := Fraction(sum(parts[item] for item in tie))):

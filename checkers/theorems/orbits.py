@@ -28,7 +28,8 @@ class Orbits:
 
     def add(self, profile: Profile) -> list[Renaming]:
         """List a profile, and return the renamings that leave it as it is."""
-        own, fixing = tuple(self._number[ranking] for ranking in profile), []
+        own = tuple(self._number[ranking] for ranking in profile)
+        fixing = []
         for renaming, sources, image in self._moves:
             renamed = tuple([image[profile[agent]] for agent in sources])
             self.source.setdefault(renamed, (profile, renaming))

@@ -151,7 +151,8 @@ class _Table:
     """A mechanism's table, which is checked as it is read."""
 
     def __init__(self, asked: Asked, domain: PreferenceDomain, entries: Sequence[Any]) -> None:
-        self.axioms, self.domain = asked.axioms, domain
+        self.axioms = asked.axioms
+        self.domain = domain
         renamings = domain.renamings(self.axioms)
         self.orbits = orbits = Orbits(domain, renamings)
         orders = {renaming.agents for renaming in renamings}
@@ -182,14 +183,16 @@ class _Table:
         """The allocation at any profile, or only some agents' rows of it."""
         found = self.orbits.find(profile)
         assert found, "the table is complete"
-        allocation, renaming = self.listed[found[0]], found[1]
+        allocation = self.listed[found[0]]
+        renaming = found[1]
         everyone = range(self.domain.agents)
         rows = (allocation.units[renaming.agents.index(i)] for i in agents or everyone)
         renamed = [{renaming.item(o): units for o, units in row.items()} for row in rows]
         return Allocation(renamed, allocation.scale)
 
     def _check_misreports(self, profile: Profile) -> None:
-        domain, wanted = self.domain, [axiom for axiom in self.axioms if axiom in INCENTIVES]
+        domain = self.domain
+        wanted = [axiom for axiom in self.axioms if axiom in INCENTIVES]
         for agent, truth in enumerate(profile) if wanted else ():
             truthful = self.at(profile, [agent])
             for other in domain.misreports(profile, agent):
@@ -238,7 +241,8 @@ def _difference(asked: Asked, rival: Rival, example: Example, data: object) -> J
     """The first class of which an agent gets another amount, at the profile that `data` names."""
     proof = dict(shapes.mapping(data, "differs"))
     instance = asked.at(profile := asked.profile_in(proof, "differs"))
-    theirs, own = rival.amounts(instance, proof, "differs"), by_class(instance, example.at(profile))
+    theirs = rival.amounts(instance, proof, "differs")
+    own = by_class(instance, example.at(profile))
     for (agent, tie), amount in own.items():
         if amount != theirs[agent, tie]:
             return {
@@ -257,7 +261,8 @@ def proved(instance: Instance, body: Json) -> Record:
     rival = Rival(rest.pop("other_than")) if "other_than" in rest else None
     differs = rest.pop("differs", None) if rival else None
     example = read_example(asked, rest)
-    words, domain = wording(True, asked, example.aside), asked.domain
+    words = wording(True, asked, example.aside)
+    domain = asked.domain
     how = f": the table, tested on all {domain.size:,} profiles" if domain else ": the one given"
     evidence: Evidence = {"asked": asked, "example": example}
     if rival:

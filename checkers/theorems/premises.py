@@ -85,7 +85,9 @@ class PremiseReader:
 
     def __init__(self, asked: Asked, profiles: Sequence[Profile]) -> None:
         """With no domain, the one profile is `ONE_INSTANCE`."""
-        self.asked, self.domain, self.profiles = asked, asked.domain, profiles
+        self.asked = asked
+        self.domain = asked.domain
+        self.profiles = profiles
         self.instances = [asked.at(profile) for profile in profiles]
         setting = asked.instance
         self.unchanged = Renaming(tuple(range(len(setting.agents))), ())
@@ -126,7 +128,8 @@ class PremiseReader:
         profile = self.profile(fields.get("profile"), place)
         if axiom in INCENTIVES or axiom in JOINT or axiom == "renaming":
             return self._of_two_profiles(axiom, profile, fields, place)
-        instance, trade = self.instances[profile], None
+        instance = self.instances[profile]
+        trade = None
         if axiom == "feasible" or axiom in WASTE:
             shapes.record(fields, place, ("axiom", "profile", "which"))
             conditions = partial(WASTE[axiom], instance, None) if axiom in WASTE else None
@@ -153,7 +156,8 @@ class PremiseReader:
 
     def _fairness(self, axiom: str, profile: int, fields: Json, place: str) -> Condition:
         shapes.record(fields, place, ("axiom", "profile", "which"), ["implied"])
-        instance, implied = self.instances[profile], fields.get("implied", [])
+        instance = self.instances[profile]
+        implied = fields.get("implied", [])
         name = shapes.mapping(fields["which"], place).get("agent")
         agent = shapes.lookup(instance.agent_index, name, place, "agent")
 
@@ -165,7 +169,8 @@ class PremiseReader:
 
     def _hypothesis(self, label: str, fields: Json, place: str) -> Premise:
         shapes.record(fields, place, ("axiom", "number", "at"))
-        listed, number = self.asked.stated[label].hypotheses, fields["number"]
+        listed = self.asked.stated[label].hypotheses
+        number = fields["number"]
         if type(number) is not int or not 1 <= number <= len(listed):
             raise InputError(f"{place}: expected a hypothesis's number, 1 to {len(listed)}")
         entries = shapes.sequence(fields["at"], place)
@@ -184,7 +189,8 @@ class PremiseReader:
         shapes.record(fields, place, keys, ["renaming"])
         if (domain := self.domain) is None:
             raise InputError(f"{place}: {axiom} is about a domain, not one instance")
-        (link, lie), truth = self.link(fields["other"], fields, place), self.profiles[profile]
+        (link, lie) = self.link(fields["other"], fields, place)
+        truth = self.profiles[profile]
         instance = self.instances[profile]
         if axiom == "renaming":
             require(truth == lie, f"{place}: the renaming does not give that profile")

@@ -114,7 +114,8 @@ def _types_used(
 ) -> tuple[str | None, dict[str, Any]]:
     """The types that the answer is relative to: in words unless all are alike, and as data."""
     types = types_of(asked, aside)
-    setting, groups = types.instance, types.possible if exists else types.members
+    setting = types.instance
+    groups = types.possible if exists else types.members
     names = sorted(sorted(setting.agents[agent] for agent in group) for group in groups)
     labels = sorted({*aside, *(setting.rows[row].label for row in types.set_aside)})
     words = f"relative to {plural(len(names), 'type')}"
@@ -139,11 +140,14 @@ class Wording(NamedTuple):
 
 def wording(exists: bool, asked: Asked, aside: Collection[str]) -> Wording:
     """`aside` are the rows that the types disregard."""
-    axioms, domain = asked.axioms, asked.domain
+    axioms = asked.axioms
+    domain = asked.domain
     scope: dict[str, Any] = {"axioms": asked.assumed, "domain": "instance"}
-    subject, remarks = "allocation of the instance", []
+    subject = "allocation of the instance"
+    remarks = []
     if domain:
-        subject, scope["domain"] = f"mechanism for {domain.describe()},", domain.describe()
+        subject = f"mechanism for {domain.describe()},"
+        scope["domain"] = domain.describe()
         if domain.axis:
             scope["axis"] = domain.axis
         remarks += [domain.describe_renamings(axiom) for axiom in SYMMETRIES if axiom in axioms]

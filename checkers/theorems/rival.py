@@ -58,7 +58,8 @@ class Rival:
             allocation = serial_rule.proved(instance, proof).allocations[RULE]
         else:
             allocation = read_allocation(instance, shapes.record(proof, place, ["allocation"]))
-        amounts, totals = by_class(instance, allocation), [Fraction(0)] * len(instance.agents)
+        amounts = by_class(instance, allocation)
+        totals = [Fraction(0)] * len(instance.agents)
         for (agent, _), amount in amounts.items():
             require(amount >= 0, f"{place}: a probability is negative")
             totals[agent] += amount
@@ -70,7 +71,8 @@ class Rival:
 
     def added_to(self, words: Wording, instance: Instance) -> Wording:
         """The question, with the demand to differ. Call it once all outcomes are read."""
-        name, scope = self.name, words.scope | {"other_than": self.name}
+        name = self.name
+        scope = words.scope | {"other_than": self.name}
         if is_stated(name):
             content = [
                 sorted(

@@ -38,21 +38,25 @@ def proved(instance: Instance, body: Mapping[str, Any]) -> Record:
     argument = Argument(asked, body, ("share", "examples"))
     fields = shapes.record(body["share"], "share", ("profile", "agent", "objects"))
     number = argument.reader.profile(fields["profile"], "share")
-    here, profile = argument.reader.instances[number], argument.reader.profiles[number]
+    here = argument.reader.instances[number]
+    profile = argument.reader.profiles[number]
     agent, objects = read_share(here, fields, "share")
     bounds: dict[str, list[Number]] = {"min": [0], "max": [here.demands[agent]]}
     for bound in argument.forced.values():
         if (bound.profile, bound.agent, bound.objects) == (number, agent, objects):
             bounds[bound.side].append(bound.value)
-    words, reached = wording(False, asked, argument.aside), []
+    words = wording(False, asked, argument.aside)
+    reached = []
     for data in shapes.sequence(body["examples"], "examples"):
         table = dict(shapes.mapping(data, "examples"))
         also = shapes.lookup_all({s: s for s in SYMMETRIES}, table.pop("also", []), "also", "axiom")
         example = read_example(asked._replace(axioms=[*asked.axioms, *also]), table)
         require(argument.aside <= example.aside, "an example is relative to finer types")
-        row, scale = example.at(profile).units[agent], example.at(profile).scale
+        row = example.at(profile).units[agent]
+        scale = example.at(profile).scale
         reached.append(Fraction(sum(row.get(item, 0) for item in objects), scale))
-    low, high = number_text(max(bounds["min"])), number_text(min(bounds["max"]))
+    low = number_text(max(bounds["min"]))
+    high = number_text(min(bounds["max"]))
     ends = [number_text(pick(reached)) for pick in (min, max)] if reached else []
     values = " and ".join(dict.fromkeys(ends))
     how = f"; the values shown to be reached are {values}" if ends else "; none is shown to exist"

@@ -54,7 +54,9 @@ class ClaimCase:
         related: Callable[[], RelatedOutcomes] | None = None,
     ) -> None:
         self._related = related
-        self.outcome, self.misreports, self.renamed = outcome, misreports, renamed
+        self.outcome = outcome
+        self.misreports = misreports
+        self.renamed = renamed
         self.instance: Instance = outcome.instance
 
     @cached_property
@@ -89,7 +91,8 @@ def feasible(case: ClaimCase) -> ClaimFailure | None:
 
 
 def efficient(case: ClaimCase) -> ClaimFailure | None:
-    instance, outcome = case.instance, case.outcome
+    instance = case.instance
+    outcome = case.outcome
     slacks = row_slacks(instance, outcome.allocation)
     steps: Sequence[Multipliers]
     if outcome.mechanism.by_shares:
@@ -106,7 +109,8 @@ def efficient(case: ClaimCase) -> ClaimFailure | None:
 
 
 def ex_post_efficient(case: ClaimCase) -> ClaimFailure | None:
-    instance, allocation = case.instance, case.outcome.allocation
+    instance = case.instance
+    allocation = case.outcome.allocation
     agents = range(len(instance.agents))
     cells = {(i, o): p for i in agents for o, p in allocation.probabilities(i).items()}
     found = mixture(pareto.optimal_assignments(instance), cells)
@@ -123,7 +127,9 @@ def _envies(
     case: ClaimCase, groups: Iterable[Sequence[int]], *, weighted: bool = False
 ) -> Iterator[ClaimFailure]:
     """Envy within each group. With `weighted`, it allows for tiers, speeds and demands."""
-    instance, outcome, scale = case.instance, case.outcome, case.outcome.allocation.scale
+    instance = case.instance
+    outcome = case.outcome
+    scale = case.outcome.allocation.scale
     for group in groups:
         tops = {agent: top_shares(instance, agent, agent) for agent in group}
         owned = {agent: [outcome.bounds(share)[0] for share in tops[agent]] for agent in group}
@@ -136,7 +142,9 @@ def _envies(
                 least, most = outcome.bounds(theirs := Share(other, items))
                 if most <= own * ratio:
                     continue
-                low, high, proof = Fraction(least, scale), Fraction(most, scale), outcome.proof
+                low = Fraction(least, scale)
+                high = Fraction(most, scale)
+                proof = outcome.proof
                 if least < most:
                     high, proof = outcome.split([theirs], 1) or (high, proof)
                     low, _ = outcome.split([theirs], -1) or (low, proof)
@@ -161,7 +169,8 @@ def same_type_envy_free(case: ClaimCase) -> ClaimFailure | None:
 
 
 def _weak_envies(case: ClaimCase) -> Iterator[ClaimFailure]:
-    instance, outcome = case.instance, case.outcome
+    instance = case.instance
+    outcome = case.outcome
     for agent, other in permutations(range(len(instance.agents)), 2):
         theirs = top_shares(instance, agent, other)
         if found := _gain(outcome, theirs, outcome.shares[agent], weak=True):
@@ -176,7 +185,8 @@ def weakly_envy_free(case: ClaimCase) -> ClaimFailure | None:
 
 
 def equal_treatment(case: ClaimCase) -> ClaimFailure | None:
-    allocation, types = case.outcome.allocation, case.types.members
+    allocation = case.outcome.allocation
+    types = case.types.members
     if broken := axioms.unfair("equal-treatment", case.instance, allocation, types):
         pair = " and ".join(quote(broken.about[key]) for key in ("agent", "other"))
         return case.refute(f"agents {pair} are alike, but have different shares")
@@ -287,7 +297,8 @@ def _with_misreport(truthful: Json, name: str, lie: MechanismOutcome, lying: Jso
 def _manipulations(case: ClaimCase, *, weak: bool) -> Iterator[ClaimFailure]:
     instance = case.instance
     for agent, name in enumerate(instance.agents):
-        tops, truth = top_shares(instance, agent, agent), case.outcome.shares[agent]
+        tops = top_shares(instance, agent, agent)
+        truth = case.outcome.shares[agent]
         for lie in case.misreports(agent) if truth[0] < instance.demands[agent] else ():
             if found := _gain(lie, tops, truth, weak=weak):
                 proof = _with_misreport(case.outcome.proof, name, lie, found[0])
@@ -303,7 +314,8 @@ def weakly_strategyproof(case: ClaimCase) -> ClaimFailure | None:
 
 
 def _small_changes(case: ClaimCase, axiom: str) -> Iterator[ClaimFailure]:
-    instance, outcome = case.instance, case.outcome
+    instance = case.instance
+    outcome = case.outcome
     for agent, name in enumerate(instance.agents):
         for lie in case.misreports(agent):
             change = small_change(*(tuple(i.classes(agent)) for i in (instance, lie.instance)))
@@ -311,7 +323,8 @@ def _small_changes(case: ClaimCase, axiom: str) -> Iterator[ClaimFailure]:
                 continue
             # If the misreport breaks a tie, the verdict can depend on how that tie was split.
             # So try the splits that give her the most and the least of the raised objects.
-            raised, splits = Share(agent, change.raised), [outcome.proof]
+            raised = Share(agent, change.raised)
+            splits = [outcome.proof]
             if axiom == "swap-monotonic" and len(set(outcome.bounds(raised))) > 1:
                 splits = [found[1] for sign in (1, -1) if (found := outcome.split([raised], sign))]
             lying = lie.instance, lie.allocation
@@ -334,13 +347,15 @@ def _under_small_changes(axiom: str, case: ClaimCase) -> ClaimFailure | None:
 
 
 def _under_renaming(axiom: str, case: ClaimCase) -> ClaimFailure | None:
-    instance, outcome = case.instance, case.outcome
+    instance = case.instance
+    outcome = case.outcome
     for renaming, other in case.renamed(axiom):
         for agent, image in enumerate(renaming.agents):
             if outcome.mechanism.by_shares:
                 same = outcome.shares[agent] == other.shares[image]
             else:
-                held, theirs = outcome.allocation.probabilities(agent), other.allocation
+                held = outcome.allocation.probabilities(agent)
+                theirs = other.allocation
                 same = {renaming.item(o): p for o, p in held.items()} == theirs.probabilities(image)
             if not same:
                 renamed = {"renaming": renaming.as_json(instance), **other.proof}
@@ -372,7 +387,8 @@ def bottleneck_independent(case: ClaimCase) -> ClaimFailure | None:
 
 
 def minimal_bottleneck(case: ClaimCase) -> ClaimFailure | None:
-    index, promises = case.instance.agent_index, frozenset[tuple[int, int, Fraction]]()
+    index = case.instance.agent_index
+    promises = frozenset[tuple[int, int, Fraction]]()
     for step in run_printed(case.instance).rounds[:-1]:
         found = tuple(index[name] for name in step.bottleneck)
         if found not in case.runs.states[promises].bottlenecks:

@@ -123,7 +123,8 @@ class Share(NamedTuple):
 class MechanismOutcome:
     def __init__(self, instance: Instance, mechanism: Mechanism) -> None:
         """Raises `InfeasibleError`. An outcome with the rule's shares is checked by its steps."""
-        self.instance, self.mechanism = instance, mechanism
+        self.instance = instance
+        self.mechanism = mechanism
         self.proof = find_outcome(instance)
         if mechanism.function is not None:
             answer = protocol.plain(call(mechanism.name, mechanism.function, instance))

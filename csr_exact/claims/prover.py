@@ -183,7 +183,8 @@ def _counterexample(tester: ClaimTester, instance: Instance) -> Counterexample:
     if not (found := tester.judge(instance)):
         raise InputError(texts.DID_NOT_RECUR())
     claim, (reason, proof, dependent) = found
-    name, mechanism = claim.name, tester.mechanism.name
+    name = claim.name
+    mechanism = tester.mechanism.name
     # A user's own claim may bear a built-in one's name.
     known = "hypotheses" in proof or (name in CHECKED_CLAIMS and claim is CLAIMS[name])
     facts = {"claim": name, "mechanism": mechanism}
@@ -275,7 +276,8 @@ def _conclusion(
     tester: ClaimTester, results: list[UnitResult], total: int, resumed: int, *, sampled: bool
 ) -> ClaimResult:
     """Check that all `total` profiles were covered, and certify the smallest counterexample."""
-    query, profiles = tester.query, sum(done.profiles for done in results)
+    query = tester.query
+    profiles = sum(done.profiles for done in results)
     form, firm = _first(results)
     if (query.count or not firm) and profiles != total:
         message = f"the classes cover {profiles:,} profiles, not {total:,}"
@@ -284,12 +286,14 @@ def _conclusion(
             if resumed
             else InternalError(message)
         )
-    found, holds = None, None if sampled else True
+    found = None
+    holds = None if sampled else True
     if form:
         smaller = (
             _shrunk(tester, form, firm=firm) if sampled else _in_smaller_space(query, firm=firm)
         )
-        found, holds = _counterexample(tester, read_instance(smaller or form)), False
+        found = _counterexample(tester, read_instance(smaller or form))
+        holds = False
     domain = query.space.describe()
     if tester.sees_one_split:
         domain += ", ties split as the solver does"
@@ -355,7 +359,8 @@ def _with_counts(
 ) -> ClaimResult:
     counts = sum((Counter(done.counts) for done in results), Counter[str]())
     examples = {key: found for t in reversed(results) for key, found in t.examples.items()}
-    relations, against = {key: counts[key] for key in RELATIONS}, tester.against
+    relations = {key: counts[key] for key in RELATIONS}
+    against = tester.against
     by_claim = {name: counts[f"claim {name}"] for name in (*result.claims, "feasible")}
     return replace(
         result,

@@ -79,7 +79,8 @@ class UnitResult(NamedTuple):
     examples: Mapping[str, Json] = {}  # a profile for each relation
 
 
-FAILING, FIRMLY = "some claim", "some claim, however ties are split"
+FAILING = "some claim"
+FIRMLY = "some claim, however ties are split"
 RELATIONS = ("equal", "dominates", "dominated", "neither")
 Loaded = Mapping[str, Function]  # the user's functions, by MODULE:FUNCTION
 
@@ -126,7 +127,8 @@ def _own_claim(given: str | Function, loaded: Loaded) -> Claim:
 def relation(first: MechanismOutcome, second: MechanismOutcome) -> str:
     """How the first outcome compares with the second, by every agent's shares."""
     pairs = list(zip(chain(*first.shares), chain(*second.shares), strict=True))
-    more, less = any(a > b for a, b in pairs), any(a < b for a, b in pairs)
+    more = any(a > b for a, b in pairs)
+    less = any(a < b for a, b in pairs)
     if more:
         return "neither" if less else "dominates"
     return "dominated" if less else "equal"
@@ -292,7 +294,8 @@ class ClaimTester:
         return domain.renamings([axiom])[1:]
 
     def _case(self, instance: Instance) -> ClaimCase:
-        stated, outcome = instance.source["preferences"], MechanismOutcome(instance, self.mechanism)
+        stated = instance.source["preferences"]
+        outcome = MechanismOutcome(instance, self.mechanism)
 
         @cache
         def related() -> RelatedOutcomes:
@@ -368,7 +371,8 @@ class ClaimTester:
     def work(self, unit: Work) -> UnitResult:
         profiles = classes = infeasible = 0
         firm = dependent = None
-        counts, examples = Counter[str](), dict[str, Json]()
+        counts = Counter[str]()
+        examples: dict[str, Json] = {}
         for instance, size in self._cases(unit):
             profiles, classes = profiles + size, classes + 1
             try:
@@ -401,8 +405,10 @@ class ClaimTester:
                 self._try_renamed(mechanism)
 
     def _try_renamed(self, mechanism: Mechanism) -> None:
-        random, base = Random(0), self.space.base()
-        n, k = self.space.agents, self.space.objects
+        random = Random(0)
+        base = self.space.base()
+        n = self.space.agents
+        k = self.space.objects
         for _ in range(20):
             rankings = self.sample(random)[1]
             pi = random.sample(range(n), n) if self.renaming["agents"] else list(range(n))

@@ -49,7 +49,9 @@ class RelatedOutcomes:
         outcome: MechanismOutcome,
         outcome_at: Callable[[Instance, Json], MechanismOutcome | None],
     ) -> None:
-        self.reports, self.domain, self.outcome = reports, reports.domain, outcome
+        self.reports = reports
+        self.domain = reports.domain
+        self.outcome = outcome
         self._outcome_at = outcome_at
         self.profile = self.domain.read_profile(outcome.instance.source["preferences"], "profile")
 
@@ -60,7 +62,8 @@ class RelatedOutcomes:
 
     def _by_groups(self) -> Iterator[Profile]:
         """Every other profile, those first in which the fewest agents misreport."""
-        domain, own = self.domain, self.profile
+        domain = self.domain
+        own = self.profile
         if domain.size <= MOST_JOINT_MISREPORTS:
             yield from sorted(domain.profiles(), key=lambda other: len(liars(own, other)))
             return
@@ -72,7 +75,8 @@ class RelatedOutcomes:
         limits.enforce(min(domain.size, 10**30), MOST_JOINT_MISREPORTS, what)
 
     def by_joint_axiom(self, axiom: str) -> Iterator[Hypothesis]:
-        domain, own = self.domain, self.profile
+        domain = self.domain
+        own = self.profile
         others = self._by_groups() if axiom == BY_GROUPS else domain.related(own)
         for other in others:
             for condition in JOINT[axiom](domain.in_full(own), domain.in_full(other)):
@@ -84,7 +88,8 @@ class RelatedOutcomes:
     def broken(self, conditions: Iterable[Hypothesis]) -> Iterator[tuple[Hypothesis, Json, bool]]:
         """Each that fails, with the outcomes' proof, and whether the split of a tie may matter."""
         profiles: tuple[Profile, ...] = ()
-        outcomes, point = list[MechanismOutcome](), None
+        outcomes: list[MechanismOutcome] = []
+        point = None
         for hypothesis in conditions:
             if hypothesis.profiles != profiles:
                 profiles = hypothesis.profiles

@@ -28,13 +28,15 @@ class Runs:
 
     def __init__(self, instance: Instance) -> None:
         instance.refuse(EXTENSIONS, "a claim about Algorithm 1")
-        self.instance, self.lp = instance, PaperLP(instance)
+        self.instance = instance
+        self.lp = PaperLP(instance)
         self.states: dict[frozenset[Promise], State] = {}
         self.most_rounds = cache(self._explore)
         self.longest = self.most_rounds(frozenset())
 
     def state(self, promises: frozenset[Promise]) -> State:
-        agents, made = self.lp.agents, sorted(promises)
+        agents = self.lp.agents
+        made = sorted(promises)
         thresholds = tuple(1 + sum(promise[0] == agent for promise in promises) for agent in agents)
         value = self.lp.solve(agents, made, thresholds).value or Fraction(0)
         minimal: list[tuple[int, ...]] = []

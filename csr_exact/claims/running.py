@@ -21,7 +21,8 @@ class Checkpoint:
     """A file of finished work: a header that identifies the claim, and a line for each unit."""
 
     def __init__(self, path: Path | None, fingerprint: str) -> None:
-        self.path, self.done = path, dict[int, UnitResult]()
+        self.path = path
+        self.done: dict[int, UnitResult] = {}
         self._header = json.dumps({"csr-exact checkpoint": fingerprint})
         if path is not None and os.path.exists(path) and os.path.getsize(path):
             self._read(path)
@@ -72,8 +73,10 @@ class Schedule:
         checkpoint: Checkpoint,
         report: Callable[[UnitResult], None],
     ) -> None:
-        self._tester, self._units = tester, units
-        self._checkpoint, self._report = checkpoint, report
+        self._tester = tester
+        self._units = units
+        self._checkpoint = checkpoint
+        self._report = report
         self._waiting = [i for i in reversed(range(len(units))) if i not in checkpoint.done]
         stops = (index + 1 for index, result in checkpoint.done.items() if self._ends(result))
         self._end = min(stops, default=len(units))  # the units from here on are not needed
@@ -104,7 +107,8 @@ class Schedule:
 
     def run(self, jobs: int, scheduler: str | None) -> list[UnitResult]:
         """The results of the units that are needed, in order."""
-        start, payload = time.monotonic(), None
+        start = time.monotonic()
+        payload = None
         if scheduler or jobs > 1:
             # Pack before any work is done, which could change the state of the user's modules.
             payload = pack(self._tester.query, must_travel=bool(scheduler))

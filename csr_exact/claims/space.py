@@ -21,7 +21,8 @@ from csr_exact.messages import theory as texts
 from csr_exact.options.theory import FAMILIES
 from csr_exact.rankings import entry
 
-MOST_AGENTS, MOST_OBJECTS = 60, 26
+MOST_AGENTS = 60
+MOST_OBJECTS = 26
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,8 @@ MOST_RENAMINGS = 200_000
 
 
 def _blocks(instance: Instance, setting: Symmetries) -> list[list[int]]:
-    agents, blocks = range(len(instance.agents)), list[list[int]]()
+    agents = range(len(instance.agents))
+    blocks: list[list[int]] = []
     for agent in agents:
         for block in blocks:
             swap = [{agent: block[0], block[0]: agent}.get(i, i) for i in agents]
@@ -85,7 +86,9 @@ class SymmetryClasses:
 
         If the rankings are `narrowed` to a list, a renaming must also keep that.
         """
-        setting, n, k = Symmetries(instance), len(instance.agents), len(instance.source["objects"])
+        setting = Symmetries(instance)
+        n = len(instance.agents)
+        k = len(instance.source["objects"])
         self.rankings = rankings
         blocks = _blocks(instance, setting) if agents else [[agent] for agent in range(n)]
         self.order = list(chain.from_iterable(blocks))  # the agent at each position of a profile
@@ -113,14 +116,16 @@ class SymmetryClasses:
         """How many renamings leave this profile or prefix as it is; 0 if it is not the least."""
         if len(self._spans) == 1:
             # An image can be less or equal only if some ranking is renamed to the first, or below.
-            first, own = profile[0], list(profile)
+            first = profile[0]
+            own = list(profile)
             if min(map(self._least.__getitem__, profile)) < first:
                 return 0
             rivals = {n for r in profile if self._least[r] == first for n in self._lowering[r]}
             images = (sorted(map(self._in_place[n][1].__getitem__, profile)) for n in rivals)
         else:
             renamings = self._renamings if len(profile) == len(self.order) else self._in_place
-            own, parts = list(profile), [profile[span] for span in self._spans]
+            own = list(profile)
+            parts = [profile[span] for span in self._spans]
             images = (
                 [r for a in sources for r in sorted(table[r] for r in parts[a])]
                 for sources, table in renamings

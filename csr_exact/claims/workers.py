@@ -27,7 +27,8 @@ from csr_exact.claims.query import Work
 from csr_exact.messages import theory as texts
 from csr_exact.messages.message import message_of
 
-CONNECT_SECONDS, NO_WORKER_SECONDS = 10, 30
+CONNECT_SECONDS = 10
+NO_WORKER_SECONDS = 30
 _START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
 
 
@@ -43,7 +44,8 @@ def serve() -> None:
     """A worker process. It leaves Ctrl-C to its parent."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     # The user's function may print, or read, without disturbing the pipes.
-    orders, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    orders = os.fdopen(os.dup(0), "rb")
+    replies = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     tasks: queue.SimpleQueue[tuple[Payload, Work]] = queue.SimpleQueue()
@@ -72,9 +74,12 @@ def serve() -> None:
 
 class _Processes:
     def __init__(self, jobs: int) -> None:
-        self.width, self._threads = jobs, ThreadPoolExecutor(jobs)
+        self.width = jobs
+        self._threads = ThreadPoolExecutor(jobs)
         self._started: list[subprocess.Popen[bytes]] = []
-        self._own, self._lock, self._closed = threading.local(), threading.Lock(), False
+        self._own = threading.local()
+        self._lock = threading.Lock()
+        self._closed = False
 
     def _ask(self, payload: Payload, unit: Work) -> WorkerReply:
         with self._lock:
@@ -138,9 +143,11 @@ class _Call:
 
 class _Cluster:
     def __init__(self, client: Any, address: str) -> None:
-        self._client, self._executor = client, client.get_executor(pure=False)
+        self._client = client
+        self._executor = client.get_executor(pure=False)
         self._address = address
-        self._last_seen, self.width = time.monotonic(), 2
+        self._last_seen = time.monotonic()
+        self.width = 2
         self.check_alive()
 
     def _lost(self) -> InputError:

@@ -77,7 +77,8 @@ def _simple_misreports(instance: Instance, name: str) -> Iterator[tuple[Kind, li
     # Her list proper ends where she would rather go without.
     ends = [position for position, tie in enumerate(ties_of(entries)) if outside in tie]
     length = ends[0] if ends else len(entries)
-    wanted, rest = entries[:length], entries[length:]
+    wanted = entries[:length]
+    rest = entries[length:]
     reach = min(length, MOST_POSITIONS)
     for kept in range(1, reach):
         yield "shorter", wanted[:kept] + rest

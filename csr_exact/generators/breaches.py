@@ -24,7 +24,8 @@ def _side(instance: Instance, terms: Terms, constant: Number, numbered: bool) ->
 
 def _false(instance: Instance, statement: Linear, point: Point, scale: int, numbered: bool) -> str:
     terms, relation, bound = statement
-    texts, values = [], []
+    texts = []
+    values = []
     for side, constant in ((terms, max(-bound, 0)), (combine([(-1, terms)]), max(bound, 0))):
         positive = {variable: c for variable, c in side.items() if c > 0}
         texts.append(_side(instance, positive, constant, numbered))

@@ -16,7 +16,8 @@ from csr_exact.rule.presolve import Presolved, presolve, with_full_hands
 from csr_exact.rule.shadows import counts_placements, with_shadows
 from csr_exact.rule.symmetry import symmetrize
 
-FLOW_CAPS, FLOW_OBJECTS = 10_000, 1_000
+FLOW_CAPS = 10_000
+FLOW_OBJECTS = 1_000
 MANY_TYPES = 1_000  # among so many lists, eating without foresight is sure to strand someone
 
 

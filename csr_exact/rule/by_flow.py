@@ -58,7 +58,8 @@ def refute_by_counting(instance: Instance) -> dict[str, int] | None:
     """Farkas multipliers, if the floors add up to more than the demand or the ceilings to less."""
     if (bounds := object_bounds(instance, presolve(instance))) is None:
         return None
-    (ceilings, floors), total = bounds, sum(instance.demands)
+    (ceilings, floors) = bounds
+    total = sum(instance.demands)
     if -sum(row.bound for row in floors.values()) > total:
         return {row.label: 1 for row in floors.values()}
     if len(ceilings) == len(instance.objects) and sum(r.bound for r in ceilings.values()) < total:
@@ -87,13 +88,16 @@ class FlowEating:
         barred: dict[int, frozenset[int]],
         progress: Progress | None,
     ) -> None:
-        self._instance, self._bounds, self._progress = instance, bounds, progress
+        self._instance = instance
+        self._bounds = bounds
+        self._progress = progress
         alike: dict[object, list[int]] = {}
         for i, key in enumerate(zip(instance.listed, instance.paces, strict=True)):
             alike.setdefault((key, barred.get(i)), []).append(i)
         self._eaters = []
         for agents in alike.values():
-            first, pace = agents[0], instance.paces[agents[0]]
+            first = agents[0]
+            pace = instance.paces[agents[0]]
             source = Source(len(agents), int(pace.start), int(pace.finish))
             closed = barred.get(first, frozenset())
             self._eaters.append(_FlowEater(agents, source, iter(instance.listed[first]), closed))
@@ -116,7 +120,8 @@ class FlowEating:
 
     def _add_objects(self) -> int:
         """Add a node for each object, and then the surplus node, which is returned."""
-        flow, (ceilings, floors) = self._flow, self._bounds
+        flow = self._flow
+        (ceilings, floors) = self._bounds
         items = range(len(self._instance.objects))
         least: list[Number] = [-floors[item].bound if item in floors else 0 for item in items]
         most = [ceilings[item].bound if item in ceilings else self._total + 1 for item in items]
@@ -175,7 +180,8 @@ class FlowEating:
         return [self._eater_at.pop(node) for node in sorted(flows)]
 
     def _close(self, nodes: set[int]) -> Step:
-        flow, instance = self._flow, self._instance
+        flow = self._flow
+        instance = self._instance
         multipliers = self._price_objects(nodes)
         for node in sorted(self._eater_at.keys() & nodes):
             # She has all that she may of any object that stays open.
@@ -195,7 +201,9 @@ class FlowEating:
 
     def _take_vacancies(self, eater: _FlowEater, node: int, vacant: deque[int]) -> None:
         """Give her the first vacancies that she may have, and strike off those that she fills."""
-        flow, skipped, unavailable = self._flow, [], self._unavailable(eater)
+        flow = self._flow
+        skipped = []
+        unavailable = self._unavailable(eater)
         while vacant and flow.excess[node]:
             item = vacant.popleft()
             above_floor = min(flow.room[item].get(self._surplus, 0), -flow.excess[self._surplus])
@@ -213,10 +221,12 @@ class FlowEating:
 
     def _feed_the_waiting(self) -> None:
         """Deal out the room that is left. Only those who then fall short get all their edges."""
-        flow, instance = self._flow, self._instance
+        flow = self._flow
+        instance = self._instance
         seats = sum(int(eater.source.finish - since) for eater, since in self._waiting)
         limits.enforce(seats, UNRANKED_SEATS, "the count of seats to fill with unranked objects")
-        vacant, sparse = deque(sorted(self._open)), set()
+        vacant = deque(sorted(self._open))
+        sparse = set()
         for eater, since in self._waiting:
             if len(instance.allowed[eater.agents[0]]) < len(instance.objects):
                 raise StrandedError

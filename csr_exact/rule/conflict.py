@@ -23,7 +23,8 @@ from csr_exact.rule.by_flow import refute_by_counting
 from csr_exact.rule.polytope import OWN_KINDS, Polytope
 from csr_exact.rule.presolve import as_bar
 
-COUNTED_CELLS, COUNTED_OBJECTS = 100_000, 400
+COUNTED_CELLS = 100_000
+COUNTED_OBJECTS = 400
 MINIMALITY_WORK = 60_000_000  # past this, the proof that a conflict is minimal is left out
 
 
@@ -125,7 +126,9 @@ def _least_moves(instance: Instance, room: Mapping[int, Number | None]) -> Json 
     """
     polytope = Polytope(instance, [*_room_rows(room), *instance.rows], ("cap",))
     caps = {row: cap for cap, row in enumerate(r for r, most in room.items() if most is not None)}
-    engine, reserves, cells = polytope.engine, polytope.add_reserves(), dict[int, int]()
+    engine = polytope.engine
+    reserves = polytope.add_reserves()
+    cells: dict[int, int] = {}
     for row in room:
         column = {len(caps) + row: -polytope.factors[len(caps) + row]}
         cells[engine.add_cell(column | ({caps[row]: 1} if row in caps else {}), family=-1)] = row
@@ -169,7 +172,8 @@ def _smallest_relaxation(instance: Instance, *, supplies: bool) -> Json | None:
 
 def _relaxation_within(instance: FlexibleInstance) -> Json:
     """A smallest relaxation within the instance's limits, or the proof that there is none."""
-    flex, limits = instance.flex, {"limits": multipliers_json(instance.flex)}
+    flex = instance.flex
+    limits = {"limits": multipliers_json(instance.flex)}
     if found := _least_moves(instance, {instance.row_index[r]: most for r, most in flex.items()}):
         return limits | found
     loosest = [row._replace(bound=row.bound + flex.get(row.label, 0)) for row in instance.rows]

@@ -100,7 +100,9 @@ class Eating:
         if reserves is not None:
             polytope = Polytope(polytope.instance, polytope.rows)
         barred = barred or {}
-        self._polytope, self._engine, self._foresight = polytope, polytope.engine, foresight
+        self._polytope = polytope
+        self._engine = polytope.engine
+        self._foresight = foresight
         self._instance = instance = polytope.instance
         # The engine's rates are whole numbers, so its unit of time is this many of the rule's.
         self._unit = lcm(*{pace.speed.denominator for pace in set(instance.paces)})
@@ -133,8 +135,11 @@ class Eating:
         self, barred: dict[int, frozenset[int]]
     ) -> Iterator[tuple[Cohort, list[list[int]]]]:
         """Group the agents by their open objects, and within that, into identical agents."""
-        instance, owner_key = self._instance, self._polytope.own.owner_key
-        listed, paces, full = instance.listed, instance.paces, self._foresight is Foresight.FULL
+        instance = self._instance
+        owner_key = self._polytope.own.owner_key
+        listed = instance.listed
+        paces = instance.paces
+        full = self._foresight is Foresight.FULL
         states: dict[object, tuple[tuple[Crowd, ...], set[frozenset[int]], list[list[int]]]] = {}
         for members, crowds, allowed in self._polytope.types:
             alike: dict[object, list[int]] = {}
@@ -172,13 +177,18 @@ class Eating:
     ) -> None:
         if not cohort.allowed:
             raise StrandedError
-        instance, own = self._instance, self._polytope.own
-        state, full = _TypeState(cohort, set(cohort.allowed)), self._foresight is Foresight.FULL
+        instance = self._instance
+        own = self._polytope.own
+        state = _TypeState(cohort, set(cohort.allowed))
+        full = self._foresight is Foresight.FULL
         for agents in groups:
-            first, owner = agents[0], self._polytope.add_owner(cohort, agents)
-            pace, closed = instance.paces[first], barred.get(first, frozenset())
+            first = agents[0]
+            owner = self._polytope.add_owner(cohort, agents)
+            pace = instance.paces[first]
+            closed = barred.get(first, frozenset())
             speed = int(pace.speed * self._unit)
-            classes, rate = instance.classes(first), speed * len(agents)
+            classes = instance.classes(first)
+            rate = speed * len(agents)
             eater = _Eater(agents, state, classes, speed, rate, closed, owner)
             self._by_pace.setdefault(pace, []).append(eater)
             eater.only_caps = bool(owner) and not full and own.only_caps(first)
@@ -224,10 +234,12 @@ class Eating:
 
     def _move_on(self, eaters: Iterable[_Eater]) -> None:
         """Move each eater to the pool for her next class that has an open object."""
-        rates, now = self._rates, len(self._times) - 1
+        rates = self._rates
+        now = len(self._times) - 1
         objects: Tie
         for eater in eaters:
-            available, barred = eater.state.open, eater.barred
+            available = eater.state.open
+            barred = eater.barred
             for tie in eater.classes:
                 if len(tie) == 1:
                     if tie[0] in available and tie[0] not in barred:
@@ -239,7 +251,8 @@ class Eating:
                 raise StrandedError
             source = None if eater.owner else eater.state.pools.get(objects)
             source = source or self._add_pool(eater, objects)
-            eater.source, eater.since = source, now
+            eater.source = source
+            eater.since = now
             source.eaters[eater] = None
             rates[source.pool] = rates.get(source.pool, 0) + eater.rate
 
@@ -252,7 +265,8 @@ class Eating:
 
     def _close(self, block: Block) -> None:
         """Close the objects that the block prices out, and move on those who have none left."""
-        polytope, sources = self._polytope, []
+        polytope = self._polytope
+        sources = []
         closed: list[tuple[_TypeState, Iterable[int]]] = []
         for pool, cells in self._engine.accept(block).items():
             if pool in self._by_reserve:

@@ -11,7 +11,8 @@ from math import gcd, lcm
 from checkers.model.instance import Instance, Tie
 from csr_exact.certificates import Json, allocation_json
 
-MOST_AGENTS, MOST_OBJECTS = 8, 6
+MOST_AGENTS = 8
+MOST_OBJECTS = 6
 _ITEMS = [[o for o in range(MOST_OBJECTS) if mask >> o & 1] for mask in range(1 << MOST_OBJECTS)]
 
 
@@ -59,7 +60,8 @@ def _bottleneck(groups: Sequence[_RankingGroup], stock: Sequence[int], end: int)
         unions.update([mask | group.eating for mask in unions])
     first = (end, 0)
     for mask in unions - {0}:
-        total, count = sum([stock[item] for item in _ITEMS[mask]]), 0
+        total = sum([stock[item] for item in _ITEMS[mask]])
+        count = 0
         for group in groups:
             if group.eating | mask == mask:
                 total, count = total + group.size * group.since, count + group.size
@@ -83,7 +85,9 @@ def _augment(
                 found = [item for item in _ITEMS[holder.eating] if item not in takers]
                 takers.update(dict.fromkeys(found, (holder, last)))
                 queue += found
-    chain, item, amount = [], last, min(most, stock[last])
+    chain = []
+    item = last
+    amount = min(most, stock[last])
     while (source := takers[item][1]) is not None:
         chain.append((takers[item][0], source, item))
         amount, item = min(amount, takers[item][0].eaten[source]), source
@@ -103,7 +107,8 @@ def _text(top: int, bottom: int) -> str:
 
 def few_objects_outcome(instance: Instance) -> Json | None:
     """As `find_outcome`; None if an agent runs out of objects, which needs the general method."""
-    count, objects = len(instance.agents), instance.objects
+    count = len(instance.agents)
+    objects = instance.objects
     # Each closing divides by a count of agents, and closes at least one object.
     unit: int = lcm(*range(1, count + 1)) ** len(objects)
     stock = [unit * (count if supply is None else int(supply)) for supply in instance.supplies]
@@ -112,8 +117,10 @@ def few_objects_outcome(instance: Instance) -> Json | None:
         if ranking not in by_ranking:
             by_ranking[ranking] = _RankingGroup(instance.classes(agent))
         by_ranking[ranking].size += 1
-    groups, steps = list(by_ranking.values()), []
-    available, now = (1 << len(objects)) - 1, 0
+    groups = list(by_ranking.values())
+    steps = []
+    available = (1 << len(objects)) - 1
+    now = 0
     while now < unit:
         if not all(group.eating or group.move_on(available, now) for group in groups):
             return None

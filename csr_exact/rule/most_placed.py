@@ -62,7 +62,8 @@ def is_blocked_by_supplies(instance: Instance, allocation: Allocation) -> bool:
         for item in own:
             holders.setdefault(item, []).append(agent)
             given[item] += row[item]
-    seen, reached = set(queue), set[int]()
+    seen = set(queue)
+    reached: set[int] = set()
     for agent in queue:
         for item in set(acceptable(instance, agent)) - reached:
             supply = instance.supplies[item]
@@ -81,12 +82,14 @@ def _least_unplaced(instance: Instance, blocks: tuple[Block, ...], tick: Tick) -
     it is blocked.
     """
     total = instance.total_demand(range(len(instance.agents)))
-    unplaced, rows = Row("unplaced", "", blocks, 0), instance.rows
+    unplaced = Row("unplaced", "", blocks, 0)
+    rows = instance.rows
     if isinstance(rows, CappedRows):
         polytope = Polytope(instance, rows.after([unplaced, *rows.stored]), OWN_KINDS)
     else:
         polytope = Polytope(instance, [unplaced, *rows], OWN_KINDS)
-    engine, reserves = polytope.engine, polytope.add_reserves()
+    engine = polytope.engine
+    reserves = polytope.add_reserves()
     if tick:
         engine.report = lambda _: tick()
     loosening = engine.add_cell({polytope.rows.index(unplaced): -1}, family=-1)
@@ -202,7 +205,8 @@ def placing_face(instance: Instance) -> PlacingFace | None:
 
 def _solved(instance: Instance, tick: Tick) -> Placement | None:
     assert instance.outside is not None, "without an outside option, everyone is placed"
-    agents, outside = range(len(instance.agents)), instance.outside
+    agents = range(len(instance.agents))
+    outside = instance.outside
     wanted = [frozenset(acceptable(instance, agent)) for agent in agents]
     narrow = (*(own | {outside} for own in wanted), *instance.allowed[len(agents) :])
     if narrow == instance.allowed or never_worth_less(instance):

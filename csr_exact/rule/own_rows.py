@@ -94,7 +94,8 @@ class OwnRows:
 
     def label(self, agent: int, number: int) -> str:
         """The label of the row that one of her limits stands for."""
-        rows, instance = self._rows.get(agent, []), self._instance
+        rows = self._rows.get(agent, [])
+        instance = self._instance
         if number < len(rows):
             return rows[number].label
         return f"cap: {instance.agents[agent]} at {instance.objects[number - len(rows)]}"

@@ -34,7 +34,8 @@ class Polytope:
     """
 
     def __init__(self, instance: Instance, rows: Sequence[Row], own: Container[str] = ()) -> None:
-        self.instance, self.own = instance, OwnRows(instance, rows, own)
+        self.instance = instance
+        self.own = OwnRows(instance, rows, own)
         self.rows = rows = [*self.own.shared, *chain.from_iterable(self.own.private.values())]
         self._terms = limits.Meter(COLUMN_TERMS, "for the solver, the size of all types' columns")
         terms = limits.Meter(SOLVER_TERMS, "for the solver, the count of coefficients")
@@ -102,7 +103,8 @@ class Polytope:
             self._layouts[key] = LimitLayout(limit_of, cells, own_limits.bounds)
         private = {}
         for row in self._private.get(agents[0], ()):
-            weights, factor = self.rows[row].blocks[0][1], self.factors[row]
+            weights = self.rows[row].blocks[0][1]
+            factor = self.factors[row]
             items = [item for item in weights if item in cohort.allowed]
             scaled = (int(weights[item] * factor) for item in items)
             private[row] = dict(zip(self.cells(cohort, items), scaled, strict=True))
@@ -134,7 +136,8 @@ class Polytope:
 
     def add_reserves(self) -> dict[int, Number]:
         """Add a pool for each type, over all its objects, and return the masses for `fill`."""
-        instance, owner_key = self.instance, self.own.owner_key
+        instance = self.instance
+        owner_key = self.own.owner_key
         width = {cohort.crowds: len(cohort.allowed) for cohort in self.types}
         limits.enforce(sum(width.values()), SOLVER_CELLS, "agent types x objects")
         masses: dict[int, Number] = {}
@@ -153,7 +156,8 @@ class Polytope:
         """The allocation that shares each type's reserve equally among its agents' demands."""
         table: Table = [{} for _ in self.instance.listed]
         for cohort, pool in zip(self._reserved, pools, strict=True):
-            amounts, total = self.amounts(pool, time), self.instance.total_demand(cohort.members)
+            amounts = self.amounts(pool, time)
+            total = self.instance.total_demand(cohort.members)
             rows: dict[int, dict[int, fmpq]] = {}  # by demand
             for agent in cohort.members:
                 if (demand := self.instance.demands[agent]) not in rows:

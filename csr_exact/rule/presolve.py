@@ -55,7 +55,8 @@ def with_full_hands(instance: Instance, presolved: Presolved) -> Presolved:
     hands = {row.label: row for row in stored if _is_full_hand(instance, row)}
     if not hands:
         return presolved
-    barred, everything = dict(presolved.barred), frozenset(range(len(instance.objects)))
+    barred = dict(presolved.barred)
+    everything = frozenset(range(len(instance.objects)))
     for row in hands.values():
         crowd, weights = row.blocks[0]
         others = everything.difference(weights)
@@ -71,7 +72,8 @@ def with_full_hands(instance: Instance, presolved: Presolved) -> Presolved:
 
 
 def presolve(instance: Instance) -> Presolved:
-    width, selector = len(instance.objects), len(instance.agents)
+    width = len(instance.objects)
+    selector = len(instance.agents)
     extremes: dict[int, tuple[Number, Number]] = {}  # by the identity of shared coefficients
 
     @cache
@@ -80,7 +82,9 @@ def presolve(instance: Instance) -> Presolved:
 
     # Every permitted assignment keeps within the supplies.
     listed = bool(instance.permitted) and any(row.kind == "permitted" for row in instance.rows)
-    rows, forbidding, only_ceilings = [], [], True
+    rows = []
+    forbidding = []
+    only_ceilings = True
     for row in stored_rows(instance.rows):
         most: Number = 0
         positive = True

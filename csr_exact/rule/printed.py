@@ -73,7 +73,8 @@ class PaperLP:
     """LP(S, F, l) of the paper's Figure 1. The variables are x, then h, then lambda."""
 
     def __init__(self, instance: Instance) -> None:
-        self.instance, self.agents = instance, range(len(instance.agents))
+        self.instance = instance
+        self.agents = range(len(instance.agents))
         self.cells = [(i, o) for i, allowed in enumerate(instance.allowed) for o in sorted(allowed)]
         limits.enforce(
             len(self.cells), PRINTED_CELLS, "for the printed algorithm, agents x objects"
@@ -107,11 +108,13 @@ class PaperLP:
     ) -> LPResult:
         rows: list[tuple[list[Number], str, Number]] = []
         for agent in self.agents:
-            share, least = self.share(agent, thresholds[agent]), self.share(agent, 0)
+            share = self.share(agent, thresholds[agent])
+            least = self.share(agent, 0)
             share[len(self.cells) + agent] = -1
             # An agent outside S keeps an empty row, so that rows line up for the warm start.
             if agent in chosen:
-                least[len(self.cells) + agent], least[-1] = 1, -1
+                least[len(self.cells) + agent] = 1
+                least[-1] = -1
             rows += [(share, ">=", 0), (least, ">=", 0)]
         objective: list[Number] = [*[0] * (len(self.cells) + len(self.agents)), 1]
         program = Program(True, objective, rows + self.feasible_rows(promises), frozenset())
@@ -126,7 +129,8 @@ def run_printed(
     """Run Algorithm 1. Algorithm 2 tries to remove agents in `order` (default: as listed)."""
     instance = as_instance(form)
     instance.refuse(EXTENSIONS, "the algorithm as the paper prints it")
-    lp, names = PaperLP(instance), instance.agents
+    lp = PaperLP(instance)
+    names = instance.agents
     if order is not None and sorted(order) != sorted(names):
         raise ValueError("order must name every agent once")
     thresholds = [1] * len(names)
@@ -137,7 +141,8 @@ def run_printed(
         if result.value is None or result.primal is None:
             solve_instance(instance)  # raises InfeasibleError, with the proof
             raise AssertionError("the two methods disagree on feasibility")
-        value, current = result.value, dict(zip(names, thresholds, strict=True))
+        value = result.value
+        current = dict(zip(names, thresholds, strict=True))
         if value == instance.demand:
             rounds.append(Round(value, current, [], []))
             allocation: dict[str, dict[str, Fraction]] = {name: {} for name in names}

@@ -25,7 +25,8 @@ def counts_placements(instance: Instance, row: Row) -> bool:
 
 def with_shadows(instance: Instance) -> Instance:
     """The same instance, in which the shadow of object o is o plus the number of objects."""
-    width, agents = len(instance.objects), range(len(instance.agents))
+    width = len(instance.objects)
+    agents = range(len(instance.agents))
 
     def doubled(row: Row) -> Row:
         if counts_placements(instance, row):
@@ -33,7 +34,8 @@ def with_shadows(instance: Instance) -> Instance:
         blocks = ((crowd, {**ws, **{o + width: ws[o] for o in ws}}) for crowd, ws in row.blocks)
         return row._replace(blocks=tuple(blocks))
 
-    listed, allowed = [], []
+    listed = []
+    allowed = []
     for agent in agents:
         wanted = set(acceptable(instance, agent))
         named = instance.allowed[agent].union(*instance.listed[agent])

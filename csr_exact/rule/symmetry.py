@@ -17,7 +17,8 @@ from csr_exact.exact import Table
 
 
 def _identical_agents(instance: Instance, rows: Sequence[Row]) -> list[list[int]]:
-    trades, twins = Trades(instance), []
+    trades = Trades(instance)
+    twins = []
     for cohort in instance.partition(row for row in rows if row.stated):
         alike: dict[tuple[Pace, tuple[Tie, ...]], list[list[int]]] = {}
         for agent in cohort.members:
@@ -39,7 +40,8 @@ def _average_weights(
     for assignment in instance.permitted:
         rest = tuple(item for agent, item in enumerate(assignment) if agent not in group)
         orbits[assignment] = (rest, tuple(sorted(assignment[agent] for agent in group)))
-    sizes, first = Counter(orbits.values()), len(instance.objects)
+    sizes = Counter(orbits.values())
+    first = len(instance.objects)
     totals = dict.fromkeys(sizes, fmpq(0))
     for choice, weight in weights.items():
         totals[orbits[instance.permitted[choice - first]]] += weight

@@ -41,7 +41,8 @@ class BasicVariable:
 
     def __init__(self, slot: int, pool: int, cell: int, scale: int) -> None:
         self.slot = slot  # a unique number, which breaks ties
-        self.pool, self.cell = pool, cell
+        self.pool = pool
+        self.cell = cell
         self.inverse: dict[int, int] = {}
         self.limit: Limit | None = None  # the owner's limit that covers its cell
         self.denominator = 1
@@ -64,7 +65,8 @@ class Basis:
         self.first_slacks = []
         for row, bound in enumerate(bounds):
             slack = BasicVariable(row, SLACK, row, scale)
-            slack.inverse[row], slack.base = 1, bound
+            slack.inverse[row] = 1
+            slack.base = bound
             self.first_slacks.append(slack)
         # For each row of A, the variables whose inverse has an entry there, and some that once had.
         self._users = [{slack} for slack in self.first_slacks]
@@ -96,7 +98,8 @@ class Basis:
         result = {basic: amount * basic.denominator for basic, amount in keys.items()}
         for row, coefficient in column.items():
             if coefficient:
-                users, stale = self._users[row], []
+                users = self._users[row]
+                stale = []
                 for basic in users:
                     if entry := basic.inverse.get(row):
                         result[basic] = result.get(basic, 0) + entry * coefficient
@@ -123,7 +126,8 @@ class Basis:
         if new.denominator == 1 and len(new.inverse) > 8:
             self._eliminate_as_flow(new, entries)
             return
-        current, changed = self.current, set(entries)
+        current = self.current
+        changed = set(entries)
         for basic, entry in entries.items():
             if basic is not new:
                 _eliminate(current(basic), entry, new)
@@ -136,7 +140,8 @@ class Basis:
         There, the pivot row is usually either disjoint from another row or contained in it, so
         whole dictionaries can be added or removed with no arithmetic.
         """
-        joined, left = {new}, set()
+        joined = {new}
+        left = set()
         signed = {1: new.inverse, -1: {row: -entry for row, entry in new.inverse.items()}}
         for basic, entry in entries.items():
             if basic is new:
@@ -171,7 +176,8 @@ class Basis:
         return set[BasicVariable]().union(*self._users)
 
     def delete(self, basic: BasicVariable) -> None:
-        basic.inverse, basic.slope = {}, 0
+        basic.inverse = {}
+        basic.slope = 0
         basic.stamp += 1
 
 
@@ -183,7 +189,8 @@ class Limit(BasicVariable):
     def __init__(self, owner: int, number: int, row: int, cells: Sequence[int], bound: int) -> None:
         super().__init__(-row - 1, SLACK, row, 1)
         self.owner, self.number = owner, number  # the owner's index, and the number in her layout
-        self.cells, self.bound = cells, bound
+        self.cells = cells
+        self.bound = bound
         self.under: list[BasicVariable] = []  # the basic columns on its cells
         self.tight = False  # its slack is not basic
         self.fixed = False  # its slack must stay zero; if it is not tight, it is redundant
@@ -194,14 +201,19 @@ class Limit(BasicVariable):
         self.slope = 0
         if self.tight or self.fixed:
             return
-        top, slope, bottom = 0, 0, 1
+        top = 0
+        slope = 0
+        bottom = 1
         for basic in self.under:
             denominator = basis.current(basic).denominator
             top = top * denominator + basic.base * bottom
             slope = slope * denominator + basic.slope * bottom
             bottom *= denominator
-        self.base, self.slope = self.bound * bottom * basis.scale - top, -slope
-        self.denominator, self.scale, self.epoch = bottom, basis.scale, -1
+        self.base = self.bound * bottom * basis.scale - top
+        self.slope = -slope
+        self.denominator = bottom
+        self.scale = basis.scale
+        self.epoch = -1
 
     def as_variable(self, basis: Basis) -> BasicVariable:
         """The slack with its row of the inverse, which is needed only as it leaves the basis."""
@@ -216,8 +228,10 @@ class Limit(BasicVariable):
 def _eliminate(basic: BasicVariable, entry: int, pivot: BasicVariable) -> None:
     """Subtract a multiple of the pivot row, so that the entering column's `entry` becomes zero."""
     common = gcd(entry, pivot.denominator)
-    keep, take = pivot.denominator // common, entry // common
-    inverse, old = basic.inverse, basic.inverse.get
+    keep = pivot.denominator // common
+    take = entry // common
+    inverse = basic.inverse
+    old = basic.inverse.get
     if keep == 1:
         for row, value in pivot.inverse.items():
             if updated := old(row, 0) - take * value:

@@ -106,7 +106,9 @@ def _install(tableau: Tableau, start: WarmStart, columns: list[_Part], sides: li
 
 def optimize(program: Program, warm_start: WarmStart | None = None) -> LPResult:
     """As `solve_lp`, but with no verification. Free variables and equations are split in two."""
-    n, m, sense = len(program.objective), len(program.rows), 1 if program.maximize else -1
+    n = len(program.objective)
+    m = len(program.rows)
+    sense = 1 if program.maximize else -1
     columns = [(j, 1) for j in range(n)] + [(j, -1) for j in sorted(program.free)]
     signs = {"<=": (1,), ">=": (-1,), "==": (1, -1)}
     sides = [(i, sign) for i, row in enumerate(program.rows) for sign in signs[row[1]]]

@@ -25,21 +25,27 @@ class OwnerIndex:
     """For each cell, the owners who have it, who could add to it, and who could give some up."""
 
     def __init__(self, cells: int) -> None:
-        self._has, self._can_add, self._can_give = [0] * cells, [0] * cells, [0] * cells
+        self._has = [0] * cells
+        self._can_add = [0] * cells
+        self._can_give = [0] * cells
 
     def add_cell(self) -> None:
         for masks in (self._has, self._can_add, self._can_give):
             masks.append(0)
 
     def include(self, owner: Owner, cells: Iterable[int]) -> None:
-        has, can_add, bit = self._has, self._can_add, 1 << owner.index
+        has = self._has
+        can_add = self._can_add
+        bit = 1 << owner.index
         for cell in cells:
             if not has[cell] & bit:
                 has[cell] |= bit
                 can_add[cell] |= bit
 
     def exclude(self, owner: Owner, cells: Iterable[int]) -> None:
-        has, can_add, bit = self._has, self._can_add, 1 << owner.index
+        has = self._has
+        can_add = self._can_add
+        bit = 1 << owner.index
         for cell in cells:
             has[cell] ^= bit
             if can_add[cell] & bit:
@@ -47,9 +53,11 @@ class OwnerIndex:
 
     def update(self, owner: Owner, cell: int) -> None:
         """Record that a column on this cell entered or left the basis, or its limit changed."""
-        limit, bit = owner.limit(cell), 1 << owner.index
+        limit = owner.limit(cell)
+        bit = 1 << owner.index
         if limit is not None and len(limit.cells) == 1:
-            gives, adds = bool(limit.under) and not limit.fixed, not (limit.tight or limit.fixed)
+            gives = bool(limit.under) and not limit.fixed
+            adds = not (limit.tight or limit.fixed)
             if adds != bool(self._can_add[cell] & bit) and self._has[cell] & bit:
                 self._can_add[cell] ^= bit
         else:

@@ -59,7 +59,8 @@ class Owner:
     )
 
     def __init__(self, index: int, layout: LimitLayout, size: int) -> None:
-        self.index, self.layout = index, layout
+        self.index = index
+        self.layout = layout
         self.size = size  # she stands for so many agents, so her bounds are that many times larger
         self.choosing = False  # whether some pool of hers has several cells, and needs pricing
         self.rows: Mapping[int, Mapping[int, int]] = {}  # her private rows' coefficients, by cell
@@ -84,7 +85,9 @@ class Owner:
         """
         if self._tree:
             return self._tree
-        tree, keys, reached = self._tree, self.keys, set()
+        tree = self._tree
+        keys = self.keys
+        reached = set()
         keys.clear()
         tight: dict[int, list[tuple[BasicVariable, Limit]]] = {}
         for pool, basics in self.basics.items():

@@ -52,7 +52,8 @@ class Parametric(SimplexState):
 
         Returns False if its owner's limits leave no room for the mass.
         """
-        basis, owner = self._basis, self._owner_of[pool]
+        basis = self._basis
+        owner = self._owner_of[pool]
         slacks = basis.first_slacks
         portion = mass if owner.layout is NO_LIMITS else min(mass, owner.size * basis.scale)
 
@@ -133,13 +134,12 @@ class Parametric(SimplexState):
 
     def run(self, end: fmpq | int) -> Block | None:
         """Move time on to `end`. If the rows stop it earlier, return the `Block` that says why."""
-        ratio_test, basis, until = (
-            self._ratio_test,
-            self._basis,
-            (int(end.numerator), int(end.denominator)),
-        )
+        ratio_test = self._ratio_test
+        basis = self._basis
+        until = (int(end.numerator), int(end.denominator))
         basis.epoch += 1
-        since, stalled = ratio_test.now, 0
+        since = ratio_test.now
+        stalled = 0
         patience = STALL_PIVOTS_PER_ROW * (self._rows + len(self._limits))
         while ratio_test.advance(until):
             moved = ratio_test.now is not since

@@ -39,7 +39,9 @@ class ParametricFlow:
 
     def __init__(self, scale: int, changes: Iterable[int], tick: Callable[[], None]) -> None:
         """`changes` has every source's start and finish. `tick` is called as the work goes on."""
-        self.scale, self.now, self._tick = scale, 0, tick
+        self.scale = scale
+        self.now = 0
+        self._tick = tick
         self.room: list[dict[int, int]] = []  # by node, how much more can go to each neighbour
         self.excess: list[int] = []
         self._sources: dict[int, Source] = {}
@@ -63,7 +65,8 @@ class ParametricFlow:
         return node
 
     def add_edge(self, tail: int, head: int, capacity: int) -> None:
-        self.room[tail][head], self.room[head][tail] = capacity, 0
+        self.room[tail][head] = capacity
+        self.room[head][tail] = 0
 
     def push(self, tail: int, head: int, amount: int) -> None:
         self.room[tail][head] -= amount
@@ -77,7 +80,8 @@ class ParametricFlow:
         for node in nodes:
             if source := self._sources.get(node):
                 if source not in gains:
-                    start, finish = source.start * self.scale, source.finish * self.scale
+                    start = source.start * self.scale
+                    finish = source.finish * self.scale
                     span = min(max(new, start), finish) - min(max(old, start), finish)
                     gains[source] = source.rate * span
                 self.excess[node] += gains[source]
@@ -96,7 +100,8 @@ class ParametricFlow:
 
         The search stops early once it has found ample room.
         """
-        room, excess = self.room, self.excess
+        room = self.room
+        excess = self.excess
         region = frontier = set(active)
         wanted = 2 * sum(map(excess.__getitem__, active))
         while frontier and wanted > 0:
@@ -108,9 +113,12 @@ class ParametricFlow:
 
     def _distances(self, region: set[int]) -> dict[int, int]:
         """For the nodes that have a path within the region to one with room, its length."""
-        room, excess = self.room, self.excess
+        room = self.room
+        excess = self.excess
         frontier = {node for node in region if excess[node] < 0}
-        unseen, distances, steps = region - frontier, {}, 0
+        unseen = region - frontier
+        distances = {}
+        steps = 0
         while frontier:
             distances.update(dict.fromkeys(frontier, steps))
             frontier = {
@@ -125,8 +133,11 @@ class ParametricFlow:
 
     def _push_and_relabel(self, active: Iterable[int], heights: dict[int, int]) -> None:
         """Push excess downhill in waves, until so many nodes have risen that heights are stale."""
-        room, excess, top = self.room, self.excess, len(heights)
-        waiting, rises = [node for node in active if node in heights], 0
+        room = self.room
+        excess = self.excess
+        top = len(heights)
+        waiting = [node for node in active if node in heights]
+        rises = 0
         while waiting and 2 * rises < top:
             at_height = defaultdict(list)
             for node in waiting:
@@ -134,7 +145,9 @@ class ParametricFlow:
             waiting = []
             for height in range(max(at_height), -1, -1):
                 for node in at_height[height]:
-                    left, lowest, edges = excess[node], top, room[node]
+                    left = excess[node]
+                    lowest = top
+                    edges = room[node]
                     for other, free in edges.items():
                         if not free:
                             continue
@@ -177,7 +190,8 @@ class ParametricFlow:
 
     def _admit(self) -> None:
         """Let the new nodes, and any that they block, sink to a layer that has room for them."""
-        sinking, time = set(self._added), self._layers[0].time
+        sinking = set(self._added)
+        time = self._layers[0].time
         self._added = []
         for layer in self._layers:
             self._shift(sinking, time, layer.time)
@@ -257,7 +271,8 @@ def _cancel_cycles(room: list[dict[int, int]], nodes: set[int]) -> None:
         for other in room[node]:
             if other > node or not (room[node][other] and room[other][node]):
                 continue
-            own, theirs = _to_root(parent, node), _to_root(parent, other)
+            own = _to_root(parent, node)
+            theirs = _to_root(parent, other)
             if own[-1] == theirs[-1]:
                 while len(own) > 1 and len(theirs) > 1 and own[-2] == theirs[-2]:
                     own.pop()

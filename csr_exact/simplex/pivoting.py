@@ -20,7 +20,8 @@ class SimplexState:
         self._ratio_test = RatioTest(self._basis)
         self._rows = len(bounds)
         self._pools = Pools(len(bounds))
-        self._columns, self._owner_of = self._pools.columns, self._pools.owner_of
+        self._columns = self._pools.columns
+        self._owner_of = self._pools.owner_of
         self._owners = self._pools.owners
         self.cells = self._pools.cells  # by pool, the cells that it may still use
         self._limits: list[Limit] = []
@@ -80,7 +81,8 @@ class SimplexState:
         if number is None:
             return None
         if number not in owner.limits:
-            row, bound = self._rows + len(self._limits), owner.layout.bounds[number] * owner.size
+            row = self._rows + len(self._limits)
+            bound = owner.layout.bounds[number] * owner.size
             owner.limits[number] = Limit(
                 owner.index, number, row, owner.layout.cells[number], bound
             )
@@ -107,7 +109,9 @@ class SimplexState:
 
     def _refresh(self, changed: Iterable[BasicVariable], *others: Limit | None) -> None:
         """Queue the changed variables again, with the slacks of their limits and of `others`."""
-        refresh, stocked, stock = self._ratio_test.refresh, self._pools.stocked, self._pools.stock
+        refresh = self._ratio_test.refresh
+        stocked = self._pools.stocked
+        stock = self._pools.stock
         if not (stocked or self._limits):
             for basic in changed:
                 refresh(basic)
@@ -127,7 +131,8 @@ class SimplexState:
 
     def _solve(self, column: Mapping[int, int], keys: Mapping[BasicVariable, int]) -> Entries:
         """Multiply a column by the inverse. `keys` are the basic columns that it displaces."""
-        load, private = dict(column), self._pools.row_owners
+        load = dict(column)
+        private = self._pools.row_owners
         for key, amount in keys.items():
             own = self._column(key.pool, key.cell) if private else self._columns[key.cell]
             for row, coefficient in own.items():
@@ -148,7 +153,8 @@ class SimplexState:
             limit = self.limit(cell)
             column: Mapping[int, int] = {} if limit else {cell: 1}
         else:
-            limit, column = self._owner_of[pool].limit(cell), self._column(pool, cell)
+            limit = self._owner_of[pool].limit(cell)
+            column = self._column(pool, cell)
             self._absorb(keys, pool, 1)
         if limit and limit.tight:
             self._owners[limit.owner].tree()
@@ -157,7 +163,8 @@ class SimplexState:
         return self._solve(column, keys), limit
 
     def _pivot(self, leaving: LeavingVariable, candidate: EnteringColumn) -> None:
-        (variable, filled), (entry, pool, (cell,)) = leaving, candidate
+        (variable, filled) = leaving
+        (entry, pool, (cell,)) = candidate
         entries, limit = self._entries(candidate)
         entries[variable] = entry
         relieved = variable.limit

@@ -201,7 +201,8 @@ class Pools:
         candidate = None
         for limit, multiplier in limits.items():
             if multiplier < bar and not limit.fixed:
-                candidate, bar = EnteringColumn(multiplier, SLACK, [limit.cell]), multiplier
+                candidate = EnteringColumn(multiplier, SLACK, [limit.cell])
+                bar = multiplier
         _surcharge(prices, surcharges, 1)
         for pool, price in paid.items():
             cells = self.cells[pool]
@@ -231,7 +232,10 @@ class Pools:
 
         A cell with room in all its rows is worth a short search, as it keeps the inverse sparse.
         """
-        first, patience, price, variable = None, PATIENCE, prices.__getitem__, leaving.variable
+        first = None
+        patience = PATIENCE
+        price = prices.__getitem__
+        variable = leaving.variable
         for index in owners:
             ((pool, basics),) = self.owners[index].basics.items()
             paid = prices[basics[0].cell] - (variable.denominator if basics[0] is variable else 0)
@@ -264,7 +268,8 @@ class Pools:
             if count >= batch and (found or to_beat):
                 self._turn = index
                 break
-            owner, bar = self.owners[index], to_beat
+            owner = self.owners[index]
+            bar = to_beat
             if len(found) == most:
                 bar = found[-1][0] + (owner.last_entry < found[-1][1])
             plain = not owner.limits and not own >> index & 1

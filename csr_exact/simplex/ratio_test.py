@@ -39,7 +39,8 @@ class RatioTest:
 
     def _pop(self, key: int) -> list[tuple[_Event, Time]]:
         """Take the current events with this key off the queue, each with its exact time."""
-        later, found = self._later, []
+        later = self._later
+        found = []
         while later and later[0][0] == key:
             event = heappop(later)
             if event[2] == event[3].stamp:
@@ -49,7 +50,8 @@ class RatioTest:
 
     def advance(self, end: Time) -> bool:
         """Move to the next time at which a variable reaches zero. False if none does by `end`."""
-        later, due = self._later, self._due
+        later = self._later
+        due = self._due
         for queue in (later, due):
             while queue and queue[0][2] != queue[0][3].stamp:
                 heappop(queue)
@@ -65,7 +67,8 @@ class RatioTest:
                 for event, _ in close:
                     heappush(later, event)
                 return False
-            self.now, self._now_key = first, key
+            self.now = first
+            self._now_key = key
         now = self.now
         for event, time in close:
             if time == now or time[0] * now[1] == now[0] * time[1]:

@@ -18,7 +18,8 @@ _ZERO = fmpq(0)
 class Tableau:
     def __init__(self, rows: Sequence[Sequence[fmpq | int]], gains: Sequence[fmpq | int]) -> None:
         """Each row is its coefficients followed by its bound."""
-        self.m, self.n = len(rows), len(gains)
+        self.m = len(rows)
+        self.n = len(gains)
         self._matrix = fmpq_mat([*map(list, rows), [*(-gain for gain in gains), 0]])
         self.nonbasic = list(range(self.n))
         self.basic = list(range(self.n, self.n + self.m))
@@ -32,9 +33,11 @@ class Tableau:
 
     def _pivot(self, i: int, j: int) -> None:
         """Pivot by one rank-one update. Adjusting two entries makes it cover row i and column j."""
-        row, column = self._row(i), self._column(j)
+        row = self._row(i)
+        column = self._column(j)
         pivot = row[j]
-        row[j], column[i] = pivot + 1, pivot - 1
+        row[j] = pivot + 1
+        column[i] = pivot - 1
         self._matrix -= fmpq_mat(self.m + 1, 1, column) * (fmpq_mat(1, self.n + 1, row) / pivot)
         self.basic[i], self.nonbasic[j] = self.nonbasic[j], self.basic[i]
         self.pivots += 1
@@ -50,14 +53,16 @@ class Tableau:
     def make_feasible(self) -> list[fmpq] | None:
         """Dual simplex. Returns a Farkas vector if no basis is feasible."""
         # Keep optimality if the basis has it, as after a change of bounds; otherwise ignore c.
-        priced, stalled = all(cost >= 0 for cost in self._row(self.m)[:-1]), 0
+        priced = all(cost >= 0 for cost in self._row(self.m)[:-1])
+        stalled = 0
         while True:
             values = self._column(self.n)
             negative = [i for i in range(self.m) if values[i] < 0]
             if not negative:
                 return None
             i = min(negative, key=(values if stalled < PATIENCE else self.basic).__getitem__)
-            row, costs = self._row(i), self._row(self.m) if priced else [_ZERO] * self.n
+            row = self._row(i)
+            costs = self._row(self.m) if priced else [_ZERO] * self.n
             ratios = [(costs[j] / -row[j], v, j) for j, v in enumerate(self.nonbasic) if row[j] < 0]
             if not ratios:
                 farkas = self._on_slacks(row)
@@ -77,7 +82,8 @@ class Tableau:
             if not improving:
                 return None
             j = min(improving, key=(costs if stalled < PATIENCE else self.nonbasic).__getitem__)
-            column, values = self._column(j), self._column(self.n)
+            column = self._column(j)
+            values = self._column(self.n)
             ratios = [
                 (values[i] / column[i], v, i) for i, v in enumerate(self.basic) if column[i] > 0
             ]

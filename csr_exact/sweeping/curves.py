@@ -92,7 +92,8 @@ class Sweep:
         """By agent and class. Neighbouring pieces always differ in slope."""
         record = record_of(self.verdict)
         values = {Fraction(t): shares(self.instance, x) for t, x in record.evidence["ends"].items()}
-        ceiling, ts = record.facts[0].relative_to["rows"][0].startswith("max"), sorted(values)
+        ceiling = record.facts[0].relative_to["rows"][0].startswith("max")
+        ts = sorted(values)
         return {
             agent: [
                 _pieces([(t, values[t][agent][n]) for t in ts], ceiling=ceiling)

@@ -32,7 +32,8 @@ _Form = dict[int, Number]  # a linear form in the LP's variables
 # By type and set of cheapest objects: each agent who eats there, and her start and end variables.
 _Pools = dict[tuple[int, Tie], list[tuple[int, int, int]]]
 # The LP's variables are the bound, then time 0, each step's time, the end, and the pools' amounts.
-_BOUND, _START = 0, 1
+_BOUND = 0
+_START = 1
 
 
 def _pools(instance: Instance, steps: Sequence[Mapping[int, Number]]) -> _Pools:
@@ -53,7 +54,8 @@ class _ValidityLP:
     """An LP over the bounds, times and allocations for which fixed multipliers are a proof."""
 
     def __init__(self, instance: Instance, swept: Collection[int], proof: Json) -> None:
-        self.instance, steps = instance, read_steps(instance, proof["steps"]).multipliers
+        self.instance = instance
+        steps = read_steps(instance, proof["steps"]).multipliers
         self.end = _START + len(steps) + 1
         self.size = self.end + 1
         self.pools = _pools(instance, steps)
@@ -84,7 +86,8 @@ class _ValidityLP:
             rest[since], rest[until] = rest.get(since, 0) - 1, rest.get(until, 0) + 1
         amounts = {items[0]: rest}
         for item in items[1:]:
-            amounts[item], rest[self.size] = {self.size: 1}, -1
+            amounts[item] = {self.size: 1}
+            rest[self.size] = -1
             self.size += 1
         if len(items) > 1:
             self.rows.append((rest, ">=", 0))
@@ -131,7 +134,8 @@ def _least_bound(
 ) -> tuple[Fraction, Json]:
     """The tightest feasible bound, and the Farkas multipliers that rule out a tighter one."""
     polytope = Polytope(instance, with_bound(instance, swept, start).rows)
-    engine, masses = polytope.engine, polytope.add_reserves()
+    engine = polytope.engine
+    masses = polytope.add_reserves()
     tightening = engine.add_pool(
         [engine.add_cell({row: polytope.factors[row] for row in swept}, family=-1)]
     )
@@ -165,7 +169,8 @@ def sweep_proof(instance: Instance, swept: Collection[int], progress: Progress |
         there = with_bound(instance, swept, (start + stop) / 2)
         proof = find_outcome(there)
         validity = _ValidityLP(there, swept, proof)
-        first, second = validity.extreme(start, upper=False), validity.extreme(stop, upper=True)
+        first = validity.extreme(start, upper=False)
+        second = validity.extreme(stop, upper=True)
         if first[_BOUND] < second[_BOUND]:
             ends = [validity.end_json(point, sign) for point in (first, second)]
             pieces[first[_BOUND]] = {

@@ -19,7 +19,8 @@ FEW_RANKINGS = 12  # in a list this short, which small steps may not connect, al
 def _steps(ranking: Ranking) -> Iterator[Ranking]:
     """The rankings one step away: adjacent classes swap, or an object joins or leaves a tie."""
     for place, tie in enumerate(ranking):
-        before, after = ranking[:place], ranking[place + 1 :]
+        before = ranking[:place]
+        after = ranking[place + 1 :]
         if after:
             yield (*before, after[0], tie, *after[1:])
         for item in tie:
@@ -41,7 +42,8 @@ def _cuts(ranking: Ranking, objects: int) -> Iterator[Ranking]:
 
 
 def neighbours(orbits: ProfileOrbits, ranking: int) -> list[int]:
-    domain, own = orbits.domain, orbits.rankings[ranking]
+    domain = orbits.domain
+    own = orbits.rankings[ranking]
     steps = [*_steps(own), *(_cuts(own, domain.objects) if domain.unacceptable else ())]
     if domain.is_narrowed and len(orbits.rankings) <= FEW_RANKINGS:
         steps = orbits.rankings
@@ -51,7 +53,8 @@ def neighbours(orbits: ProfileOrbits, ranking: int) -> list[int]:
 
 def _with_settled_agents(orbits: ProfileOrbits, settled: int) -> tuple[list[int], Code]:
     """The rankings that end with the settled agents' objects, and those agents' own rankings."""
-    count, numbered = orbits.domain.objects, list(enumerate(orbits.rankings))
+    count = orbits.domain.objects
+    numbered = list(enumerate(orbits.rankings))
     tail = tuple((item,) for item in range(count - settled, count))
     pool = [n for n, ranking in numbered if ranking[len(ranking) - settled :] == tail]
     firsts = (next((n for n, ranking in numbered if ranking[0] == t), None) for t in tail)
@@ -67,7 +70,8 @@ def over_few_rankings(orbits: ProfileOrbits, settled: int = 0) -> Iterator[list[
     """
     domain = orbits.domain
     pool, others = _with_settled_agents(orbits, settled)
-    allowed, seen = set(pool), set[frozenset[int]]()
+    allowed = set(pool)
+    seen: set[frozenset[int]] = set()
     level = [frozenset([ranking]) for ranking in pool]
     while level and len(level[0]) ** (domain.agents - settled) <= MOST_PROFILES:
         distinct = []
@@ -88,7 +92,8 @@ def over_few_rankings(orbits: ProfileOrbits, settled: int = 0) -> Iterator[list[
 
 def around(orbits: ProfileOrbits, centre: Code, reach: int) -> Iterator[Code]:
     """Profiles in breadth-first order from the centre, until `reach` have been found."""
-    queue, seen = [centre], {centre}
+    queue = [centre]
+    seen = {centre}
     for code in queue:
         yield code
         for agent, ranking in enumerate(code) if len(queue) < reach else ():
@@ -101,7 +106,8 @@ def around(orbits: ProfileOrbits, centre: Code, reach: int) -> Iterator[Code]:
 
 def around_random_profiles(orbits: ProfileOrbits) -> Iterator[list[Code]]:
     """Neighbourhoods of growing size around random profiles, in which agents are often alike."""
-    random, domain = Random(0), orbits.domain
+    random = Random(0)
+    domain = orbits.domain
     for attempt in count():
         centre = [random.randrange(len(orbits.rankings))]
         while len(centre) < domain.agents:

@@ -66,7 +66,9 @@ class _Planner:
         self._budget.check()
         if depth == MOST_DEPTH:
             raise UndecidedError(texts.TREE_TOO_DEEP())
-        formula, needs, cases = self._next_disjunction(assumed), 0, []
+        formula = self._next_disjunction(assumed)
+        needs = 0
+        cases = []
         for mask in self._formulas[formula]:
             case = self.refute(assumed | mask, depth + 1)
             if not case.needs & ~assumed:

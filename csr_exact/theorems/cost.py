@@ -21,7 +21,8 @@ def _listing_work(instance: Instance) -> int:
 
 def entry_work(instance: Instance, axioms: Sequence[str], reports: int = 0) -> int:
     """How many coefficients it takes to check one entry, if agents have so many reports."""
-    agents, objects = len(instance.agents), len(instance.objects)
+    agents = len(instance.agents)
+    objects = len(instance.objects)
     work = len(instance.listed) * (objects + len(instance.permitted))
     work += sum(len(who) * len(what) for row in instance.rows for who, what in row.blocks)
     ranked = sum(objects if reports else len(classes) + 1 for classes in instance.listed[:agents])

@@ -65,7 +65,8 @@ class EfficiencyOracle:
 
     def broken(self, profile: int, point: Vector, tight: Flags) -> Iterator[Formula]:
         """A new premise that one profile's matrix breaks, if any. `tight` flags rows that bind."""
-        encoding, axioms = self.encoding, self.encoding.question.axioms
+        encoding = self.encoding
+        axioms = self.encoding.question.axioms
         if "efficient" in axioms:
             held = point > TOLERANCE
             if (key := (profile, held.tobytes(), tight.tobytes())) not in self._passed:

@@ -96,7 +96,8 @@ class EncodedProfile:
 
 class Encoding:
     def __init__(self, question: Question) -> None:
-        self.question, setting = question, question.setting
+        self.question = question
+        setting = question.setting
         self.orbits = ProfileOrbits(question.domain, question.axioms) if question.domain else None
         self.columns = len(setting.objects) + len(setting.permitted)
         self.cells = len(setting.listed) * self.columns
@@ -146,7 +147,8 @@ class Encoding:
 
     def at(self, profile: int) -> EncodedProfile:
         if profile not in self._encoded:
-            orbits, axioms = self.orbits, self.question.axioms
+            orbits = self.orbits
+            axioms = self.question.axioms
             instance = self.question.instance(
                 orbits.profile(orbits.codes[profile]) if orbits else ()
             )
@@ -172,13 +174,16 @@ class Encoding:
 
     def _add_unused_cells(self, profile: int, encoded: EncodedProfile) -> None:
         """Set to zero each cell that no Pareto-optimal assignment uses, which saves many cases."""
-        instance, axioms = encoded.instance, self.question.axioms
+        instance = encoded.instance
+        axioms = self.question.axioms
         few = len(instance.objects) ** min(sum(instance.demands), 64) <= FEW_ASSIGNMENTS
         if "ex-post-efficient" in axioms:
-            axiom, encoded.optimal = "ex-post-efficient", pareto.optimal_assignments(instance)
+            axiom = "ex-post-efficient"
+            encoded.optimal = pareto.optimal_assignments(instance)
         elif "efficient" in axioms and few and pareto.efficient_is_ex_post_efficient(instance):
             try:
-                axiom, encoded.optimal = "efficient", pareto.optimal_assignments(instance)
+                axiom = "efficient"
+                encoded.optimal = pareto.optimal_assignments(instance)
             except LimitError:
                 return
         else:
@@ -214,7 +219,8 @@ class Encoding:
 
     def _jointly(self, profile: int, code: Code, link: Link, axiom: str) -> Iterator[Formula]:
         assert self.orbits, "misreports need a domain"
-        orbits, domain = self.orbits, self.orbits.domain
+        orbits = self.orbits
+        domain = self.orbits.domain
         truth, lie = (domain.in_full(orbits.profile(c)) for c in (orbits.codes[profile], code))
         for condition in (c for c in JOINT[axiom](truth, lie) if all(c.alternatives)):
             linked = at_links(condition, [Link(profile, domain.unchanged), link])
@@ -253,7 +259,8 @@ class Encoding:
 
     def stated(self, profile: int) -> list[tuple[str, Hypothesis]]:
         """What the user's axioms say throughout this profile's orbit, each with its label."""
-        own, orbits = self.question.own, self.orbits
+        own = self.question.own
+        orbits = self.orbits
         if own and profile not in self._stated:
             self._stated[profile] = []
             for axiom in own.axioms:
@@ -268,7 +275,8 @@ class Encoding:
         return self._stated.get(profile, [])
 
     def _hypotheses(self, profile: int, among: Collection[int]) -> Iterable[Formula]:
-        orbits, distinct = self.orbits, dict[object, Formula]()
+        orbits = self.orbits
+        distinct: dict[object, Formula] = {}
         only = Link(0, Renaming(tuple(range(len(self.question.setting.agents))), ()))
 
         @cache
@@ -295,7 +303,8 @@ class Encoding:
 
     def _small_changes(self, truth: int) -> list[int]:
         assert self.orbits, "misreports need a domain"
-        own, pairs = self.orbits.rankings[truth], enumerate(self.orbits.rankings)
+        own = self.orbits.rankings[truth]
+        pairs = enumerate(self.orbits.rankings)
         return [n for n, other in pairs if small_change(own, other) or small_change(other, own)]
 
     def _relevant_misreports(
@@ -303,7 +312,8 @@ class Encoding:
     ) -> Callable[[int], Iterable[int]]:
         """A function from a true ranking to the misreports that may matter."""
         assert self.orbits, "misreports need a domain"
-        axioms, orbits = self.question.axioms, self.orbits
+        axioms = self.question.axioms
+        orbits = self.orbits
         # On these domains, a mechanism that no small change can manipulate is strategyproof.
         domain = orbits.domain
         full = domain.kind in ("strict", "ties") and not (domain.is_narrowed or domain.unacceptable)
@@ -319,7 +329,8 @@ class Encoding:
     ) -> list[Formula]:
         """The premises that involve only these profiles. `whole` says they are the whole domain."""
         formulas: list[Formula] = []
-        among, across = dict.fromkeys(profiles), self.question.of_scope("misreport", "joint")
+        among = dict.fromkeys(profiles)
+        across = self.question.of_scope("misreport", "joint")
         lies = self._relevant_misreports(profiles, whole) if {*across} - {BY_GROUPS} else None
         for profile in profiles:
             budget.check()

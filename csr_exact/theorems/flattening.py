@@ -31,7 +31,8 @@ def formulas_in(nodes: Sequence[Node]) -> Iterator[Formula]:
 
 class _Flattener:
     def __init__(self, leaves: LeafProver, budget: TimeBudget) -> None:
-        self.leaves, self.budget = leaves, budget
+        self.leaves = leaves
+        self.budget = budget
         self.nodes: list[Node] = []
         # For a case that has been written: its first node, and the assumptions that it used.
         self._written: dict[int, tuple[int, dict[int, Linear]]] = {}
@@ -61,7 +62,8 @@ class _Flattener:
             if all(made[atom].statement == statement for atom, statement in needs.items()):
                 self.nodes.append(start)
                 return set(needs)
-        start, used = len(self.nodes) + 1, set[int]()
+        start = len(self.nodes) + 1
+        used: set[int] = set()
         if case.formula is None:
             used = self._leaf(case, made)
         else:

@@ -40,7 +40,8 @@ class Theorem(NamedTuple):
     source: str
 
 
-_STRICT, _ALL = ("strict", "single-peaked"), ("strict", "single-peaked", "dichotomous", "ties")
+_STRICT = ("strict", "single-peaked")
+_ALL = ("strict", "single-peaked", "dichotomous", "ties")
 _SYMMETRIC = frozenset({"equal-treatment", "anonymous", "neutral"})
 _ENVY_FREE = _SYMMETRIC | {"envy-free", "same-type-envy-free", "weakly-envy-free", "equal-division"}
 _EFFICIENT = frozenset({"efficient", "ex-post-efficient", *WASTE})

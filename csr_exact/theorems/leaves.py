@@ -32,7 +32,8 @@ class LeafProver:
             cost = COSTS.get(formula.premise.axiom, 1) * (1 if near else ELSEWHERE)
             for atom in formula.alternatives[0]:
                 if cost < costs.get(atom, 2 * ELSEWHERE):
-                    costs[atom], self.source[atom] = cost, formula
+                    costs[atom] = cost
+                    self.source[atom] = formula
         self._program = FarkasLP(layout, costs)
         self._found: dict[frozenset[int], dict[int, int]] = {}
 

@@ -14,7 +14,8 @@ class ProfileOrbits:
     """The orbits under the renamings that the axioms allow: of agents, of objects, or of both."""
 
     def __init__(self, domain: PreferenceDomain, axioms: Collection[str]) -> None:
-        self.domain, self.rankings = domain, domain.rankings
+        self.domain = domain
+        self.rankings = domain.rankings
         self.position = {ranking: number for number, ranking in enumerate(self.rankings)}
         self.of_agents = [r.agents for r in domain.renamings({"anonymous"}.intersection(axioms))]
         self.of_objects = [r.objects for r in domain.renamings({"neutral"}.intersection(axioms))]

@@ -62,7 +62,8 @@ class _StepwiseProver:
     """The profiles taken so far, and the bounds proved at them."""
 
     def __init__(self, encoding: Encoding, budget: TimeBudget) -> None:
-        self.encoding, self.budget = encoding, budget
+        self.encoding = encoding
+        self.budget = budget
         self.taken: list[int] = []
         self.bounds: list[ProvedBound] = []
 
@@ -81,7 +82,9 @@ class _StepwiseProver:
 
     def forced_at(self, profiles: Sequence[int]) -> list[tuple[Forced, UnsatCore]] | None:
         """The bounds that fix shares at the last of these profiles; None if they conflict."""
-        solver, profile, found = self.solver(profiles), profiles[-1], []
+        solver = self.solver(profiles)
+        profile = profiles[-1]
+        found = []
         if isinstance(first := solver.solve(self.budget), UnsatCore | None):
             return None
 
@@ -89,12 +92,14 @@ class _StepwiseProver:
             matrix = point[-self.encoding.cells :].reshape(-1, self.encoding.columns)
             return nearest(matrix[share.agent, list(share.objects)].sum())
 
-        points, fixed = [first], set[_AgentShare]()
+        points = [first]
+        fixed: set[_AgentShare] = set()
         for share in self._shares(profile):
             cells = {_AgentShare(share.agent, (item,)) for item in share.objects}
             if cells <= fixed or len(values := {value(point, share) for point in points}) > 1:
                 continue
-            pair, amount = [], values.pop()
+            pair = []
+            amount = values.pop()
             for side in ("max", "min") if amount else ("max",):
                 bound = Forced("", profile, *share, side, amount, ())
                 core = solver.solve(self.budget, self.encoding.atoms_of(bound.opposite), STEPS)
@@ -111,7 +116,8 @@ class _StepwiseProver:
 
     def prove(self, profiles: Sequence[int], found: Sequence[tuple[Forced, UnsatCore]]) -> None:
         """Write a tree for each of these bounds, and add the bound to what is known."""
-        layout, formulas = ColumnMap(self.encoding, profiles), self.solver(profiles).formulas
+        layout = ColumnMap(self.encoding, profiles)
+        formulas = self.solver(profiles).formulas
         for forced, core in found:
             leaves = LeafProver(layout, formulas, forced.profile)
             nodes = flattened(core, leaves, forced.opposite, self.budget)
@@ -144,7 +150,8 @@ class _StepwiseProver:
 
 def needed(bounds: Sequence[ProvedBound], wanted: Iterable[Formula]) -> list[ProvedBound]:
     """The bounds that are wanted, and those on which they rest."""
-    used, kept = set(wanted), []
+    used = set(wanted)
+    kept = []
     for bound in (bound for bound in reversed(bounds) if bound.formula in used):
         kept.append(bound)
         used.update(bound.grounds)
@@ -153,7 +160,8 @@ def needed(bounds: Sequence[ProvedBound], wanted: Iterable[Formula]) -> list[Pro
 
 def profile_by_profile(bounds: Sequence[ProvedBound]) -> list[ProvedBound]:
     """The same bounds, in an order that finishes one profile at a time wherever it can."""
-    waiting, ordered = {bound.formula: bound for bound in bounds}, []
+    waiting = {bound.formula: bound for bound in bounds}
+    ordered = []
     while waiting:
         groups: dict[int, list[ProvedBound]] = {}
         blocked = set()

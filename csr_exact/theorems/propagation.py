@@ -34,12 +34,15 @@ class Propagation:
         budget: TimeBudget,
     ) -> None:
         """`goals` are by anchor. Those on the side "max" are only a help in proving the others."""
-        self.encoding, self.alike, self.budget = encoding, alike, budget
+        self.encoding = encoding
+        self.alike = alike
+        self.budget = budget
         self.open = {anchor: list(each) for anchor, each in goals.items()}
         self.bounds: list[ProvedBound] = []  # in the order of their proofs
         self._known: dict[int, list[ProvedBound]] = {anchor: [] for anchor in goals}
         self._reach = dict.fromkeys(goals, 0)  # with which each anchor has been tried in vain
-        self.anchor_of, self._beside = cache(self._find_anchor), cache(self._find_beside)
+        self.anchor_of = cache(self._find_anchor)
+        self._beside = cache(self._find_beside)
 
     def _find_anchor(self, profile: int) -> Link:
         assert self.alike and self.encoding.orbits, "one instance is its own anchor"
@@ -77,7 +80,8 @@ class Propagation:
         for goal in sorted(self.open[anchor], key=lambda goal: goal.side == "max"):
             if goal.side == "max" and (not left or steps is None):
                 break
-            sign, value = 1 if goal.side == "max" else -1, float(goal.value)
+            sign = 1 if goal.side == "max" else -1
+            value = float(goal.value)
             found = None
             if all(sign * (value_at(solver, point, goal) - value) < SLACK for point in points):
                 found = solver.solve(self.budget, self.encoding.atoms_of(goal.opposite), steps)

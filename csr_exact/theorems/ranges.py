@@ -25,7 +25,9 @@ from csr_exact.theorems.uniqueness import forced_towards
 from csr_exact.theorems.writing import WrittenArgument
 
 # An end that no mechanism reaches would be approached for ever.
-ROUNDS, CLOSE, NEAR = 60, Fraction(1, 20_000), Fraction(1, 200)
+ROUNDS = 60
+CLOSE = Fraction(1, 20_000)
+NEAR = Fraction(1, 200)
 _EVIDENCE = ("table", "allocation", "weights", "prices", "lottery", "implied")
 
 
@@ -39,8 +41,11 @@ class _End:
     """One end of the range. `sign` times the share is at most `limit`, and has been `reached`."""
 
     def __init__(self, search: MechanismSearch, share: ShareAt, side: str, budget: TimeBudget):
-        self.search, self.share, self.budget = search, share, budget
-        orbits, self.sign = search.own.orbits, 1 if side == "max" else -1
+        self.search = search
+        self.share = share
+        self.budget = budget
+        orbits = search.own.orbits
+        self.sign = 1 if side == "max" else -1
         number = orbits.number(orbits.code(share.profile)) if orbits else 0
         self.goal = Forced("", number, share.agent, share.objects, side, 0, ())
         self.limit = Fraction(search.question.setting.demands[share.agent] if side == "max" else 0)
@@ -55,7 +60,8 @@ class _End:
             row = allocation.probabilities(self.share.agent)
             value = self.sign * Fraction(sum(row.get(item, 0) for item in self.share.objects))
             if self.reached is None or value > self.reached:
-                self.reached, self.example = value, answer.certificate
+                self.reached = value
+                self.example = answer.certificate
 
     def _push(
         self, solver: SmtSolver, goal: Forced
@@ -129,7 +135,8 @@ def _by_propagation(
         return lemmas
     with suppress(UndecidedError):
         spreading = forced_towards(search, name)
-        known, lemmas = spreading.known_at(ends[0].goal.profile), spreading.bounds
+        known = spreading.known_at(ends[0].goal.profile)
+        lemmas = spreading.bounds
         for end in ends:
             end.budget = search.budget
             end.near(1, known)
@@ -141,14 +148,16 @@ def decide_range(question: Question, share: ShareAt, budget: TimeBudget) -> Answ
     plain = decide(question, budget.part(0.3))
     if plain.exists is False:
         return plain
-    search, ends = MechanismSearch(question, budget, Effort()), []
+    search = MechanismSearch(question, budget, Effort())
+    ends = []
     for side, part in (("min", 0.5), ("max", 1)):
         ends.append(end := _End(search, share, side, budget.part(part)))
         end.offer(plain)
         with suppress(UndecidedError):
             end.close_in()
     lemmas = _by_propagation(search, plain.mechanism, [e for e in ends if e.reached != e.limit])
-    number, limits = ends[0].goal.profile, [end.proof for end in ends if end.proof]
+    number = ends[0].goal.profile
+    limits = [end.proof for end in ends if end.proof]
     bounds = needed([*lemmas, *limits], (limit.formula for limit in limits))
     argument = ImpossibilityProof([number], bounds, [])
     written = WrittenArgument(search.own, argument, [number], whole_question=True)

@@ -28,7 +28,8 @@ def _solved(equations: Iterable[Equation], free: Mapping[int, Fraction]) -> dict
     """Solve by elimination. An unknown that the equations leave open keeps its value in `free`."""
     pivots: dict[int, tuple[int, dict[int, Fraction], Fraction]] = {}
     for terms, bound in sorted(equations, key=lambda equation: len(equation[0])):
-        row, constant = {v: Fraction(c) for v, c in terms.items() if v in free}, Fraction(bound)
+        row = {v: Fraction(c) for v, c in terms.items() if v in free}
+        constant = Fraction(bound)
         while known := [variable for variable in row if variable in pivots]:
             _, rest, value = pivots[first := min(known, key=lambda v: pivots[v][0])]
             factor = row.pop(first)

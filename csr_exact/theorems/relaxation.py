@@ -39,17 +39,21 @@ class ColumnMap:
     """Maps the cells of some profiles to the columns of a linear program."""
 
     def __init__(self, encoding: Encoding, profiles: Sequence[int]) -> None:
-        self.encoding, self.profiles, cells = encoding, profiles, encoding.cells
+        self.encoding = encoding
+        self.profiles = profiles
+        cells = encoding.cells
         self.size = len(profiles) * cells
         self._shift = {profile: (n - profile) * cells for n, profile in enumerate(profiles)}
 
     def terms(self, form: int, sign: int = 1) -> dict[int, float]:
-        shift, cells = self._shift, self.encoding.cells
+        shift = self._shift
+        cells = self.encoding.cells
         return {v + shift[v // cells]: float(sign * c) for v, c in self.encoding.forms[form]}
 
     def ranks(self) -> list[float]:
         """For each cell, the place of its object in the agent's ranking, with ties broken."""
-        random, costs = Random(0), []
+        random = Random(0)
+        costs = []
         for instance in (self.encoding.at(profile).instance for profile in self.profiles):
             for agent in range(len(instance.listed)):
                 place = {o: n for n, tie in enumerate(instance.classes(agent)) for o in tie}
@@ -67,7 +71,8 @@ class Relaxation:
     """
 
     def __init__(self, layout: ColumnMap) -> None:
-        self.layout, self.margin = layout, FIRST_MARGIN
+        self.layout = layout
+        self.margin = FIRST_MARGIN
         self._atoms = layout.encoding.atoms
         self._program = _minimising(layout.ranks(), **WARM_DUAL)
         self.work = 0  # a measure of the time spent in HiGHS, which is the same on every run
@@ -125,7 +130,9 @@ class Relaxation:
         if not (ray := self._program.dual_ray()):
             # HiGHS finds some plain contradictions before it pivots, and then names no rows.
             return Conflict(frozenset(self._assumed), frozenset(self.layout.profiles))
-        rows, atoms, bound = [n for n, y in enumerate(ray) if abs(y) > 1e-9], [], 0.0
+        rows = [n for n, y in enumerate(ray) if abs(y) > 1e-9]
+        atoms = []
+        bound = 0.0
         for row in rows:
             form, atom = self._owners[row]
             if atom is None:
@@ -138,7 +145,8 @@ class Relaxation:
         return Conflict(frozenset(atoms), self._profiles_of(rows))
 
     def _profiles_of(self, rows: Iterable[int]) -> frozenset[int]:
-        forms, cells = self.layout.encoding.forms, self.layout.encoding.cells
+        forms = self.layout.encoding.forms
+        cells = self.layout.encoding.cells
         return frozenset(
             v // cells for row in rows for v, _ in forms[self._owners[row][0]]
         ) or frozenset(self.layout.profiles)
@@ -148,18 +156,17 @@ class Violations:
     """Measures how far a point is from meeting each of many formulas, with arrays for speed."""
 
     def __init__(self, layout: ColumnMap, formulas: Sequence[Formula]) -> None:
-        self.formulas, atoms = formulas, layout.encoding.atoms
+        self.formulas = formulas
+        atoms = layout.encoding.atoms
         alternatives = [alternative for formula in formulas for alternative in formula.alternatives]
         used = sorted({atom for alternative in alternatives for atom in alternative})
         self.place = {atom: position for position, atom in enumerate(used)}
         forms = {form: n for n, form in enumerate({atoms[atom].form for atom in used})}
         entries = [(n, *term) for form, n in forms.items() for term in layout.terms(form).items()]
         table = np.array(entries, float).reshape(-1, 3).T
-        self._rows, self._columns, self._values = (
-            table[0].astype(int),
-            table[1].astype(int),
-            table[2],
-        )
+        self._rows = table[0].astype(int)
+        self._columns = table[1].astype(int)
+        self._values = table[2]
         self._form = np.array([forms[atoms[atom].form] for atom in used], int)
         self._sign, self._bound, self._strict = (
             np.array([float(atoms[atom][field]) for atom in used]) for field in (1, 2, 3)
@@ -191,14 +198,16 @@ class FarkasLP:
     """Suggests Farkas multipliers that refute some atoms, using the given atoms at least cost."""
 
     def __init__(self, layout: ColumnMap, costs: Mapping[int, float]) -> None:
-        self.layout, self._atoms = layout, layout.encoding.atoms
+        self.layout = layout
+        self._atoms = layout.encoding.atoms
         # With so few costs, the dual simplex method would stall.
         self._program = _minimising([0] * layout.size + [1], simplex_strategy=PRIMAL_SIMPLEX)
         self._given = list(costs)
         self._add_rows(costs, 0)
 
     def _add_rows(self, costs: Mapping[int, float], margin: float) -> range:
-        ranges, rows = [], []
+        ranges = []
+        rows = []
         for atom, cost in costs.items():
             form, sign, bound, strict = self._atoms[atom]
             ranges.append((-inf, MAGNIFIED * (float(bound) - (margin if strict else 0))))

@@ -29,7 +29,9 @@ from csr_exact.theorems.solver import SmtSolver, UnsatCore
 
 FIRST_STEPS = 400  # linear programs for one set of profiles, before it is put off
 SLICE = 5  # linear programs in one turn
-MOST_ENTRIES, MOST_RANKINGS, MOST_WORK = 20_000, 50_000, 5_000_000
+MOST_ENTRIES = 20_000
+MOST_RANKINGS = 50_000
+MOST_WORK = 5_000_000
 
 
 class Contradiction(NamedTuple):
@@ -55,7 +57,9 @@ class MechanismSearch:
     """Runs several searches as generators, each of which yields the work of its last turn."""
 
     def __init__(self, question: Question, budget: TimeBudget, effort: Effort) -> None:
-        self.question, self.budget, self.effort = question, budget, effort
+        self.question = question
+        self.budget = budget
+        self.effort = effort
         if domain := question.domain:
             count = min(domain.ranking_count, 10**30)
             limits.enforce(count, MOST_RANKINGS, "for a search, the count of rankings")
@@ -97,7 +101,8 @@ class MechanismSearch:
         self, levels: Sequence[Encoding], codes: list[Code], steps: int = FIRST_STEPS
     ) -> Turns:
         """Test a set of profiles with each encoding in turn, while it stays contradictory."""
-        encoding, orbits = levels[0], _orbits(levels[0])
+        encoding = levels[0]
+        orbits = _orbits(levels[0])
         profiles = list(dict.fromkeys(map(orbits.number, codes)))
         self.effort.unfinished += 1
         try:
@@ -139,12 +144,15 @@ class MechanismSearch:
 
     def _tabulate(self, levels: Sequence[Encoding]) -> Turns:
         """Solve the whole domain, with the first of these encodings."""
-        encoding, entries = levels[0], dict[int, Json]()
-        question, orbits = encoding.question, _orbits(encoding)
+        encoding = levels[0]
+        entries: dict[int, Json] = {}
+        question = encoding.question
+        orbits = _orbits(encoding)
         if (profiles := classes_to_solve(encoding)) is None:
             return
         # Stating the premises is one long step, so the other searches get as much time first.
-        domain, across = orbits.domain, question.of_scope("misreport", "joint")
+        domain = orbits.domain
+        across = question.of_scope("misreport", "joint")
         related = domain.size if BY_GROUPS in across else domain.agents * len(orbits.rankings)
         yield 3 * len(profiles) * related * bool(across) + 30 * domain.size * bool(question.own)
         linked = encoding.is_linked(profiles)
@@ -170,7 +178,8 @@ class MechanismSearch:
     def _whole_domain(self) -> Turns:
         """Solve the whole domain, first with the most symmetry and then with less."""
         for encoding, levels in self.ladders().items():
-            turns, axioms = self._tabulate(levels), set(encoding.question.axioms)
+            turns = self._tabulate(levels)
+            axioms = set(encoding.question.axioms)
             # Once a few profiles rule out a symmetry, no table that has it can be found.
             while not any(map(axioms.issuperset, self._refuted)):
                 if (turn := next(turns, None)) is None:
@@ -198,7 +207,8 @@ class MechanismSearch:
         ]
         streams = [self._whole_domain(), *map(self._try_each, sources)]
         # Turns go by work, not by time, so that the machine's speed does not change the proof.
-        spent, resuming = dict.fromkeys(streams, 0), None
+        spent = dict.fromkeys(streams, 0)
+        resuming = None
         while spent or self._put_off:
             if self._put_off and resuming not in spent:
                 spent[resuming := self._resume()] = min(spent.values(), default=0)
@@ -225,10 +235,12 @@ class MechanismSearch:
 
 def classes_to_solve(encoding: Encoding) -> list[int] | None:
     """The orbits of the whole domain, or None if that is too much."""
-    question, orbits = encoding.question, encoding.orbits
+    question = encoding.question
+    orbits = encoding.orbits
     if orbits is None:
         return [0]
-    own, assumed = question.own.axioms if question.own else (), {*question.of_scope("renaming")}
+    own = question.own.axioms if question.own else ()
+    assumed = {*question.of_scope("renaming")}
     if orbits.domain.size > MOST_PROFILES and any(assumed - {*a.symmetries} for a in own):
         return None
     return tables.every_class(orbits, question.axioms, MOST_ENTRIES)

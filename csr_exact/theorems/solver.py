@@ -102,7 +102,8 @@ def _settled(encoding: Encoding, profile: int, budget: TimeBudget) -> list[Formu
     """
     encoded = encoding.at(profile)
     if encoded.settled is None:
-        formulas, settled = list(encoded.formulas.values()), []
+        formulas = list(encoded.formulas.values())
+        settled = []
         relaxation = Relaxation(ColumnMap(encoding, [profile]))
         relaxation.require(a for f in formulas if f.is_linear for a in f.alternatives[0])
         for formula in (
@@ -130,9 +131,11 @@ class SmtSolver:
         whole: bool = False,
     ) -> None:
         """`more` has further formulas, which follow from the premises at these profiles."""
-        self.encoding, self.layout = encoding, ColumnMap(encoding, profiles)
+        self.encoding = encoding
+        self.layout = ColumnMap(encoding, profiles)
         self.formulas = [*more, *encoding.formulas(profiles, budget, whole=whole)]
-        self.relaxation, self._clauses = Relaxation(self.layout), SatSolver()
+        self.relaxation = Relaxation(self.layout)
+        self._clauses = SatSolver()
         self.steps = 0  # linear programs solved
         self._efficiency = EfficiencyOracle(encoding)
         self._violations = Violations(
@@ -142,10 +145,12 @@ class SmtSolver:
             np.array([self._violations.place[atom] for atom in encoding.at(profile).rows], int)
             for profile in profiles
         ]
-        self._core, among = UnsatCore([], []), set(profiles)
+        self._core = UnsatCore([], [])
+        among = set(profiles)
         self._literals: dict[Formula, list[int]] = {}
         self._choice: dict[Formula, int] = {}  # the alternative that is assumed of each
-        self._stuck, self._patience = 0, PATIENCE
+        self._stuck = 0
+        self._patience = PATIENCE
         self._activate([(formula, 0) for formula in self.formulas if self._starts_active(formula)])
         for profile in profiles if "non-wasteful" in encoding.question.axioms else ():
             self._activate([(formula, 0) for formula in _settled(encoding, profile, budget)])
@@ -190,13 +195,15 @@ class SmtSolver:
 
     def _choose(self, assumed: Sequence[int], budget: TimeBudget) -> set[int] | None:
         """Atoms that meet each disjunction and avoid each conflict, close to the last choice."""
-        clauses, choice = self._clauses, self._choice
+        clauses = self._clauses
+        choice = self._choice
         if not all(self._literals.values()):
             return None
         clauses.sat.set_phases([self._literals[formula][n] for formula, n in choice.items()])
         if not clauses.solve([clauses.variable(atom) for atom in assumed], budget):
             return None
-        model, atoms = clauses.sat.get_model(), set(assumed)
+        model = clauses.sat.get_model()
+        atoms = set(assumed)
         for formula in choice:
             literals = self._literals[formula]
             if model[literals[choice[formula]] - 1] < 0:

@@ -43,7 +43,9 @@ class WholeDomain:
     """Every profile, in one encoding. Profiles that no premise links are solved one by one."""
 
     def __init__(self, encoding: Encoding, profiles: list[int], budget: TimeBudget) -> None:
-        self.encoding, self.profiles, self.budget = encoding, profiles, budget
+        self.encoding = encoding
+        self.profiles = profiles
+        self.budget = budget
         self.linked = encoding.is_linked(profiles)
         self._solver = cache(self._new_solver)
 

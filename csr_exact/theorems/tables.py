@@ -73,7 +73,8 @@ def entry(instance: Instance, axioms: Sequence[str], cells: Cells) -> Json:
 
 def exact_entries(solver: SmtSolver, point: Vector) -> list[Json]:
     """An entry for each of the solver's profiles, which together meet every premise exactly."""
-    encoding, profiles = solver.encoding, solver.layout.profiles
+    encoding = solver.encoding
+    profiles = solver.layout.profiles
     variables = (np.array(profiles)[:, None] * encoding.cells + np.arange(encoding.cells)).ravel()
     guess = {int(variables[n]): float(point[n]) for n in np.flatnonzero(point > TOLERANCE)}
     atoms = {a: encoding.atoms[a] for r in solver.formulas for each in r.alternatives for a in each}
@@ -109,7 +110,8 @@ def every_class(
     classes: ProfileOrbits, axioms: Sequence[str], most: int, work: int = TABLE_WORK
 ) -> list[int] | None:
     """The classes of the whole domain, unless they are more than `most`, or too many to check."""
-    domain, group = classes.domain, len(classes.of_agents) * len(classes.of_objects)
+    domain = classes.domain
+    group = len(classes.of_agents) * len(classes.of_objects)
     most = min(most, most_entries(domain, axioms, group, work))
     if domain.size > most * group:
         return None

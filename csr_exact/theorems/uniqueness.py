@@ -37,7 +37,8 @@ from csr_exact.theorems.surroundings import WholeDomain, renamed, value_at, whol
 from csr_exact.theorems.writing import WrittenArgument, link_json
 
 READABLE = 400  # a proof with more bounds is not put in order for a reader
-NEAR, FAR = (ALONE, BESIDE, 30), (ALONE, BESIDE, 30, 200, 1_000)
+NEAR = (ALONE, BESIDE, 30)
+FAR = (ALONE, BESIDE, 30, 200, 1_000)
 
 
 class OtherThan(NamedTuple):
@@ -53,7 +54,8 @@ class _Outcome(NamedTuple):
 
 def _closed(question: Question) -> list[str]:
     """The kinds of renaming by which the verifier lets bounds carry over."""
-    setting, own = question.setting, question.own.axioms if question.own else ()
+    setting = question.setting
+    own = question.own.axioms if question.own else ()
     typed = any(axiom in BY_TYPE for axiom in question.axioms)
     aside = [proof["row"] for proof in implied_rows(setting)] if typed else []
     stated = {axiom.label: Stated(axiom.label, [], "") for axiom in own}
@@ -62,8 +64,11 @@ def _closed(question: Question) -> list[str]:
 
 class _Comparison:
     def __init__(self, search: MechanismSearch, other: OtherThan) -> None:
-        self.search, self.other, self.encoding = search, other, search.own
-        self.question, self.budget = (question := search.question), search.budget
+        self.search = search
+        self.other = other
+        self.encoding = search.own
+        self.question = (question := search.question)
+        self.budget = search.budget
         self.followed = [each for each in _closed(question) if each in symmetries_of(other.name)]
         self.outcomes = list(self._outcomes())
         self.alike = None
@@ -99,7 +104,8 @@ class _Comparison:
     def differing(self, answer: Answer) -> Answer | None:
         """A Yes made of a verified table, if that differs from the other mechanism."""
         assert answer.checked and answer.certificate, "the answer has a table"
-        example, domain = record_of(answer.checked).evidence["example"], self.question.domain
+        example = record_of(answer.checked).evidence["example"]
+        domain = self.question.domain
         for profile, proof, amounts in self.outcomes:
             if by_class(self.question.instance(profile), example.at(profile)) != amounts:
                 place = {"profile": domain.profile_json(profile)} if domain else {}
@@ -133,7 +139,8 @@ class _Comparison:
 
     def _completed(self, whole: WholeDomain, goal: Forced, point: Vector) -> Answer | None:
         """A Yes from a point that misses the goal; with simple numbers, if it can miss by more."""
-        solver, value = whole.solver(goal.profile), Fraction(0)
+        solver = whole.solver(goal.profile)
+        value = Fraction(0)
         for _ in range(6):
             if value > value_at(solver, point, goal) - SLACK:
                 break
@@ -165,7 +172,8 @@ class _Comparison:
         return None
 
     def _characterisation(self, spreading: Propagation) -> Answer:
-        question, links = self.question, [self._anchor(each.profile) for each in self.outcomes]
+        question = self.question
+        links = [self._anchor(each.profile) for each in self.outcomes]
         own = (bound for bound in spreading.bounds if not bound.origin)
         bounds = needed(spreading.bounds, (b.formula for b in own if b.forced.side == "min"))
         if len(bounds) <= READABLE:
@@ -190,7 +198,8 @@ class _Comparison:
         return self.propagation
 
     def settle(self) -> Answer:
-        spreading, symmetric = self.propagated(), list(self.search.ladders())[:-1]
+        spreading = self.propagated()
+        symmetric = list(self.search.ladders())[:-1]
         with suppress(UndecidedError):
             for whole in whole_domains(symmetric if spreading.open else [], self.budget.part(0.4)):
                 goals = [goal for each in spreading.open.values() for goal in each]
@@ -223,7 +232,9 @@ def forced_towards(search: MechanismSearch, name: str) -> Propagation:
 
 
 def _answer(comparison: _Comparison, budget: TimeBudget) -> Answer:
-    question, name, consistent = comparison.question, comparison.other.name, False
+    question = comparison.question
+    name = comparison.other.name
+    consistent = False
     for table in known_tables(question, budget.part(0.5)):
         if answer := comparison.differing(table):
             return answer

@@ -84,7 +84,8 @@ def table_of(mechanism: Known, question: Question, budget: TimeBudget) -> Json |
     question = question.assuming(*mechanism.symmetries)
     if set(question.of_scope("renaming")) != set(mechanism.symmetries) or domain.size > PROFILES:
         return None
-    classes, entries = ProfileOrbits(domain, question.axioms), {}
+    classes = ProfileOrbits(domain, question.axioms)
+    entries = {}
     for number in tables.every_class(classes, question.axioms, MOST_ENTRIES, MOST_WORK) or ():
         budget.check()
         code = classes.codes[number]

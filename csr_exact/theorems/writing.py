@@ -27,8 +27,10 @@ def link_json(instance: Instance, number: int, renaming: Renaming, key: str = "p
 
 def _pointer(encoding: Encoding, formula: Formula, numbers: Mapping[int, int]) -> Json:
     """What `checkers.theorems.premises` needs to make this premise again."""
-    premise, encoded = formula.premise, encoding.at(formula.premise.profile)
-    instance, condition = encoded.instance, premise.condition
+    premise = formula.premise
+    encoded = encoding.at(formula.premise.profile)
+    instance = encoded.instance
+    condition = premise.condition
     if formula.hypothesis:
         places = [link_json(instance, numbers[n], renaming) for n, renaming in premise.links]
         return {"axiom": premise.axiom, "at": places}
@@ -91,7 +93,8 @@ class WrittenArgument:
         whole_question: bool = False,
     ) -> None:
         """`profiles` are listed even if unused. `whole_question` keeps all that was asked."""
-        question, premises = encoding.question, _premises(argument)
+        question = encoding.question
+        premises = _premises(argument)
         names = {formula: f"p{count}" for count, formula in enumerate(premises, 1)}
         names |= {bound.formula: f"f{count}" for count, bound in enumerate(argument.bounds, 1)}
         used = set(profiles).union(*(formula.profiles for formula in names))

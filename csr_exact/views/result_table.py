@@ -6,14 +6,13 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from checkers import Record
-from checkers.core.errors import fold
+from checkers.core.errors import fold, plural
 from csr_exact import notebook
 from csr_exact.arrays import Array, import_pandas
 from csr_exact.messages import outcomes as texts
 from csr_exact.messages.message import Message
 from csr_exact.views.naming import subject
 from csr_exact.views.ranks import choice_numbers, settled_seats
-from csr_exact.wording import plural
 
 Columns = Mapping[str, Mapping[str, str]]  # by title, the cell of each agent or object
 
