@@ -1,10 +1,11 @@
 """The sums that other solvers promise to make least: of ranks, or of scores with the sign turned.
 
 An object's *rank* for an agent is the position of its indifference class, from 1. An agent is
-*placed* by an object that is not ranked below the outside option.
+*placed* by an object that is not ranked below the outside option; or, if there is no outside
+option, by an object that is on the agent's list.
 
-Solvers count the unplaced in two ways. The outside option has its `own` rank, which comes straight
-after the agent's list; or it comes `last`, after the longest list, and so is alike for all.
+Solvers count the unplaced in two ways. They have their `own` rank, which comes straight after the
+agent's list; or they come `last`, after the longest list, and so are alike for all.
 """
 
 from collections.abc import Callable, Mapping
@@ -27,8 +28,10 @@ class Ranks:
             for classes in instance.listed
         ]
         self._unlisted = [len(classes) + 1 for classes in instance.listed]
-        self._last = 0  # the rank of the outside option, where that is alike for all
-        if self._outside is not None and unplaced == "last":
+        self._last = 0  # the rank of the unplaced, where that is alike for all
+        if unplaced == "last" and self._outside is None:
+            self._last = max(self._unlisted)
+        elif unplaced == "last" and self._outside is not None:
             self._last = max(ranks.get(self._outside, 0) for ranks in self._listed)
 
     def _own_rank(self, agent: int, item: int) -> int:
@@ -37,15 +40,17 @@ class Ranks:
     def unplaced(self, agent: int, item: int) -> int:
         """1 if the object leaves the agent unplaced, and otherwise 0."""
         if self._outside is None:
-            return 0
+            return int(item not in self._listed[agent])
         is_worse = self._own_rank(agent, item) > self._own_rank(agent, self._outside)
         return int(item == self._outside or is_worse)
 
     def rank(self, agent: int, item: int) -> int:
         rank = self._own_rank(agent, item)
-        if self._outside is not None and self._last and self.unplaced(agent, item):
-            return rank + self._last - self._own_rank(agent, self._outside)
-        return rank
+        if not (self._last and self.unplaced(agent, item)):
+            return rank
+        if self._outside is None:
+            return self._last
+        return rank + self._last - self._own_rank(agent, self._outside)
 
 
 def read_scores(instance: Instance, data: object) -> list[Mapping[int, Number]]:

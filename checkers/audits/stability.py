@@ -88,7 +88,7 @@ class Market:
                     self._barred.setdefault(item, []).append(crowd)
             return
         if len(row.blocks) != 1 or len(weights) != 1 or min(weights) < 0 or row.bound < 0:
-            raise _refusal(f"{row.describe()} is no cap on a count of seats")
+            raise _refusal(f"{row.describe()} is not a plain maximum on a count of seats")
         crowd, items = row.blocks[0]
         if self.instance.outside in items:
             raise _refusal(f"{row.describe()} counts the outside option")

@@ -24,7 +24,7 @@ from csr_exact.formats.read.submitted_lottery import SubmittedLottery, load_lott
 from csr_exact.generators.own_axioms import Derivation, Function, split_names
 from csr_exact.generators.protocol import module_files
 from csr_exact.messages import auditing as texts
-from csr_exact.properties import DEFAULT_REQUIRED, OUTCOMES, SEATED
+from csr_exact.properties import DEFAULT_REQUIRED, NO_ENVY, OUTCOMES, SEATED
 from csr_exact.rule.eating import Progress
 from csr_exact.views.audit import with_view
 
@@ -98,7 +98,20 @@ def _draw(
 def _shown(result: Audit, lottery: SubmittedLottery | None) -> Audit:
     if lottery and lottery.doubles:
         result = replace(result, remarks=result.remarks._replace(scaled_weights=True))
+    if lottery and lottery.numbers:
+        result = replace(result, remarks=result.remarks._replace(numbers=len(lottery.numbers)))
     return with_view(result)
+
+
+def _usually_required(lottery: SubmittedLottery | None, *, has_scores: bool) -> tuple[str, ...]:
+    if has_scores:
+        return ("feasible", TOTAL_SCORE)
+    if lottery is None:
+        return DEFAULT_REQUIRED
+    # Equal weights round the chances, which are then seldom quite free of envy.
+    if lottery.numbers:
+        return ("feasible", OUTCOMES)
+    return (*DEFAULT_REQUIRED, OUTCOMES)
 
 
 def audit_for_draw(
@@ -171,10 +184,8 @@ def audit(
     problem = instance_of(instance, reading, limit)
     derivation = Derivation(own, problem, None)
     chances, lottery = _load(allocation, problem, reading)
-    if lottery and require is DEFAULT_REQUIRED:
-        required += (OUTCOMES,)
-    if scores is not None and require is DEFAULT_REQUIRED:
-        required = ("feasible", TOTAL_SCORE)
+    if require is DEFAULT_REQUIRED:
+        required = _usually_required(lottery, has_scores=scores is not None)
     draw = None
     if drawn is not None or seated is not None:
         draw = _draw(problem, lottery, drawn, seated)
@@ -196,7 +207,7 @@ def audit(
         may_be_drawn=lottery is None,
         scores=None if scores is None else load_scores(scores, problem),
         drawn=draw,
-        by_default=require is DEFAULT_REQUIRED and scores is None,
+        by_default=require is DEFAULT_REQUIRED and NO_ENVY in required,
     )
     return _shown(result, lottery)
 

@@ -15,6 +15,7 @@ from checkers.audits.published import for_one_list
 from checkers.audits.stability import STABILITY, Market, seats_of, stability_verdict
 from checkers.core import shapes
 from checkers.core.rationals import Number, decimal_text, read_number
+from checkers.lotteries.conditions import PLACING
 from checkers.model.allocation import Allocation, read_allocation, shares
 from checkers.model.facts import SUBMITTED
 from checkers.model.feasibility import row_slacks, violations
@@ -64,6 +65,7 @@ class Diagnostics(NamedTuple):
     short: int = 0  # agents who were given the rest of their row as the outside option
     # Set if it passes only by a tolerance that can hide a whole chance: the one to use.
     fitting_tolerance: Fraction | None = None
+    numbers: int = 0  # how many equally likely outcomes a numbered list has
     allows_envy: bool = False  # nobody chose what is required, and envy was left out of it
 
 
@@ -306,6 +308,10 @@ def _is_drawn_list(instance: Instance, given: Allocation, required: Collection[s
         _refuse_maximin_of_list(instance, given)
     if given.scale != 1 or not instance.on_average:
         return False
+    # No outcome can place more than the most, so each must place just that many.
+    averaged = (row for row in instance.rows if instance.is_on_average(row))
+    if set(instance.on_average) == {PLACING} and all(row.bound % 1 == 0 for row in averaged):
+        return False
     # The rule's own chances may happen to be whole numbers.
     is_feasible = not any(violations(instance, given, row_slacks(instance, given)))
     return not ("serial-rule" in required and is_feasible)
@@ -356,15 +362,21 @@ def _start_search(
     return search, infeasible
 
 
+def _scores_as_written(scores: Mapping[str, Any] | None) -> Json:
+    if scores is None:
+        return {}
+    return {"scores": precision.as_written(scores)}
+
+
 def _fitting_defaults(
     instance: Instance,
+    given: Allocation,
     required: tuple[str, ...],
     verdicts: Json,
     rounding: RoundingEffect | None,
-    *,
-    is_list: bool,
 ) -> tuple[str, ...]:
     """The default requirements, less what an honest result of this kind may lack."""
+    is_list = given.scale == 1 and OUTCOMES not in required
     if is_list and "stable" in verdicts:
         return ("feasible", "stable")
     is_the_rule = verdicts.get("serial-rule", {}).get("holds")
@@ -435,10 +447,7 @@ def audit_instance(
         rounding = search.rounding(body["properties"], places)
     body["properties"] |= _stability(instance, given, body, required)
     if by_default:
-        is_list = may_be_drawn and given.scale == 1
-        required = _fitting_defaults(
-            instance, required, body["properties"], rounding, is_list=is_list
-        )
+        required = _fitting_defaults(instance, given, required, body["properties"], rounding)
         search.required = required
     optional: Json = {
         "lottery": lottery,
@@ -446,8 +455,7 @@ def audit_instance(
         "one_list": one_list,
         "drawn": drawn,
     }
-    if scores is not None:
-        body["scores"] = precision.as_written(scores)
+    body |= _scores_as_written(scores)
     if may_be_drawn or lottery:
         optional["required"] = list(required)
     body |= {key: value for key, value in optional.items() if value}

@@ -114,7 +114,7 @@ class _SumSearch:
 
         # Either nothing is cheaper at all, or nothing places more. Each needs its own price.
         prices_of_placing = [0]
-        if self._instance.outside is not None and promise.sign > 0:
+        if promise.sign > 0:
             prices_of_placing.append(math.ceil(promise.value))
         for placing in prices_of_placing:
             if not self._is_proved:
@@ -141,9 +141,12 @@ def _sum_verdict(promise: SumOfCosts, budget: TimeBudget) -> Json:
 def _rank_sum_verdict(instance: Instance, box: Box, exact: Allocation, budget: TimeBudget) -> Json:
     """The promise is kept if either way of counting the unplaced bears it out."""
     verdict = _sum_verdict(SumOfCosts.of_ranks(instance, box, exact, "last"), budget)
-    places = {
-        ties.index(tie) for ties in instance.listed for tie in ties if instance.outside in tie
-    }
+    if instance.outside is None:
+        places = {len(ties) for ties in instance.listed}
+    else:
+        places = {
+            ties.index(tie) for ties in instance.listed for tie in ties if instance.outside in tie
+        }
     if not verdict["holds"] and len(places) > 1:
         other = _sum_verdict(SumOfCosts.of_ranks(instance, box, exact, "own"), budget)
         if other["holds"]:

@@ -9,6 +9,7 @@ from checkers import InputError, Instance
 from checkers.audits.objectives import Ranks
 from checkers.core.errors import LimitError
 from checkers.integer.assignments import Assignment
+from checkers.lotteries.conditions import PLACING
 from checkers.model.allocation import Allocation, read_allocation
 from checkers.model.feasibility import row_slacks, violations
 from checkers.theorems import mechanisms as defined
@@ -145,7 +146,9 @@ def _by_queues(
 
 
 def _least_rank_sum(instance: Instance, settings: RunSettings) -> _Found:
-    refuse_averages(instance)
+    # It places as many as possible in any case.
+    if set(instance.on_average) != {PLACING}:
+        refuse_averages(instance)
     refuse_keys(instance, "tiers", "speeds")
     ranks = Ranks(instance)
     # To leave one more unplaced must cost more than any ranks could save.

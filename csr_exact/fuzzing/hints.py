@@ -18,6 +18,7 @@ from csr_exact.fuzzing.check.samplers import FREQUENCIES
 from csr_exact.fuzzing.generate.case import FuzzCase
 from csr_exact.fuzzing.generate.guided import GuidedGenerator
 from csr_exact.fuzzing.generate.scope import Scope
+from csr_exact.fuzzing.generate.suitability import ONE_AT_A_TIME
 from csr_exact.fuzzing.run.calls import SINGLE_TOLERANCE
 from csr_exact.fuzzing.run.conventions import Convention
 from csr_exact.fuzzing.workers import WorkerPool
@@ -197,9 +198,13 @@ def plausible(
     budget = TimeBudget(seconds)
     # On complete square profiles, every way of eating gives the same outcome.
     eating_matters = given.open_ended or bool(scope.domain.features - {"ties"})
+    reference = pool.oracle.reference
+    takes_turns = reference is not None and reference.name in ONE_AT_A_TIME
     for interpretation in _interpretations(pool.oracle, failures, answered):
         _, convention, tolerance = interpretation
         if convention.open_ended and not eating_matters:
+            continue
+        if convention.eat != given.eat and takes_turns:
             continue
         try:
             other = scope.under(convention, pool.oracle.require)

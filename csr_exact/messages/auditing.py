@@ -305,6 +305,18 @@ FINAL_LIST = Text(
     "jumped the queue, give the priorities or lottery numbers, and require stable.",
 )
 ONLY_A_LIST = Text("only-a-list", "one list cannot show whether the chances were fair")
+FAIRNESS_NOT_REQUIRED = Text("fairness-not-required", "the chances were not required to be fair")
+NUMBERS_ROUND = Text(
+    "numbers-round",
+    "A list of {count:outcome} rounds every chance to a multiple of {step}. That alone can leave "
+    "envy, or a gap, of one such step or a few.",
+)
+TO_ALLOW_STEPS = Text("to-allow-steps", "To allow for two steps in each chance")
+COUNTED_LAST = Text(
+    "ranks-counted-last",
+    "having no listed choice counts as the rank after the longest list, and no more {term.agents} "
+    "may be left without one",
+)
 RULE_ALLOWS_ENVY = Text(
     "rule-allows-envy",
     "Where one {term.agent} gets several {term.objects}, the rule itself can leave envy. These "

@@ -67,6 +67,8 @@ def _properties_json(record: Record, view: AuditView, voice: Voice) -> Json:
         witness = fact.witness
         if fact.name == "efficient" and "better" in record.evidence:
             witness = _improvement_json(record)
+        if fact.name == "serial-rule" and fact.holds is False and subject(record).ex_post:
+            witness = {"reason": voice.say(findings[fact.name].lines[0]), **witness}
         result[fact.name] = {
             "holds": fact.holds,
             **witness,

@@ -23,6 +23,8 @@ from csr_exact.views.promises import promise_lines
 from csr_exact.wording import listing
 
 MOST_LINES = 12
+_ABOUT_CHANCES = frozenset({*FAIRNESS, "serial-rule", "maximin"})
+_ROUNDED_LIST = 20  # on a shorter numbered list, two steps are too much to put down to rounding
 # "reserved" is a pass with reservations, and "rounded" a failure that rounding alone explains.
 Tone = Literal["passed", "reserved", "rounded", "undecided", "failed"]
 
@@ -265,6 +267,10 @@ def _hiding(record: Record, remarks: Diagnostics) -> _Reservation:
     return _Reservation(texts.HIDES_SHORT(count=len(names)), full)
 
 
+def _numbers_round(remarks: Diagnostics) -> Message:
+    return texts.NUMBERS_ROUND(count=remarks.numbers, step=f"1/{remarks.numbers}")
+
+
 def _reservations(
     record: Record, required: Sequence[str], remarks: Diagnostics
 ) -> list[_Reservation]:
@@ -284,6 +290,9 @@ def _reservations(
         and "stable" not in required
     ):
         found.append(_Reservation(texts.ONLY_A_LIST(), texts.FINAL_LIST()))
+    has_envy = record.holds(properties.NO_ENVY) is False
+    if remarks.numbers and has_envy and _ABOUT_CHANCES.isdisjoint(required):
+        found.append(_Reservation(texts.FAIRNESS_NOT_REQUIRED(), _numbers_round(remarks)))
     if _is_one_list(record):
         names = sorted(instance.on_average)
         found.append(_Reservation(texts.AVERAGE_SHORT(), texts.ONE_LIST(names=names)))
@@ -324,6 +333,10 @@ def notes_of(record: Record, required: Sequence[str], remarks: Diagnostics) -> l
         usual = properties.usually_required(properties.LIST, has_priorities=has_priorities)
         remedy = setting_remedy("require", ",".join(usual), texts.TO_JUDGE_LIST())
         notes.append(advice.with_remedies(remedy))
+    missed = any(record.holds(name) is False for name in _ABOUT_CHANCES.intersection(required))
+    if remarks.numbers >= _ROUNDED_LIST and missed and not record.evidence["tolerance"]:
+        remedy = setting_remedy("tolerance", f"2/{remarks.numbers}", texts.TO_ALLOW_STEPS())
+        notes.append(_numbers_round(remarks).with_remedies(remedy))
     if remarks.allows_envy and not is_list:
         notes.append(texts.RULE_ALLOWS_ENVY())
     if has_priorities and not record.fact("stable"):

@@ -4,6 +4,7 @@ from fractions import Fraction
 
 from checkers import Fact, Instance
 from checkers.audits.maximin import MAXIMIN
+from checkers.audits.objectives import Ranks, total
 from checkers.audits.optima import RANK_SUM
 from checkers.core.rationals import decimal_text, number_text, read_number
 from checkers.model.allocation import Allocation, read_allocation
@@ -16,7 +17,7 @@ def _number(fact: Fact, key: str) -> str:
     if value.denominator == 1:
         return f"{value.numerator:,}"
     # A chance is clearer as a short fraction, and anything else as a decimal.
-    if fact.name == MAXIMIN and value.denominator <= 100:
+    if fact.name == MAXIMIN and value.denominator <= 10_000:
         return number_text(value)
     return f"{float(value):,.10g}" if -(10**15) < value < 10**15 else decimal_text(value)
 
@@ -46,6 +47,10 @@ def _changes(instance: Instance, given: Allocation, better: Allocation) -> list[
     return lines
 
 
+def _has_unplaced(instance: Instance, given: Allocation) -> bool:
+    return total(instance, given, Ranks(instance).unplaced) > 0
+
+
 def promise_lines(instance: Instance, given: Allocation, fact: Fact) -> list[Message]:
     """For a fact that has a "value"."""
     witness = fact.witness
@@ -62,6 +67,8 @@ def promise_lines(instance: Instance, given: Allocation, fact: Fact) -> list[Mes
         is_best = witness.get("gap_at_most") == witness["gap"]
         text = texts.GAP_TO_BEST if is_best else texts.GAP_TO_BETTER
         lines = [text(**figures, better=_number(fact, "better_value"), gap=_number(fact, "gap"))]
+    if fact.name == RANK_SUM and not fact.holds and _has_unplaced(instance, given):
+        lines.append(texts.COUNTED_LAST())
     if witness.get("left_out"):
         lines.append(texts.NEVER_PLACED(count=witness["left_out"]))
     if "below" in witness:

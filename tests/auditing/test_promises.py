@@ -168,6 +168,8 @@ def test_the_terminal_gives_the_gap_and_who_would_move(cli, save):
         "paper;1;2\na;0,5;1\nb;2;0\n",
         "reviewer,paper,score\n1,a,0.5\n1,b,2\n2,a,1\n",
         "a,1,0.5\nb,1,2\na,2,1\n",
+        "score,paper,remark,reviewer\n0.5,a,weak,1\n2,b,,1\n1,a,,2\n",
+        "a,b,reviewer\n0.5,2,1\n1,,2\n",
     ],
 )
 def test_scores_are_read_in_each_layout(save, text):
@@ -277,3 +279,34 @@ def test_a_forged_draw_from_a_numbered_list_does_not_hold():
         assert not verify(edited(honest, ["drawn", *path], lie), require="seated-as-drawn").valid
     with pytest.raises(InputError, match="without a gap"):
         audit(form, [*entries[:3], entries[3] | {"number": 7}])
+
+
+def test_an_unlisted_object_is_worse_than_any_listed_one():
+    # By the length of its own list, "1" would have c as a second choice, and the sum would be 4.
+    form = profile("a", "b d e c", "a b", supplies=dict.fromkeys("abc", 1) | dict.fromkeys("de", 0))
+    all_listed = {"1": {"a": 1}, "2": {"c": 1}, "3": {"b": 1}}
+    assert csr_exact.mechanisms.run("least-rank-sum", form).allocation == all_listed
+    assert audit(form, all_listed, require="least-rank-sum").passed
+    worse = audit(form, {"1": {"b": 1}, "2": {"c": 1}, "3": {"a": 1}}, require="least-rank-sum")
+    assert not worse.passed and "after the longest list" in worse.explanations["least-rank-sum"]
+
+
+def test_an_honest_numbered_list_is_not_failed_for_its_rounding(cli, save):
+    job = save("job.json", profile("a", "a", "a", outside="none"))
+    assert cli("lottery", job, "--numbered", "list.csv", "--numbers", 100).status == 0
+    run = cli("audit", job, "list.csv")
+    assert run.status == 0 and "not required to be fair" in run.out
+    run = cli("audit", job, "list.csv", "--require", "maximin")
+    assert run.status == 1 and "--tolerance 2/100" in run.out
+    assert cli("audit", job, "list.csv", "--require", "maximin", "--tolerance", "2/100").status == 0
+
+
+def test_placing_the_most_is_kept_and_judged_in_one_list(cli, save):
+    form = profile("a b", "a", outside="none") | {"unranked": "last"}
+    job = save("job.json", form), "--place-most"
+    assert cli("solve", *job, "--mechanism", "least-rank-sum").status == 0
+    best = save("best.json", {"1": {"b": 1}, "2": {"a": 1}})
+    run = cli("audit", *job, best, "--require", "feasible,least-rank-sum")
+    assert run.status == 0 and "not judged" not in run.out
+    fewer = save("fewer.json", {"1": {"a": 1}, "2": {"none": 1}})
+    assert cli("audit", *job, fewer, "--require", "feasible").status == 1

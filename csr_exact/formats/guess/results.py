@@ -241,6 +241,8 @@ class ResultGuess:
     def _resolve_numbered(self, labels: list[Column]) -> None:
         """Numbers that each go with several rows make a numbered list."""
         repeated = [c for c in labels if not c.is_key and len(c.distinct) > 1]
+        # With one seat to give, each outcome of a list that we wrote has just one row.
+        repeated = repeated or [c for c in labels if c.said == "outcome" and "0" in c.distinct]
         if len(repeated) == 1 and len(self.draft.columns) == 3:
             self.draft.give(repeated, "outcome", AGREED)
 

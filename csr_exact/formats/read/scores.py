@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import zip_longest
 
 from checkers import InputError, Instance
 from checkers.core import shapes
@@ -14,6 +15,7 @@ from csr_exact.formats.files.frames import frame_bytes, is_frame
 from csr_exact.formats.files.store import Files, is_workbook
 from csr_exact.messages import auditing as texts
 from csr_exact.messages.message import in_file
+from csr_exact.messages.names import unknown_name
 
 _Cell = tuple[int, str, str, str]  # a line, two names, and the score
 
@@ -30,28 +32,63 @@ def _lines(name: str, files: Files) -> list[Line]:
     return files.lines(table)
 
 
+def _long_columns(rows: Sequence[Sequence[str]], known: Sequence[Names]) -> list[int]:
+    """The two columns of names and the one of numbers, if the rows have just those."""
+    names = []
+    numbers = []
+    for index, cells in enumerate(zip_longest(*rows, fillvalue="")):
+        if any(all(map(each.find, cells)) for each in known):
+            names.append(index)
+        elif any(cells) and all(cell in BLANKS or is_numeric(cell) for cell in cells):
+            numbers.append(index)
+    if len(names) == 2 and len(numbers) == 1:
+        return [*names, *numbers]
+    return []
+
+
 def _cells(lines: Sequence[Line], instance: Instance) -> Iterator[_Cell]:
     """The cells of a long table, with or without titles; or else of a matrix."""
     known = Names(instance.agents, "agent"), Names(instance.objects, "object")
     (_, header), *rows = lines
-
-    def is_name(cell: str) -> bool:
-        return any(names.find(cell) for names in known)
-
-    is_long = len(header) == 3 and not is_name(header[2])
-    is_headless = len(header) == 3 and is_name(header[0]) and is_numeric(header[2])
-    if is_long or is_headless:
-        body = lines if is_headless else rows
-        for number, cells in body:
-            if len(cells) != 3:
-                raise InputError(texts.SCORE_ROW().at(f"line {number}"))
-            yield number, cells[0], cells[1], cells[2]
-        return
     for number, cells in rows:
         if len(cells) > len(header):
             raise InputError(texts.SCORE_ROW().at(f"line {number}"))
-        for title, cell in zip(header[1:], cells[1:], strict=False):
-            yield number, cells[0], title, cell
+    has_name = [any(names.find(title) for names in known) for title in header]
+
+    columns = []
+    if not any(has_name):
+        columns = _long_columns([cells for _, cells in rows], known)
+    if len(header) == 3 and has_name[0] and is_numeric(header[2]):
+        rows = list(lines)
+        columns = [0, 1, 2]
+    elif len(header) == 3 and not any(has_name[1:]):
+        columns = columns or [0, 1, 2]
+    if columns:
+        for number, cells in rows:
+            padded = [*cells, *[""] * len(header)]
+            first, second, score = (padded[index] for index in columns)
+            yield number, first, second, score
+    else:
+        yield from _matrix_cells(lines, has_name)
+
+
+def _matrix_cells(lines: Sequence[Line], has_name: list[bool]) -> Iterator[_Cell]:
+    """A matrix has its names in the one column that no name heads."""
+    (_, header), *rows = lines
+    side = has_name.index(False) if has_name.count(False) == 1 else 0
+    for number, cells in rows:
+        name = cells[side] if side < len(cells) else ""
+        for index, cell in enumerate(cells):
+            if index != side:
+                yield number, name, header[index], cell
+
+
+def _name(names: Names, cell: str, place: str) -> str:
+    """The options that mend a spelling do not reach this table, so none is offered."""
+    name = names.find(cell)
+    if name is None:
+        raise InputError(unknown_name(names.what, cell, names.declared).at(place))
+    return name
 
 
 def _from_table(lines: Sequence[Line], instance: Instance) -> Json:
@@ -71,8 +108,8 @@ def _from_table(lines: Sequence[Line], instance: Instance) -> Json:
     for number, first, second, cell in cells:
         place = f"line {number}"
         agent, item = (second, first) if is_turned else (first, second)
-        row = scores.setdefault(agents.require(agent, place), {})
-        item = objects.require(item, place)
+        row = scores.setdefault(_name(agents, agent, place), {})
+        item = _name(objects, item, place)
         if item in row:
             raise InputError(texts.SCORE_TWICE(agent=agent, object=item).at(place))
         row[item] = "0" if cell in BLANKS else cell_number(cell, place)

@@ -91,6 +91,8 @@ def _unequal(calls: TargetCalls, given: AllocationAnswer, line: str) -> FailureF
 def _judge_placing(calls: TargetCalls, given: AllocationAnswer, due: Allocation, name: str) -> None:
     """Many assignments can have the least sum of ranks, which the audit has judged already."""
     instance = calls.instance
+    if instance.outside is None:
+        return
     unplaced = Ranks(instance).unplaced
     theirs = total(instance, given.allocation, unplaced)
     ours = total(instance, due, unplaced)
