@@ -58,7 +58,7 @@ class History:
     waiting: Mapping[str, list[str]] | None  # None until a round has waiting lists
     placing: PlacingBound | None  # the last lottery's, if it placed as many as possible
     weaknesses: Mapping[str, Weakness]  # by property
-    shortfall: Number  # the largest of any round that is only near the rule
+    shortfall: Number | None  # the largest of any round that is only near the rule
     changed_rules: tuple[int, ...]  # the rounds that changed the rules
     left_in: Mapping[str, int]  # by agent who has left, the last round in which she took part
 

@@ -248,10 +248,12 @@ def _changed_rules(later: LaterRound) -> tuple[int, ...]:
     return later.earlier.changed_rules
 
 
-def _shortfall(own: Record) -> Number:
-    """By how much a round's shares fall short of the rule's ideal, if it is only near the rule."""
+def _shortfall(own: Record, earlier: Number | None = None) -> Number | None:
+    """The larger of this round's shortfall and the `earlier` one. None is the rule itself."""
     near = own.fact("near-rule")
-    return read_number(near.relative_to["tolerance"], "near-rule") if near else 0
+    if near is None:
+        return earlier
+    return max(read_number(near.relative_to["tolerance"], "near-rule"), earlier or 0)
 
 
 def _carried_facts(earlier: History, own: Record) -> list[Fact]:
@@ -266,7 +268,7 @@ def _carried_facts(earlier: History, own: Record) -> list[Fact]:
             summary = fact.summary or fact.statement  # once is enough for the verdict's line
         statement = f"earlier, in {_rounds(numbers)}, {fact.statement}"
         facts.append(replace(fact, statement=statement, summary=summary, implied=False))
-    if earlier.shortfall:
+    if earlier.shortfall is not None:
         claim = (
             f"earlier rounds fall short of the rule's ideal by at most {brief(earlier.shortfall)}"
         )
@@ -282,7 +284,7 @@ def in_its_chain(own: Record, later: LaterRound) -> Record:
     if later.link.from_waiting_lists:
         # Its own facts of these names only repeat the earlier rounds', which must then hold.
         doubted = set(later.earlier.weaknesses)
-        if later.earlier.shortfall:
+        if later.earlier.shortfall is not None:
             doubted.add("serial-rule")
         facts = tuple(fact for fact in facts if fact.name not in doubted)
     whole = replace(own, facts=(*facts, *_carried_facts(later.earlier, own)))
@@ -317,7 +319,7 @@ def history_after(
         keeping=len(later.keeping),
         placing=later.changes.placing,
         weaknesses=_weaknesses(earlier.weaknesses, own, later.number),
-        shortfall=max(earlier.shortfall, history.shortfall),
+        shortfall=_shortfall(own, earlier.shortfall),
         changed_rules=_changed_rules(later),
         left_in=later.left_in,
     )

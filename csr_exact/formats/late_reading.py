@@ -87,9 +87,9 @@ def _as_the_first(late: str, first: Path | Mapping[str, Any], setup: Setup) -> L
         raise InputError(texts.FIRST_IS_NO_TABLE())
     files = Files("", setup.contents)
     with in_file(late):
-        layout = open_draft("preferences", late, files, {}).part
+        draft = open_draft("preferences", late, files, {})
         part, joined, doubts = joined_table(
-            before.assembly.people.rankings.table, late, files, layout
+            before.assembly.people.rankings.table, late, files, draft.part
         )
     reading = _by_recipe({**before.assembly.recipe, "preferences": part}, joined)
     assert reading.assembly.people, "it was read from a table"
@@ -100,6 +100,7 @@ def _as_the_first(late: str, first: Path | Mapping[str, Any], setup: Setup) -> L
     reading = reading._replace(warnings=new)
     found = _described(reading, [a for a, own in responses.items() if any(map(is_late, own.lines))])
     found.warnings += (doubt.in_file(late) for doubt in doubts)
+    found.warnings += (doubt.message for doubt in draft.doubts)
     return found
 
 

@@ -110,7 +110,10 @@ TO_LET_MOVE = Text("to-let-move", "To let those who prefer it move there")
 TO_PLACE_ANEW = Text("to-place-anew", "To place somebody anew")
 IN_THE_WAY = Text("constraint-in-the-way", "{name:quoted} cannot be met.")
 TO_END_IT = Text("to-end-it", "To end this condition")
-TOO_FEW_FOR_ALL = Text("too-few-for-all", "There are too few free seats for those who need one.")
+TOO_FEW_FOR_ALL = Text(
+    "too-few-for-all",
+    "The supplies do not cover both the seats that are kept and those that are needed.",
+)
 TO_ADD_SEATS = Text("to-add-seats", "To add seats")
 UNEQUAL_LOT = Text(
     "unequal-lot",

@@ -10,7 +10,7 @@ from checkers.core.jsonfile import parse_json
 from csr_exact import InfeasibleError, draw, explain, plan_draw, plan_redraw
 from csr_exact.messages.voices import FLAGS
 from tests.benchmarks.generators import conference
-from tests.support import ROOT, profile
+from tests.support import EXAMPLES, ROOT, profile
 
 CASES = ROOT / "tests" / "cases" / "rounds"
 
@@ -207,3 +207,11 @@ def test_a_condition_that_a_new_seat_count_breaks_is_named_with_the_way_to_end_i
     with pytest.raises(InfeasibleError) as caught:
         plan_redraw(first, seats={"a": 1}, by_lot=True)
     assert '--lift "1 and 2 together"' in FLAGS.say(caught.value.choices[0])
+
+
+def test_a_chain_with_a_round_that_is_only_near_the_rule_is_only_near_it():
+    first = draw(EXAMPLES / "jury.json", seed="s", within="0.1", waiting_lists=True)
+    is_rule = bool(verify(first, require="serial-rule"))
+    for second in (plan_redraw(first).draw("t"), offers(first)):
+        assert verify(second, require="near-rule", tolerance="0.1")
+        assert bool(verify(second, require="serial-rule")) == is_rule

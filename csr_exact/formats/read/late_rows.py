@@ -69,7 +69,8 @@ def _late_sheet(first: Table, name: str, files: Files, guessed: Mapping[str, Any
     as_first |= {key: own[key] for key in ("encoding", "separator") if key in own}
     sheets = []
     error = None
-    for part in (as_first, rest | own):
+    # Its own layout wins a tie, as that leaves out any notes below the rows.
+    for part in (rest | own, as_first):
         try:
             sheets.append(cut_by_titles(part | {"file": name}, files))
         except InputError as failure:
