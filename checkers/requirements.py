@@ -74,7 +74,8 @@ def read_seen_draw(draw: object) -> SeenDraw:
 
 def _check_follows(record: Record, seen: SeenDraw, dashes: str) -> None:
     earlier = record.evidence["round"].earlier
-    last, number = earlier.rounds[-1], len(earlier.rounds)
+    last = earlier.rounds[-1]
+    number = len(earlier.rounds)
     digests = [each["published"] for each in earlier.rounds]
     if seen.published != last["published"]:
         reason = f"it follows the draw of digest {last['published']}"
@@ -156,13 +157,17 @@ class Requirements(NamedTuple):
         drawn = record.fact("drawn") or record.fact("committed")
         _check_draw(drawn.relative_to if drawn else {}, self.published, self.seed, self.dashes)
         self._check_previous(record)
-        names, unmet = self.properties, []
+        names = self.properties
+        unmet = []
         for fact in filter(None, map(record.fact, filter(_is_theorem, names))):
             extra = (axiom for axiom in fact.relative_to["axioms"] if axiom not in self.properties)
             option = f"{self.dashes}require"
             unmet = [f"the proof assumes {axiom}, which {option} does not name" for axiom in extra]
             names = tuple(n for n in names if _is_theorem(n) or (n in _OTHERS and n != "feasible"))
-        unmet += [why for name in names if (why := self._unmet(record, name))]
+        for name in names:
+            reason = self._unmet(record, name)
+            if reason is not None:
+                unmet.append(reason)
         if unmet:
             raise FalseClaimError("; ".join(unmet), "requirement-unmet")
 

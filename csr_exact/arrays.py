@@ -46,7 +46,8 @@ class AllocationArrays(ShownResult):
         """
         import numpy
 
-        chances, shape = self._chances(), (len(self.instance.agents), len(self.instance.objects))
+        chances = self._chances()
+        shape = (len(self.instance.agents), len(self.instance.objects))
         matrix = numpy.full(shape, Fraction(0), dtype=float if floats else object)
         for agent in range(shape[0]):
             for item, units in chances.units[agent].items():

@@ -87,9 +87,11 @@ class TimeBudget:
         self.seconds = DEFAULT_SECONDS if seconds is None else seconds
         if isinstance(self.seconds, bool) or not 0 <= self.seconds < math.inf:
             raise InputError(texts.BAD_BUDGET())
-        self.progress, self._report_time = progress, report_time
+        self.progress = progress
+        self._report_time = report_time
         self._start = time.monotonic()
-        self._end, self._work = self._start + self.seconds, math.inf
+        self._end = self._start + self.seconds
+        self._work = math.inf
         self.accepts_gap = accepts_gap
         self._counts_programs = False
 
@@ -131,7 +133,8 @@ class TimeBudget:
     def allowance(self, work: int) -> Iterator[None]:
         """Limit the work within the block, for all who hold this budget."""
         before = self._work, self._counts_programs
-        self._work, self._counts_programs = work, True
+        self._work = work
+        self._counts_programs = True
         try:
             yield
         finally:

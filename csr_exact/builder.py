@@ -40,12 +40,15 @@ def _several(agents: Iterable[Name], place: str) -> list[str]:
 def _ranking(entries: Iterable[Name | Iterable[Name]]) -> list[str | list[str]]:
     if isinstance(entries, str | set | frozenset):
         raise InputError(texts.RANKING_IS_NO_LIST().at("preferences"))
-    return [
-        (sorted if isinstance(e, set | frozenset) else list)(_names(e))
-        if isinstance(e, list | tuple | set | frozenset)
-        else str(e)
-        for e in entries
-    ]
+    ranking: list[Any] = []
+    for given in entries:
+        if isinstance(given, set | frozenset):
+            ranking.append(sorted(_names(given)))
+        elif isinstance(given, list | tuple):
+            ranking.append(list(_names(given)))
+        else:
+            ranking.append(str(given))
+    return ranking
 
 
 def _rows(matrix: Any) -> list[Any]:
@@ -117,7 +120,9 @@ class Builder:
             len(preferences),
         ):
             raise InputError(texts.SAME_NAME())
-        self.x, self._cases, self._absent = Symbols(), SpecialCases(), list[str]()
+        self.x = Symbols()
+        self._cases = SpecialCases()
+        self._absent: list[str] = []
         self._place_most = False
         self._sizes: dict[str, Number] = {}
         if isinstance(demand, Mapping):
@@ -597,7 +602,8 @@ class Builder:
         >>> csr_exact.solve(builder.only_for("a", ["y"]).build()).allocation["x"]
         {'b': Fraction(1, 1)}
         """
-        items, everyone = _names(objects), self._form["preferences"]
+        items = _names(objects)
+        everyone = self._form["preferences"]
         eligible = dict.fromkeys(_names(agents))
         shapes.lookup_all(everyone, list(eligible), "only_for", "agent")
         barred = [agent for agent in everyone if agent not in eligible]

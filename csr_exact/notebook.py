@@ -10,7 +10,9 @@ from checkers.model.allocation import Allocation
 from csr_exact import html
 from csr_exact.wording import listing
 
-MOST_ROWS, MOST_COLUMNS, MOST_CHARACTERS = 20, 12, 400
+MOST_ROWS = 20
+MOST_COLUMNS = 12
+MOST_CHARACTERS = 400
 
 
 def _short(text: str) -> str:
@@ -49,7 +51,8 @@ def objects_text(objects: str | Collection[str]) -> str:
 
 def allocation(title: str, instance: Instance, chances: Allocation) -> str:
     """A column for each object or, if there are many, a list of each agent's chances."""
-    objects, wide = instance.objects, len(instance.objects) >= MOST_COLUMNS
+    objects = instance.objects
+    wide = len(instance.objects) >= MOST_COLUMNS
 
     def cells(held: Mapping[int, Number]) -> Iterator[str]:
         if wide:

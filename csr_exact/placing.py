@@ -138,5 +138,6 @@ def shortfall(instance: Instance, allocation: Allocation, budget: TimeBudget) ->
         return None
     if instance.ex_post and len(instance.agents) > SEARCHED_AGENTS:
         raise UndecidedError(texts.TOO_LARGE_TO_COUNT())
-    count, most = placed(instance, allocation), _most(instance, budget, budget.check)
+    count = placed(instance, allocation)
+    most = _most(instance, budget, budget.check)
     return Shortfall(count, most.placed) if most and most.placed > count else None

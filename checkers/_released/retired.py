@@ -20,8 +20,12 @@ from checkers.theorems import counterexample
 Json = Mapping[str, Any]
 
 # The guard has replaced these, so setting one has no effect.
-PRICE_TERMS, SWEEP_WORK, MINIMALITY_WORK = 15_000_000, 40_000_000, 60_000_000
-TREE_WORK, PREMISE_WORK, TABLE_WORK = 200_000_000, 20_000_000, 50_000_000
+PRICE_TERMS = 15_000_000
+SWEEP_WORK = 40_000_000
+MINIMALITY_WORK = 60_000_000
+TREE_WORK = 200_000_000
+PREMISE_WORK = 20_000_000
+TABLE_WORK = 50_000_000
 LISTED_PROFILES = 100_000
 
 
@@ -33,10 +37,14 @@ def _as_line(proved: Callable[[Instance, Json], Record]) -> Callable[[Instance, 
     return check
 
 
-check_audit, check_counterexample = _as_line(audit.proved), _as_line(counterexample.proved)
-check_draw, check_infeasibility = _as_line(draw.proved), _as_line(infeasibility.proved)
-check_lottery, check_no_lottery = _as_line(lottery.proved), _as_line(no_lottery.proved)
-check_serial_rule, check_sweep = _as_line(serial_rule.proved), _as_line(sweep.proved)
+check_audit = _as_line(audit.proved)
+check_counterexample = _as_line(counterexample.proved)
+check_draw = _as_line(draw.proved)
+check_infeasibility = _as_line(infeasibility.proved)
+check_lottery = _as_line(lottery.proved)
+check_no_lottery = _as_line(no_lottery.proved)
+check_serial_rule = _as_line(serial_rule.proved)
+check_sweep = _as_line(sweep.proved)
 
 
 def check_duality(body: Json) -> str:
@@ -66,7 +74,8 @@ def envy_verdict(instance: Instance, box: Box, types: Types, name: str) -> dict[
     found = envy.find(instance, box.centre, name, types.members, box.radius)
     if found is None:
         return {"holds": True}
-    agent, other = instance.agents[found.agent], instance.agents[found.other]
+    agent = instance.agents[found.agent]
+    other = instance.agents[found.other]
     amount = number_text(Fraction(found.units, box.centre.scale))
     witness = {"agent": agent, "envies": other, "classes": found.classes, "amount": amount}
     return {"holds": False, **witness}

@@ -177,7 +177,12 @@ def check(
     if not isinstance(holds, bool):
         raise InputError(f'{name}: "holds" must be true, false or null')
     key, refutation = _REFUTATIONS.get(name, (None, _no_lottery))
-    judge = _PROOFS[name] if holds else refutation if key in verdict else _no_lottery
+    if holds:
+        judge = _PROOFS[name]
+    elif key in verdict:
+        judge = refutation
+    else:
+        judge = _no_lottery
     statement, witness = judge(instance, allocation, verdict)
     return Fact(
         name, holds, about, statement, {"ex_post": True} if instance.ex_post else {}, witness

@@ -63,7 +63,8 @@ def feasible_assignments(
     sums = ConstraintSums(instance)
     work = len(candidates) * len(sums.rows)
     limits.enforce(work, ASSIGNMENT_WORK, "assignments to try x constraints")
-    tally, feasible = Tally(sums), []
+    tally = Tally(sums)
+    feasible = []
     for before, assignment in pairwise([((),) * len(agents), *candidates]):
         for cell in _changes(before, assignment):
             tally.add(*cell)
@@ -113,13 +114,18 @@ def _fitting(
 ) -> Iterable[tuple[int, ...]]:
     """The hands for which supplies are left; a cheap way to discard most candidates."""
     used = Counter(chain.from_iterable(taken))
-    gone = {o for o in used if (supply := instance.supplies[o]) is not None and used[o] >= supply}
+    gone = set()
+    for item, count in used.items():
+        supply = instance.supplies[item]
+        if supply is not None and count >= supply:
+            gone.add(item)
     return filter(gone.isdisjoint, hands)
 
 
 def read_assignment(instance: Instance, data: object, place: str) -> Assignment:
     """An object for each agent or, if any demand is above 1, a list of as many as her demand."""
-    given, index = shapes.record(data, place, instance.agent_index), instance.object_index
+    given = shapes.record(data, place, instance.agent_index)
+    index = instance.object_index
     assignment = []
     for agent, name in enumerate(instance.agents):
         names = [given[name]] if instance.demand == 1 else shapes.sequence(given[name], place)
@@ -132,7 +138,8 @@ def read_assignment(instance: Instance, data: object, place: str) -> Assignment:
 
 
 def assignment_json(instance: Instance, assignment: Assignment) -> dict[str, Any]:
-    names, single = instance.objects, instance.demand == 1
+    names = instance.objects
+    single = instance.demand == 1
     held = (names[items[0]] if single else [names[o] for o in items] for items in assignment)
     return dict(zip(instance.agents, held, strict=True))
 
@@ -141,7 +148,9 @@ def add_up(
     sums: ConstraintSums, weights: Sequence[Number], assignments: Sequence[Assignment]
 ) -> tuple[Allocation, list[dict[str, Number]], MissSummary]:
     """A lottery's marginals, what each outcome breaks, and a summary of that."""
-    agents, tally, broken = range(len(sums.instance.agents)), Tally(sums), []
+    agents = range(len(sums.instance.agents))
+    tally = Tally(sums)
+    broken = []
     require(weights, "the weights do not add up to 1")
     units, scale = whole_weights(weights, len(weights) + len(agents))
     require(sum(units) == scale, "the weights do not add up to 1")

@@ -23,12 +23,14 @@ UNDERSTOOD = EXTENSIONS
 
 def _check_minimal(sums: ConstraintSums, names: Sequence[str], data: object) -> None:
     require(names, "minimal: there is no conflict")
-    instance, form = sums.instance, shapes.record(data, "minimal", names)
+    instance = sums.instance
+    form = shapes.record(data, "minimal", names)
     assignments = [read_assignment(instance, form[name], "minimal") for name in names]
     listed = {tuple((item,) for item in assignment) for assignment in instance.permitted}
     require(not listed or listed.issuperset(assignments), "minimal: an assignment is not permitted")
     _, broken, _ = add_up(sums, [1, *[0] * (len(names) - 1)], assignments)
-    conflict, rows = set(names), {row.label: row for row in sums.rows}
+    conflict = set(names)
+    rows = {row.label: row for row in sums.rows}
     for name, labels in zip(names, broken, strict=True):
         for row in map(rows.__getitem__, labels):
             excused = row.name == name or row.name not in conflict
@@ -39,10 +41,8 @@ def _check_minimal(sums: ConstraintSums, names: Sequence[str], data: object) -> 
 def proved(instance: Instance, body: Mapping[str, Any]) -> Record:
     shapes.record(body, "certificate", ("classes", "tree", "conflict"), ["minimal", "relaxation"])
     require(instance.ex_post, 'the instance does not have "ex_post"')
-    model, done = (
-        IntegerModel(sums := ConstraintSums(instance), read_classes(sums, body["classes"])),
-        Refutation(),
-    )
+    model = IntegerModel(sums := ConstraintSums(instance), read_classes(sums, body["classes"]))
+    done = Refutation()
     model.refute({}, body["tree"], done)
     names = model.constraints_in(done.used)
     require(body["conflict"] == names, "the conflict is not what the tree uses")

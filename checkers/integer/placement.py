@@ -25,7 +25,9 @@ from checkers.rule.prices import Multipliers, budget, cohort_prices
 
 def acceptable(instance: Instance, agent: int) -> Iterator[int]:
     """The objects that she strictly prefers to the outside option, which is always listed."""
-    for tie in instance.listed[agent] if agent < len(instance.agents) else ():
+    if agent >= len(instance.agents):
+        return
+    for tie in instance.listed[agent]:
         if instance.outside in tie:
             return
         yield from tie

@@ -138,7 +138,8 @@ WEIGHT_BITS = 2**32  # in the weights' common denominator, times the numbers tha
 
 
 def read_classes(sums: ConstraintSums, data: object) -> list[list[int]]:
-    instance, classes = sums.instance, []
+    instance = sums.instance
+    classes = []
     for count, names in enumerate(shapes.sequence(data, "classes")):
         members = shapes.lookup_all(instance.agent_index, names, f"class {count}", "agent")
         kinds = {(sums.cohort_of[i], instance.demands[i]) for i in members}

@@ -57,7 +57,9 @@ def _read_change(instance: Instance, classes: int, data: object, place: str) -> 
 def read_counted(sums: ConstraintSums, data: object) -> CountLottery:
     require(not sums.instance.permitted, "counts: a permitted list needs its outcomes in full")
     form = shapes.record(data, "counts", ("classes", "outcomes"))
-    classes, weights, changes = read_classes(sums, form["classes"]), [], []
+    classes = read_classes(sums, form["classes"])
+    weights = []
+    changes = []
     for count, entry in enumerate(shapes.sequence(form["outcomes"], "outcomes"), 1):
         place = f"outcome {count}"
         outcome = shapes.record(entry, place, ("weight", "changes"))
@@ -74,7 +76,9 @@ def check_counted(
     sums: ConstraintSums, allocation: Allocation, lottery: CountLottery
 ) -> MissSummary:
     """Reject unless each outcome can be dealt, and the lottery gives exactly the allocation."""
-    instance, classes, tally = sums.instance, lottery.classes, Tally(sums)
+    instance = sums.instance
+    classes = lottery.classes
+    tally = Tally(sums)
     counts: list[dict[int, int]] = [{} for _ in classes]
     expected: list[dict[int, int]] = [{} for _ in classes]  # times the total weight
     total = remaining = sum(lottery.weights)
@@ -107,7 +111,8 @@ def hands(counts: Mapping[int, int], size: int, order: Iterable[int]) -> dict[Ha
 
     No hand gets an object twice unless there are more copies of it than hands.
     """
-    ends, laid = {}, 0
+    ends = {}
+    laid = 0
     for item in order:
         ends[item] = (laid, laid := laid + counts[item])
     cuts = sorted({size, *(start % size for start, _ in ends.values())})

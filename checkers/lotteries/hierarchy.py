@@ -65,7 +65,9 @@ class Hierarchies:
         self.odd_cycle = self._colour()
 
     def _colour(self) -> list[Quota]:
-        quotas, side, parent = self.quotas, self.side, dict[int, int]()
+        quotas = self.quotas
+        side = self.side
+        parent: dict[int, int] = {}
         for root in (root for root in range(len(quotas)) if root not in side):
             side[root], queue = int(bool(quotas[root].rows)), deque([root])
             while queue:
@@ -75,11 +77,13 @@ class Hierarchies:
                     if cells <= quotas[other].cells or quotas[other].cells <= cells:
                         continue
                     if other not in side:
-                        side[other], parent[other] = 1 - side[current], current
+                        side[other] = 1 - side[current]
+                        parent[other] = current
                         queue.append(other)
                     elif side[other] == side[current]:
                         # They are at one depth of the search tree; join them by their ancestor.
-                        left, right = [current], [other]
+                        left = [current]
+                        right = [other]
                         while left[-1] != right[-1]:
                             left.append(parent[left[-1]])
                             right.append(parent[right[-1]])

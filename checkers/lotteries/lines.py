@@ -43,7 +43,8 @@ class LineWalker:
     """The state of the walk: which quantities are free, and how far each can still move."""
 
     def __init__(self, choose: Choose, cells: int, margin: int = 1) -> None:
-        self._choose, self._most_work = choose, WALK_WORK * (cells + 1_000) // margin
+        self._choose = choose
+        self._most_work = WALK_WORK * (cells + 1_000) // margin
         # How far each free quantity can fall and rise, times `_factor`. None is without limit.
         self.rooms: dict[Quantity, list[int | None]] = {}
         self._factor = 1
@@ -104,7 +105,8 @@ class LineWalker:
             for bound in (quantity.low, quantity.high)
         ]
         line = self._line(quantity)
-        ahead, back = self._end(line, 1), self._end(line, -1)
+        ahead = self._end(line, 1)
+        back = self._end(line, -1)
         if ahead[0] and back[0]:
             forwards = self._choose((back[0] * ahead[1], ahead[0] * back[1])) == 0
         else:
@@ -118,7 +120,8 @@ class LineWalker:
 
     def _move(self, line: Rates, room: int, speed: int) -> None:
         common = gcd(room, speed)
-        step, finer = room // common, speed // common
+        step = room // common
+        finer = speed // common
         if finer > 1:
             self._rescale(finer, 1)
         for quantity, rate in line.items():
@@ -134,16 +137,19 @@ class LineWalker:
 
     def _rescale(self, times: int, divisor: int) -> None:
         self._factor = self._factor * times // divisor
-        for rooms in self.rooms.values() if times != divisor else ():
-            rooms[:] = [room and room * times // divisor for room in rooms]
+        if times != divisor:
+            for rooms in self.rooms.values():
+                rooms[:] = [room and room * times // divisor for room in rooms]
 
     def _eliminate(self, line: Rates, stopped: Quantity) -> None:
         """Add to each response the multiple of the line that keeps the stopped quantity still."""
-        pivot, work = line[stopped], len(self._responses) // 8
+        pivot = line[stopped]
+        work = len(self._responses) // 8
         for total in [t for t, response in self._responses.items() if stopped in response]:
             response = self._responses[total]
             common = gcd(pivot, response[stopped]) * (1 if pivot > 0 else -1)
-            own, times = pivot // common, response[stopped] // common
+            own = pivot // common
+            times = response[stopped] // common
             if own != 1:
                 response = {quantity: own * rate for quantity, rate in response.items()}
             for quantity, rate in line.items():

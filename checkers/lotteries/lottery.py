@@ -89,7 +89,8 @@ def check_outcomes(instance: Instance, allocation: Allocation, data: object) -> 
         stated = read_nonnegative(instance, form.get("violations", {}), place)
         violations = {instance.rows[row].label: amount for row, amount in stated.items()}
         outcomes.append(Outcome(weight, assignment, violations))
-    weights, assignments = [o.weight for o in outcomes], [o.assignment for o in outcomes]
+    weights = [o.weight for o in outcomes]
+    assignments = [o.assignment for o in outcomes]
     marginals, broken, _ = add_up(ConstraintSums(instance), weights, assignments)
     for count, (outcome, found) in enumerate(zip(outcomes, broken, strict=True), 1):
         require(outcome.violations == found, f"outcome {count}: violations are misstated")
@@ -137,7 +138,13 @@ def describe_spread(instance: Instance, spread: MissSummary) -> str:
 
 def feasibility_fact(instance: Instance, spread: MissSummary) -> Fact:
     """Undecided if the outcomes are not listed, and only a bound on their misses is known."""
-    holds = True if not spread.misses else None if spread.chance is None else False
+    holds: bool | None
+    if not spread.misses:
+        holds = True
+    elif spread.chance is None:
+        holds = None
+    else:
+        holds = False
     words = {True: "", False: "QUOTAS ARE BROKEN: ", None: "QUOTAS MAY BE BROKEN: "}[holds]
     statement = words + describe_spread(instance, spread)
     witness = {} if holds else {"worst_violation": number_json(spread.worst)}

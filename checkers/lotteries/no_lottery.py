@@ -56,7 +56,8 @@ def _check_costs(instance: Instance, allocation: Allocation, data: object) -> No
 
 def face_model(sums: ConstraintSums, allocation: Allocation, classes: object) -> IntegerModel:
     """The whole assignments that give agents only what the allocation gives them."""
-    members, held = read_classes(sums, classes), allocation.units
+    members = read_classes(sums, classes)
+    held = allocation.units
     alike = all(held[i].keys() == held[agents[0]].keys() for agents in members for i in agents)
     require(alike, "classes: the agents of a class must have chances of the same objects")
     return IntegerModel(sums, members, held)
@@ -69,7 +70,11 @@ def check_violated(model: IntegerModel, cut: Cut, allocation: Allocation) -> Non
 
 
 def proof_keys(holder: Json) -> tuple[str, ...]:
-    return ("row",) if "row" in holder else ("classes", "cut") if "cut" in holder else ("costs",)
+    if "row" in holder:
+        return ("row",)
+    if "cut" in holder:
+        return ("classes", "cut")
+    return ("costs",)
 
 
 def check_proof(instance: Instance, allocation: Allocation, holder: Json, subject: str) -> Fact:
@@ -82,7 +87,8 @@ def check_proof(instance: Instance, allocation: Allocation, holder: Json, subjec
         _check_costs(instance, allocation, holder["costs"])
     else:
         index = shapes.lookup(instance.row_index, holder["row"], "row", "row")
-        row, slack = instance.rows[index], row_slacks(instance, allocation)[index]
+        row = instance.rows[index]
+        slack = row_slacks(instance, allocation)[index]
         binding = row.kind != "permitted" and not instance.is_on_average(row)
         beyond = binding and needs_fractions(row, slack, allocation.scale)
         require(beyond, "whole assignments can reach that value")

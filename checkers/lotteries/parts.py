@@ -45,7 +45,8 @@ class Parts:
         return all(count == self._sizes[item] for (item, _), count in counts.items())
 
     def _room(self, terms: Sum) -> Number:
-        sums, total = self._sums, self._sums.total(terms)
+        sums = self._sums
+        total = self._sums.total(terms)
         return min(bound * sums.scale - sign * total for _, sign, _, bound in sums.watched[terms])
 
     def _split(self, terms: Sum) -> list[tuple[int, int]]:
@@ -72,7 +73,9 @@ class Parts:
 
     def draw(self, choose: Choose) -> Assignment:
         """One assignment. The edges are the cells, then the parts, and then the agents' sets."""
-        sums, ends, totals = self._sums, list(enumerate(self._parents)), self._totals[:]
+        sums = self._sums
+        ends = list(enumerate(self._parents))
+        totals = self._totals[:]
         tails = [_ROOT] * len(sums.cells)  # by cell, the smallest of her sets that has it
         for sets in sums.nested.values():
             for cells in sorted(dict.fromkeys(sets), key=len, reverse=True):

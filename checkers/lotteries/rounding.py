@@ -20,7 +20,8 @@ from checkers.model.feasibility import stored_slacks
 from checkers.model.instance import Instance
 
 Choose = Callable[[Sequence[int]], int]  # a random position, with chances in these proportions
-_ROOT, _OWN = -1, -2
+_ROOT = -1
+_OWN = -2
 
 
 def nests(cells: frozenset[int], others: Iterable[frozenset[int]]) -> bool:
@@ -50,7 +51,8 @@ def rounded(allocation: Allocation, cells: Sequence[Cell], raised: Sequence[int]
 
 def _paths(hierarchies: Hierarchies, cell: Cell) -> list[list[int]]:
     """In each hierarchy, the sets that hold the cell, from the root down."""
-    quotas, side = hierarchies.quotas, hierarchies.side
+    quotas = hierarchies.quotas
+    side = hierarchies.side
     nested = sorted(hierarchies.holders[cell], key=lambda n: (-len(quotas[n].cells), n))
     nodes = [(side[n], _OWN if quotas[n].agents else n) for n in nested]
     return [[_ROOT, *(n for at, n in nodes if at == s)] for s in (0, 1)]
@@ -85,7 +87,8 @@ class Network:
         self, allocation: Allocation, hierarchies: Hierarchies, ranked: Instance | None = None
     ) -> None:
         """With `ranked`, the top sets of that instance's agents are rounded too."""
-        self.allocation, self.scale = allocation, allocation.scale
+        self.allocation = allocation
+        self.scale = allocation.scale
         quotas = hierarchies.quotas
         stand_in = {agent: quota.agents[0] for quota in quotas for agent in quota.agents}
         self.cells = [
@@ -101,7 +104,8 @@ class Network:
         fresh = count(len(quotas) + len(allocation.units))
         for agent, cells in groupby(self.cells, key=lambda cell: cell[0]):
             # Each agent's demand is a node of her own, though one quota stands for many.
-            own, routes = len(quotas) + agent, {}
+            own = len(quotas) + agent
+            routes = {}
             for _, item in cells:
                 if (cell := (stand_in[agent], item)) not in paths:
                     paths[cell] = _paths(hierarchies, cell)
@@ -132,8 +136,9 @@ def round_flow(
     """Round, in place, the fractional parts of a circulation on edges with these ends."""
     touching: dict[int, list[int]] = {}
     for edge in reversed(range(len(flow))):
-        for node in ends[edge] if flow[edge] else ():
-            touching.setdefault(node, []).append(edge)
+        if flow[edge]:
+            for node in ends[edge]:
+                touching.setdefault(node, []).append(edge)
 
     def first_fractional(node: int, but: int) -> int:
         edges = touching[node]
@@ -150,12 +155,14 @@ def round_flow(
             node = ends[walk[-1][0]][walk[-1][1]] if walk else ends[start][0]
             while node not in leaves:
                 edge = first_fractional(node, walk[-1][0]) if walk else start
-                leaves[node], forward = len(walk), ends[edge][0] == node
+                leaves[node] = len(walk)
+                forward = ends[edge][0] == node
                 walk.append((edge, forward))
                 node = ends[edge][forward]
             cycle = walk[leaves[node] :]
             rooms = [scale - flow[e] if forward else flow[e] for e, forward in cycle]
-            ahead, back = min(rooms), scale - max(rooms)
+            ahead = min(rooms)
+            back = scale - max(rooms)
             push = -back if choose((back, ahead)) else ahead
             for e, forward in cycle:
                 flow[e] = flow[e] + push if forward else flow[e] - push
@@ -179,8 +186,9 @@ def safe_hierarchies(
         return None
     counted = {row.label for row in rows}
     for row, slack in stored_slacks(instance, allocation):
-        for a in coefficients(row) if row.label in counted else ():
-            if slack < row.bound % max(a, -a) * allocation.scale:
-                return None
+        if row.label in counted:
+            for a in coefficients(row):
+                if slack < row.bound % max(a, -a) * allocation.scale:
+                    return None
     hierarchies = Hierarchies(instance, rows)
     return None if hierarchies.odd_cycle else hierarchies

@@ -37,7 +37,8 @@ class FractionalSums:
 
     def __init__(self, instance: Instance, allocation: Allocation) -> None:
         require(not instance.permitted and not instance.or_zero, "no walk keeps such constraints")
-        self.allocation, self.scale = allocation, (scale := allocation.scale)
+        self.allocation = allocation
+        self.scale = (scale := allocation.scale)
         held = enumerate(allocation.units)
         self.cells = [(i, o) for i, row in held for o in sorted(row) if row[o] % scale]
         self.values = [allocation.units[i][o] % scale for i, o in self.cells]
@@ -60,8 +61,10 @@ class FractionalSums:
     def _sort_rows(self, instance: Instance) -> None:
         for row, terms, unit, bound in self._at_stake(instance):
             agent, item = self.cells[min(terms)]
-            sign, cells = 1 if terms[min(terms)] > 0 else -1, frozenset(terms)
-            ceiling, nested = -(-self.total(terms.items()) // self.scale), self.nested[agent]
+            sign = 1 if terms[min(terms)] > 0 else -1
+            cells = frozenset(terms)
+            ceiling = -(-self.total(terms.items()) // self.scale)
+            nested = self.nested[agent]
             safe = set(terms.values()) == {sign} and ceiling <= bound
             if safe and not row.stated and len(row.blocks[0][1]) == 1:
                 self.supplied.add(item)

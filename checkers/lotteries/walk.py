@@ -26,8 +26,10 @@ class Walk:
 
     def __init__(self, instance: Instance, allocation: Allocation) -> None:
         sums = FractionalSums(instance, allocation)
-        self._allocation, self._scale = allocation, allocation.scale
-        self._cells, self._own = sums.cells, sums.own
+        self._allocation = allocation
+        self._scale = allocation.scale
+        self._cells = sums.cells
+        self._own = sums.own
         self._shares = [Quantity(value, 0, sums.scale) for value in sums.values]
         for sets in sums.nested.values():
             for cells in dict.fromkeys(sets):
@@ -74,7 +76,8 @@ class Walk:
 
     def spread(self) -> MissSummary:
         """A bound on every miss, whatever the seed."""
-        misses, scale = {}, self._scale
+        misses = {}
+        scale = self._scale
         for total, sides in self._sides.items():
             sizes = sorted((abs(a) for _, a in total.terms), reverse=True)
             for row, sign, unit, bound in sides:

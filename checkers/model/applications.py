@@ -29,7 +29,8 @@ def ranked_bundles(
     for agent, entries in source["preferences"].items():
         place = shapes.at("preferences", agent)
         for entry in shapes.sequence(entries, place):
-            for text in entry if isinstance(entry, list | tuple) else [entry]:
+            tie = entry if isinstance(entry, list | tuple) else [entry]
+            for text in tie:
                 if shapes.name(text, place) in spellings or text == source.get("outside"):
                     continue
                 parts = sorted(part.strip() for part in text.split("+"))

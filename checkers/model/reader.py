@@ -181,7 +181,12 @@ def _plain_entries(entries: object, place: str) -> list[Any]:
 
 
 def _ranking_error(entries: list[Any], object_index: Mapping[str, int], place: str) -> InputError:
-    names = [name for entry in entries for name in ([entry] if type(entry) is str else entry)]
+    names = []
+    for entry in entries:
+        if type(entry) is str:
+            names.append(entry)
+        else:
+            names.extend(entry)
     shapes.lookup_all(object_index, names, place, "object")
     cause = "a tie is empty" if [] in entries else "one bundle is listed twice, in two spellings"
     return InputError(f"{place}: {cause}")

@@ -70,13 +70,24 @@ def _above_common_part(allocation: Allocation, agents: Sequence[int]) -> dict[in
     """Each agent's row, less the amounts that all of them have, which cause no envy."""
     rows = [allocation.units[agent] for agent in agents]
     items = set(rows[0]).union(o for row in rows for o, units in row.items() if units < 0)
-    common = {o: least for o in items if (least := min(row.get(o, 0) for row in rows))}
+    common = {}
+    for item in items:
+        least = min(row.get(item, 0) for row in rows)
+        if least:
+            common[item] = least
     if common:
-        rows = [
-            {o: u for o in {*row, *common} if (u := row.get(o, 0) - common.get(o, 0))}
-            for row in rows
-        ]
+        rows = [_difference(row, common) for row in rows]
     return dict(zip(agents, rows, strict=True))
+
+
+def _difference(row: dict[int, int], other: dict[int, int]) -> dict[int, int]:
+    """One row of units less another, without zeros."""
+    difference = {}
+    for item in {*row, *other}:
+        units = row.get(item, 0) - other.get(item, 0)
+        if units:
+            difference[item] = units
+    return difference
 
 
 def _reaches(

@@ -79,8 +79,11 @@ def conflict_facts(names: list[str], *, minimal: bool) -> list[Fact]:
 
 
 def movable_rows(instance: Instance, *, supplies: bool) -> set[int]:
-    given = (n for n, row in enumerate(stored_rows(instance.rows)) if row.kind == "supply")
-    return {*instance.written, *(given if supplies else ())}
+    movable = set(instance.written)
+    if supplies:
+        rows = enumerate(stored_rows(instance.rows))
+        movable.update(position for position, row in rows if row.kind == "supply")
+    return movable
 
 
 def with_all_caps(instance: Instance) -> Instance:

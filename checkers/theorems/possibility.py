@@ -193,7 +193,9 @@ class _Table:
     def _check_misreports(self, profile: Profile) -> None:
         domain = self.domain
         wanted = [axiom for axiom in self.axioms if axiom in INCENTIVES]
-        for agent, truth in enumerate(profile) if wanted else ():
+        if not wanted:
+            return
+        for agent, truth in enumerate(profile):
             truthful = self.at(profile, [agent])
             for other in domain.misreports(profile, agent):
                 reports = domain.whole(truth), domain.whole(other[agent])

@@ -35,7 +35,11 @@ def by_class(instance: Instance, allocation: Allocation) -> Amounts:
 
 def symmetries_of(name: str) -> tuple[str, ...]:
     """The kinds of renaming that a mechanism's shares are known to follow."""
-    return () if is_stated(name) else ("neutral",) if name == "serial-dictatorship" else SYMMETRIES
+    if is_stated(name):
+        return ()
+    if name == "serial-dictatorship":
+        return ("neutral",)
+    return SYMMETRIES
 
 
 class Rival:

@@ -83,7 +83,8 @@ class Layout(NamedTuple):
 
 
 def _csv(lines: Iterable[Line], *, point: bool = True) -> bytes:
-    buffer, last = io.StringIO(), 0
+    buffer = io.StringIO()
+    last = 0
     for number, cells in lines:
         buffer.write("\n" * (number - last - 1))
         csv.writer(buffer, delimiter="," if point else ";", lineterminator="\n").writerow(cells)
@@ -102,7 +103,8 @@ def _settled(drafts: Iterable[Draft]) -> None:
 
 
 def _proposal(sheet: sheets.Sheet, options: Any, declared: Names | None) -> Proposal:
-    flags, files = keywords.tidy(vars(options)), _files(sheet)
+    flags = keywords.tidy(vars(options))
+    files = _files(sheet)
     for key in ("supplies", "quotas", "roster", "skip_line", "sheet"):
         flags.pop(key, None)
     plans = [TablePlan("preferences", keys={"file": "table.csv"})]
@@ -116,13 +118,15 @@ def _proposal(sheet: sheets.Sheet, options: Any, declared: Names | None) -> Prop
 
 
 def read_sheet(content: bytes, options: Any) -> ReleasedSheet:
-    files, flags = Files("", {"table": content}), keywords.tidy(vars(options))
+    files = Files("", {"table": content})
+    flags = keywords.tidy(vars(options))
     draft = open_draft("preferences", "table", files, flags)
     if "sheet" in draft.part:
         with suppress(StopGuessingError):
             doubt_sheet(draft, table_sheets(files, "table", flags.get("sheet")), "sheet")
     _settled([draft])
-    sheet, header = draft.sheet, [column.title for column in draft.columns]
+    sheet = draft.sheet
+    header = [column.title for column in draft.columns]
     return ReleasedSheet(header, sheet.header_line, sheet.rows, sheet.unit, sheet.point)
 
 

@@ -26,7 +26,8 @@ class Loosening(NamedTuple):
 
 
 def _loosening(change: BoundChange) -> Loosening:
-    amount, new = change.amount, change.new
+    amount = change.amount
+    new = change.new
     if change.old.isdigit():
         amount = Fraction(math.ceil(amount))  # half a seat is of no use to anyone
         new = brief(int(change.old) + (-amount if change.kind == "min" else amount))

@@ -103,7 +103,8 @@ def space_of(
 def _narrowed(space: Space, rankings: Rankings | None, profiles: Profiles | None) -> Space:
     if rankings is None and profiles is None:
         return space
-    whole, options = space.domain_of(read_instance(space.base())), dict(space.options)
+    whole = space.domain_of(read_instance(space.base()))
+    options = dict(space.options)
     if rankings is not None:
         options["rankings"] = read_rankings(rankings, whole)
     if profiles is not None:

@@ -1,6 +1,6 @@
 """`compare`."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -90,6 +90,35 @@ class _Comparer:
         result = run_mechanism(name, instance, seed=seed, samples=samples, budget=budget)
         return figures_of_run(result, entry.label)
 
+    def run_all(
+        self, names: Sequence[str], seed: str, samples: int | None, progress: Progress | None
+    ) -> tuple[dict[str, MechanismFigures], dict[str, str]]:
+        """By name, the figures of each mechanism that could be run, and why each other was not."""
+        figures = {}
+        refused: dict[str, str] = {}
+        for count, name in enumerate(names):
+            if progress:
+                progress(count / len(names))
+            try:
+                # One slow mechanism must leave time for the others.
+                figures[name] = self.figures(name, seed, samples, self.budget.part(1 / 2))
+            except NotHonouredError as error:
+                refused[name] = message_of(error)
+            except LimitError as error:
+                refused[name] = texts.NOT_FINISHED(name=name, reason=message_of(error))
+        return figures, refused
+
+
+def _remarks(instance: Instance, figures: Mapping[str, MechanismFigures]) -> list[str]:
+    remarks: list[str] = []
+    if OWN_LIST in figures and figures[OWN_LIST].basis == "infeasible":
+        remarks.append(texts.LIST_IS_INFEASIBLE())
+    if instance.priorities is not None:
+        remarks.append(texts.PRIORITIES_IGNORED())
+    if max(instance.demands) > 1:
+        remarks.append(texts.SEATS_ARE_COUNTED())
+    return remarks
+
 
 def _usual(instance: Instance) -> list[str]:
     names = [RULE, PLACE_MOST, "random-priority"]
@@ -169,27 +198,10 @@ def compare(
     submitted = submitted_allocation(own_list, given, reading)
     names = names or _usual(given)
     comparer = _Comparer(given, limit, within)
-    figures: dict[str, MechanismFigures] = {}
-    refused: dict[str, str] = {}
-    remarks: list[str] = []
-    for count, name in enumerate(names):
-        if progress:
-            progress(count / len(names))
-        try:
-            # One slow mechanism must leave time for the others.
-            figures[name] = comparer.figures(name, str(seed), samples, limit.part(1 / 2))
-        except NotHonouredError as error:
-            refused[name] = message_of(error)
-        except LimitError as error:
-            refused[name] = texts.NOT_FINISHED(name=name, reason=message_of(error))
+    figures, refused = comparer.run_all(names, str(seed), samples, progress)
     if submitted is not None:
         figures[OWN_LIST] = _own_list(comparer.instance, submitted, limit)
-        if figures[OWN_LIST].basis == "infeasible":
-            remarks.append(texts.LIST_IS_INFEASIBLE())
-    if comparer.instance.priorities is not None:
-        remarks.append(texts.PRIORITIES_IGNORED())
-    if max(given.demands) > 1:
-        remarks.append(texts.SEATS_ARE_COUNTED())
+    remarks = _remarks(given, figures)
     if comparer.places_most and (more_seats or misreports):
         remarks.append(texts.CHANGES_PLACE_MOST())
     seats = None

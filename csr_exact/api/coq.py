@@ -16,7 +16,8 @@ from csr_exact.reports import coq
 
 def read_proof(certificate: Mapping[str, Any]) -> tuple[Instance, Allocation, Steps]:
     """Read the certificate's instance, allocation and steps, without checking the proof."""
-    instance, proof = read_instance(certificate.get("instance")), certificate
+    instance = read_instance(certificate.get("instance"))
+    proof = certificate
     instance.refuse(["ex_post"], "the proof in Coq")
     if certificate.get("kind") == "audit":
         verdicts = shapes.mapping(certificate.get("properties"), "properties")

@@ -13,7 +13,8 @@ def _check(stated: Stated, axiom: OwnAxiom, record: Record) -> None:
     assert record.instance, "hypotheses are about an instance"
     asked = record.evidence.get("asked")
     setting, domain = (asked.instance, asked.domain) if asked else (record.instance, None)
-    derivation, fact = Derivation([axiom], setting, domain), record.fact(stated.name)
+    derivation = Derivation([axiom], setting, domain)
+    fact = record.fact(stated.name)
     given = {meaning(hypothesis): hypothesis.profiles[0] for hypothesis in stated.hypotheses}
     for profile in set(given.values()):
         for hypothesis in derivation.at(axiom, profile):
@@ -45,7 +46,7 @@ def derive_again(*axioms: str | Function) -> Callable[[Record], Iterable[str]]:
     >>> csr_exact.verify(proof, derive=derive_again(greedy)).valid
     True
     """
-    own = {(axiom := OwnAxiom.load(each)).label.partition(":")[2]: axiom for each in axioms}
+    own = {axiom.label.partition(":")[2]: axiom for axiom in map(OwnAxiom.load, axioms)}
     if len(own) < len(axioms):
         raise InputError(texts.DERIVE_TWICE())
 

@@ -12,7 +12,8 @@ from checkers.lotteries.seeds import SeedSource
 from csr_exact.messages import pasted as texts
 from csr_exact.messages.message import Message
 
-DIGEST_LETTERS, SIGNATURE_LETTERS = 64, 96
+DIGEST_LETTERS = 64
+SIGNATURE_LETTERS = 96
 MOST_SLIPS = 3  # nobody can make two plans whose digests differ in so few places
 _QUOTES = "\"'`\u2018\u2019\u201a\u201c\u201d\u201e\u00ab\u00bb\u2039\u203a"
 _AROUND = _QUOTES + "()[]{}<>.,;:!* \n"
@@ -158,7 +159,8 @@ def read_back(text: str, source: SeedSource | None) -> tuple[list[Message], list
     if source is None or "numbers" not in source:
         return [], []
     descriptions = source["numbers"]
-    readings, doubts = [], []
+    readings = []
+    doubts = []
     found = read_numbers(text, len(descriptions))
     for description, numbers in zip(descriptions, found, strict=True):
         readings.append(texts.NUMBERS_READ(count=len(numbers), numbers=numbers))

@@ -247,7 +247,8 @@ class _Request(NamedTuple):
 
 
 def _notes_on_proof(question: Question, answer: "Answer", record: Record) -> list[str]:
-    proof, notes = record.evidence["proof"], []
+    proof = record.evidence["proof"]
+    notes = []
     if unused := [axiom for axiom in question.names if axiom not in proof.axioms]:
         notes.append(f"The proof does not need {listing(unused, 100)}.")
     if len(proof.instances) > 1 and answer.minimal:
@@ -271,12 +272,15 @@ def _reported(question: Question, answer: "Answer", subject: str, predicate: str
         verdict = f"YES, by a known theorem: {mechanism} is a {subject} that {predicate}"
         note = f"The table is too large to check, so this rests on {answer.source}."
         return Existence(True, verdict, mechanism=answer.mechanism, notes=(note,))
-    record, notes = record_of(answer.checked), list(answer.tried)
+    record = record_of(answer.checked)
+    notes = list(answer.tried)
     if answer.mechanism:
         notes.append(f"The certificate holds what {mechanism} gives.")
     if answer.exists is False:
         notes += _notes_on_proof(question, answer, record)
-    word = "RANGE" if record.fact("range") else "YES" if answer.exists else "NO"
+    word = "YES" if answer.exists else "NO"
+    if record.fact("range"):
+        word = "RANGE"
     return Existence(
         answer.exists,
         f"{word} (verified): {printable(record.line)}",
@@ -298,7 +302,8 @@ def _over_space(request: _Request, space: Space, budget: TimeBudget) -> Existenc
     alike = request.profiles is None and not request.own
     alike = alike and request.other_than in (None, *CERTIFIED, "random-priority", "equal-division")
     settings = feasible_settings(space, agents=alike, objects=alike)
-    subject, results = printable(f"mechanism for {space.describe()},"), []
+    subject = printable(f"mechanism for {space.describe()},")
+    results = []
     for count, (form, _) in enumerate(settings):
         domain = space.domain_of(read_instance(form))
         # One hard setting must leave time for the others.
@@ -309,7 +314,8 @@ def _over_space(request: _Request, space: Space, budget: TimeBudget) -> Existenc
     if undecided := [result for result in results if result.exists is None]:
         note = f"{len(undecided):,} of {plural(len(results), 'setting')} are open. For the first:"
         return Existence(None, undecided[0].verdict, notes=(note, *undecided[0].notes))
-    proved, what = sum(r.certificate is not None for r in results), "proof" if decisive else "table"
+    proved = sum(r.certificate is not None for r in results)
+    what = "proof" if decisive else "table"
     notes = [f"Of {plural(len(results), 'setting')}, {proved:,} have a {what} that was verified."]
     notes += dict.fromkeys(n for r in results if r.certificate is None for n in r.notes)
     verdict = f"{'NO: no' if decisive else 'YES: some'} {subject} {request.predicate}"

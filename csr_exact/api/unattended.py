@@ -25,7 +25,8 @@ from csr_exact.views.naming import subject
 from csr_exact.views.proof import cautions_of
 
 WITHIN = "0.01"
-EXACT_SECONDS, NEAR_SECONDS = 10, 60
+EXACT_SECONDS = 10
+NEAR_SECONDS = 60
 PATIENCE = 8  # how many times as long a patient search may take
 ADVICE_SECONDS = 5
 # By the code of a piece of advice, the switch that it is about.

@@ -46,7 +46,8 @@ def _moves(
     seen: dict[tuple[tuple[Crowd, ...], int, bool], int] = {}
     for cohort in cohorts:
         for agent in cohort.members:
-            better, unseen = 0, len(held[agent])
+            better = 0
+            unseen = len(held[agent])
             for tie in instance.classes(agent):
                 equal = sum(1 << item for item in tie)
                 for item in (item for item in tie if item in held[agent]):
@@ -108,7 +109,8 @@ def _by_simplex(
 ) -> Prices | dict[Move, fmpq]:
     rows = [instance.rows[row]._replace(bound=0) for row in tight]
     polytope = Polytope(instance, rows)
-    engine, cohorts = polytope.engine, polytope.types
+    engine = polytope.engine
+    cohorts = polytope.types
     if agents is not None:
         cohorts = [c._replace(members=[i for i in c.members if i in agents]) for c in cohorts]
     moves: dict[int, Move] = {}
@@ -124,7 +126,8 @@ def _by_simplex(
     if not strict_cells:
         return Prices({})
     # Weak moves can be made freely; try to add a growing mass of strict ones.
-    weak, gaining = engine.add_pool(weak_cells), engine.add_pool(strict_cells)
+    weak = engine.add_pool(weak_cells)
+    gaining = engine.add_pool(strict_cells)
     engine.fill({weak: 1})
     engine.change_rates({gaining: 1}, 0)
     block = engine.run(1)
@@ -141,7 +144,8 @@ def improve(instance: Instance, allocation: Allocation, moves: dict[Move, fmpq])
     for (agent, source, target), rate in moves.items():
         direction[agent][source] = direction[agent].get(source, 0) - rate
         direction[agent][target] = direction[agent].get(target, 0) + rate
-    table, change = to_table(allocation), to_allocation(direction)
+    table = to_table(allocation)
+    change = to_allocation(direction)
     room = [table[i][o] / -r for i, row in enumerate(direction) for o, r in row.items() if r < 0]
     slacks = row_slacks(instance, allocation)
     for row, spare in notable(row_slacks(instance, change)):

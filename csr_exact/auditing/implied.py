@@ -26,7 +26,8 @@ def _proof(
     row = instance.rows[target]
     others = [r for n, r in enumerate(instance.rows) if n != target and n not in aside]
     polytope = Polytope(instance, [*others, row.negated()])
-    engine, masses = polytope.engine, polytope.add_reserves()
+    engine = polytope.engine
+    masses = polytope.add_reserves()
     excess = engine.add_pool([engine.add_cell({len(others): 1}, family=-1)])
     found = engine.fill(masses)
     if found is None:
@@ -51,7 +52,9 @@ def implied_rows(instance: Instance) -> list[Json]:
 def search_implied(instance: Instance, cells: int = SEARCH_CELLS) -> ImpliedRows:
     """Test the rows that split agents into types, until the LPs have used up `cells`."""
     untested: list[int] = []
-    aside, proofs, spent = set(idle_rows(instance)), [], 0
+    aside = set(idle_rows(instance))
+    proofs = []
+    spent = 0
     everyone = frozenset(range(len(instance.agents)))
     # Once one row on these crowds stays, setting aside another would merge no types.
     separated: set[Crowd] = {everyone}
@@ -60,24 +63,25 @@ def search_implied(instance: Instance, cells: int = SEARCH_CELLS) -> ImpliedRows
     ]
     # Rows on few agents go first: of two that imply each other, the broader should stay.
     candidates.sort(key=lambda n: sum(len(crowd) for crowd, _ in instance.rows[n].blocks))
-    for index in candidates if all(instance.allowed) else ():
-        crowds = [crowd for crowd, _ in instance.rows[index].blocks]
-        if separated.issuperset(crowds):
-            continue
-        proof: Mapping[str, Number] | None
-        if by_supplies := proof_by_supplies(instance, index):
-            proof = {instance.rows[row].label: y for row, y in by_supplies.items()}
-        else:
-            if spent + len(instance.cohorts) * len(instance.objects) >= cells:
-                untested.append(index)
+    if all(instance.allowed):
+        for index in candidates:
+            crowds = [crowd for crowd, _ in instance.rows[index].blocks]
+            if separated.issuperset(crowds):
                 continue
-            proof, size = _proof(instance, index, aside)
-            spent += size * max(1, len(instance.rows) // 25)
-        if proof is None:
-            separated.update(crowds)
-        else:
-            aside.add(index)
-            proofs.append(
-                {"row": instance.rows[index].label, "multipliers": multipliers_json(proof)}
-            )
+            proof: Mapping[str, Number] | None
+            if by_supplies := proof_by_supplies(instance, index):
+                proof = {instance.rows[row].label: y for row, y in by_supplies.items()}
+            else:
+                if spent + len(instance.cohorts) * len(instance.objects) >= cells:
+                    untested.append(index)
+                    continue
+                proof, size = _proof(instance, index, aside)
+                spent += size * max(1, len(instance.rows) // 25)
+            if proof is None:
+                separated.update(crowds)
+            else:
+                aside.add(index)
+                proofs.append(
+                    {"row": instance.rows[index].label, "multipliers": multipliers_json(proof)}
+                )
     return ImpliedRows(proofs, untested)

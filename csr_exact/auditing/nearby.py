@@ -150,7 +150,8 @@ def by_searching_box(
         lowest = box.lowest(agent)
         crowd = frozenset([agent])
         units[agent] = {item: lowest[item] for item in items[agent] if item in lowest}
-        for item in items[agent] if box.radius else ():
-            width = Fraction(box.highest(agent, item) - lowest.get(item, 0), box.centre.scale)
-            caps.append(Row("box", "", ((crowd, {item: 1}),), width))
+        if box.radius:
+            for item in items[agent]:
+                width = Fraction(box.highest(agent, item) - lowest.get(item, 0), box.centre.scale)
+                caps.append(Row("box", "", ((crowd, {item: 1}),), width))
     return _complete(instance, Allocation(units, box.centre.scale), parts, tight, caps)

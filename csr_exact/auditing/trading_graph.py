@@ -36,7 +36,9 @@ class TradingGraph:
         held: Sequence[Collection[int]],
         tight: Collection[int],
     ) -> None:
-        self._instance, self._presolved, self._bounds = instance, presolved, bounds
+        self._instance = instance
+        self._presolved = presolved
+        self._bounds = bounds
         self._graph: nx.DiGraph[Hashable] = nx.DiGraph()
         self._steps: list[tuple[_Class, _Class]] = []
         self._caps: dict[int, dict[int, str]] = {}  # by agent and object, a tight cap's label
@@ -44,8 +46,9 @@ class TradingGraph:
         labels = set()
         for row in map(instance.rows.__getitem__, tight):
             labels.add(row.label)
-            for agent, item, _ in row.terms() if row.kind == "cap" else ():
-                self._caps.setdefault(agent, {})[item] = row.label
+            if row.kind == "cap":
+                for agent, item, _ in row.terms():
+                    self._caps.setdefault(agent, {})[item] = row.label
         self._graph.add_nodes_from([_SURPLUS, *range(len(instance.objects))])
         for item in range(len(instance.objects)):
             ceiling, floor = (rows.get(item) for rows in bounds)
@@ -61,7 +64,8 @@ class TradingGraph:
         self._height = {node: order[c] for node, c in components.graph["mapping"].items()}
 
     def _add_agent(self, agent: int, unseen: set[int]) -> None:
-        listed, caps = self._instance.listed[agent], self._caps.get(agent, {})
+        listed = self._instance.listed[agent]
+        caps = self._caps.get(agent, {})
         closed = self._presolved.barred.get(agent, frozenset()).union(caps)
         for position, tie in enumerate(self._instance.classes(agent, {*unseen, *caps})):
             if not unseen:
@@ -106,7 +110,9 @@ class TradingGraph:
 
     def multipliers(self) -> dict[str, int]:
         """Prices that prove the allocation efficient, if there is no trade."""
-        height, (ceilings, floors), multipliers = self._height, self._bounds, {}
+        height = self._height
+        (ceilings, floors) = self._bounds
+        multipliers = {}
         for item in range(len(self._instance.objects)):
             if price := height[item] - height[_SURPLUS]:
                 multipliers[(ceilings if price > 0 else floors)[item].label] = abs(price)

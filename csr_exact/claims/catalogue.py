@@ -299,10 +299,13 @@ def _manipulations(case: ClaimCase, *, weak: bool) -> Iterator[ClaimFailure]:
     for agent, name in enumerate(instance.agents):
         tops = top_shares(instance, agent, agent)
         truth = case.outcome.shares[agent]
-        for lie in case.misreports(agent) if truth[0] < instance.demands[agent] else ():
-            if found := _gain(lie, tops, truth, weak=weak):
-                proof = _with_misreport(case.outcome.proof, name, lie, found[0])
-                yield ClaimFailure(f"agent {quote(name)} gains by misreporting", proof, found[1])
+        if truth[0] < instance.demands[agent]:
+            for lie in case.misreports(agent):
+                if found := _gain(lie, tops, truth, weak=weak):
+                    proof = _with_misreport(case.outcome.proof, name, lie, found[0])
+                    yield ClaimFailure(
+                        f"agent {quote(name)} gains by misreporting", proof, found[1]
+                    )
 
 
 def strategyproof(case: ClaimCase) -> ClaimFailure | None:

@@ -229,5 +229,9 @@ class MechanismOutcome:
 
 def top_shares(instance: Instance, agent: int, holder: int) -> list[Share]:
     """The holder's shares of the agent's top 1, 2, ... classes."""
+    shares = []
     top: frozenset[int] = frozenset()
-    return [Share(holder, top := top.union(tie)) for tie in instance.classes(agent)]
+    for tie in instance.classes(agent):
+        top = top.union(tie)
+        shares.append(Share(holder, top))
+    return shares

@@ -120,9 +120,10 @@ def work(payload: Payload, unit: Work) -> WorkerReply:
             _prepared[payload["run"]] = _prepare(payload)
         tester, digests = _prepared[payload["run"]]
     result = tester.work(unit)
-    for name in provenance.users_modules(_packages(payload)) if payload["modules"] else ():
-        if name not in digests:
-            digests[name] = provenance.module_digest(name)
+    if payload["modules"]:
+        for name in provenance.users_modules(_packages(payload)):
+            if name not in digests:
+                digests[name] = provenance.module_digest(name)
     return result, dict(digests)
 
 

@@ -47,13 +47,15 @@ def _is_local(file: str) -> bool:
 
 def users_modules(packages: Collection[str] = ()) -> dict[str, ModuleType]:
     """The user's loaded modules: those that are not installed, or are in these packages."""
-    return {
-        name: module
-        for name, module in list(sys.modules.items())
-        if (package := name.partition(".")[0]) not in (*OURS, *_MAIN)
-        and (file := file_of(module))
-        and (package in packages or _is_local(file))
-    }
+    modules = {}
+    for name, module in list(sys.modules.items()):
+        package = name.partition(".")[0]
+        if package in (*OURS, *_MAIN):
+            continue
+        file = file_of(module)
+        if file and (package in packages or _is_local(file)):
+            modules[name] = module
+    return modules
 
 
 def module_digest(name: str) -> str | None:

@@ -213,7 +213,9 @@ def _first(results: Iterable[UnitResult]) -> tuple[Json | None, bool]:
 def _in_smaller_space(query: ClaimQuery, *, firm: bool) -> Json | None:
     space = query.space
     sizes = product(range(1, space.agents + 1), range(1, space.objects + 1))
-    for agents, objects in sorted(sizes, key=sum)[:-1] if space.scalable else ():
+    if not space.scalable:
+        return None
+    for agents, objects in sorted(sizes, key=sum)[:-1]:
         # A size with too little supply, or too many profiles, is passed over.
         with suppress(InputError):
             smaller = replace(space, agents=agents, objects=objects, supplies=space.supplies[:1])

@@ -323,7 +323,11 @@ class ClaimTester:
         # The other claims make no sense for an infeasible outcome.
         if broken := CLAIMS["feasible"].test(case):
             return [(CLAIMS["feasible"], broken)]
-        found = [(claim, refutation) for claim in self.claims if (refutation := claim.test(case))]
+        found = []
+        for claim in self.claims:
+            refutation = claim.test(case)
+            if refutation:
+                found.append((claim, refutation))
         return sorted(found, key=lambda pair: pair[1].split_dependent)
 
     def judge(self, instance: Instance) -> tuple[Claim, ClaimFailure] | None:
@@ -400,9 +404,10 @@ class ClaimTester:
 
     def check_declared_symmetry(self) -> None:
         """Try a user's mechanism on renamed profiles: a false declaration would skip cases."""
-        for mechanism in self.mechanisms if self.space.scalable else ():
-            if mechanism not in MECHANISMS.values() and any(self.renaming.values()):
-                self._try_renamed(mechanism)
+        if self.space.scalable:
+            for mechanism in self.mechanisms:
+                if mechanism not in MECHANISMS.values() and any(self.renaming.values()):
+                    self._try_renamed(mechanism)
 
     def _try_renamed(self, mechanism: Mechanism) -> None:
         random = Random(0)

@@ -40,11 +40,12 @@ class Runs:
         thresholds = tuple(1 + sum(promise[0] == agent for promise in promises) for agent in agents)
         value = self.lp.solve(agents, made, thresholds).value or Fraction(0)
         minimal: list[tuple[int, ...]] = []
-        for size in range(1, len(agents) + 1) if value < self.instance.demand else ():
-            for chosen in combinations(agents, size):
-                covered = any(set(smaller) <= set(chosen) for smaller in minimal)
-                if not covered and self.lp.solve(chosen, made, thresholds).value == value:
-                    minimal.append(chosen)
+        if value < self.instance.demand:
+            for size in range(1, len(agents) + 1):
+                for chosen in combinations(agents, size):
+                    covered = any(set(smaller) <= set(chosen) for smaller in minimal)
+                    if not covered and self.lp.solve(chosen, made, thresholds).value == value:
+                        minimal.append(chosen)
         return State(promises, thresholds, value, minimal)
 
     def _explore(self, promises: frozenset[Promise]) -> int:

@@ -24,7 +24,8 @@ from csr_exact.rule.eating import Progress
 from csr_exact.rule.printed import run_printed
 from csr_exact.rule.solver import InfeasibleError, solve_instance
 
-HALF, QUARTER = Fraction(1, 2), Fraction(1, 4)
+HALF = Fraction(1, 2)
+QUARTER = Fraction(1, 4)
 SAMPLES = 150
 
 
@@ -59,7 +60,8 @@ def _table() -> Check:
 def _rounds() -> Check:
     runs = Runs(_example_1().build())
     told = [(HALF, [(0,), (2,)]), (HALF, [(2,)]), (HALF, [(2,)]), (3 * QUARTER, [(0, 1)]), (1, [])]
-    state, found = runs.states[frozenset()], []
+    state = runs.states[frozenset()]
+    found = []
     while True:
         found.append((state.value, state.bottlenecks))
         if not state.bottlenecks:
@@ -131,16 +133,17 @@ def _every_ratio(instance: Instance, allocation: Named) -> bool | str:
             for i, c in enumerate(instance.listed)
         }
         ratio, group = _tightest(wanted)
-        for agent in group if ratio < 1 else ():
-            got = sum(
-                allocation[instance.agents[agent]].get(instance.objects[o], 0)
-                for o in wanted[agent]
-            )
-            if got != ratio:
-                return (
-                    f"{instance.name_agent(agent)} gets {brief(got)} in a round whose ratio "
-                    f"is {brief(ratio)}"
+        if ratio < 1:
+            for agent in group:
+                got = sum(
+                    allocation[instance.agents[agent]].get(instance.objects[o], 0)
+                    for o in wanted[agent]
                 )
+                if got != ratio:
+                    return (
+                        f"{instance.name_agent(agent)} gets {brief(got)} in a round whose ratio "
+                        f"is {brief(ratio)}"
+                    )
         available.difference_update(*(wanted[agent] for agent in group))
     return True
 

@@ -118,18 +118,19 @@ def to_replay(source: Source, scope: Scope) -> list[SavedCase]:
 def of_target(root: Path, target: Target, scope: Scope) -> list[SavedCase]:
     """This target's saved failures that lie within the run's domain."""
     found, features = [], scope.domain.features
-    for folder in _entries(root) if os.path.isdir(root) else ():
-        try:
-            stated = _circumstances(folder)
-            if stated.get("target") != _name(target):
+    if os.path.isdir(root):
+        for folder in _entries(root):
+            try:
+                stated = _circumstances(folder)
+                if stated.get("target") != _name(target):
+                    continue
+                saved = _load(os.path.join(folder, INSTANCE), stated, scope)
+            except InputError:
+                # A damaged folder must not stop every later run. Naming it in --replay says why.
                 continue
-            saved = _load(os.path.join(folder, INSTANCE), stated, scope)
-        except InputError:
-            # A damaged folder must not stop every later run. Naming it in --replay says why.
-            continue
-        if not scope.read(form := saved.case.form):
-            continue
-        made_with = CONSTRAINED.intersection(stated.get("features", ()))
-        if "constraints" not in form or made_with <= features:
-            found.append(saved)
+            if not scope.read(form := saved.case.form):
+                continue
+            made_with = CONSTRAINED.intersection(stated.get("features", ()))
+            if "constraints" not in form or made_with <= features:
+                found.append(saved)
     return found

@@ -155,7 +155,11 @@ class Campaign:
             if counted or result.trial.failure:
                 coverage.add(case, result.trial, result.calls)
             if failure := result.trial.failure:
-                depends_on = EARLIER_CALLS if earlier else CHANCE if by_chance else None
+                depends_on = None
+                if earlier:
+                    depends_on = EARLIER_CALLS
+                elif by_chance:
+                    depends_on = CHANCE
                 failure = replace(failure, depends_on=depends_on, earlier=earlier)
                 self._keep(failure if counted else self._with_advice(failure, failure))
         if counted:

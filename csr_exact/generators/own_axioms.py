@@ -128,7 +128,13 @@ def split_names(
     given: str | Function | Iterable[str | Function],
 ) -> tuple[list[str], list[OwnAxiom]]:
     """Every name in order, with a label for each axiom of the user's own; and those axioms."""
-    entries = given.split(",") if isinstance(given, str) else [given] if callable(given) else given
+    entries: Iterable[str | Function]
+    if isinstance(given, str):
+        entries = given.split(",")
+    elif callable(given):
+        entries = [given]
+    else:
+        entries = given
     names = dict[str, None]()
     own = dict[str, OwnAxiom]()
     for entry in (each.strip() if isinstance(each, str) else each for each in entries):
@@ -153,7 +159,12 @@ def completed(domain: PreferenceDomain, ranking: object, place: str) -> list[Any
         return entries[:-1] if entries and entries[-1] in (outside, [outside]) else entries
     named = [name for e in entries for name in (e if isinstance(e, list | tuple) else [e])]
     rest = [name for name in domain.setting.source["objects"] if name not in named]
-    return [*entries, *([] if outside in named else [outside]), *([rest] if rest else [])]
+    completed = list(entries)
+    if outside not in named:
+        completed.append(outside)
+    if rest:
+        completed.append(rest)
+    return completed
 
 
 class DomainReports(Reports):

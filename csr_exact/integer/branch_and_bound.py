@@ -60,7 +60,8 @@ class BranchAndBound:
         only: Collection[str] | None = None,
     ) -> None:
         """With `only`, the user's constraints of other names are left out."""
-        self._model, self._lp = model, ScaledLP(budget)
+        self._model = model
+        self._lp = ScaledLP(budget)
         links = all_links(model)
         dropped = set()
         if only is not None:
@@ -174,7 +175,8 @@ class BranchAndBound:
 
     def _close_exactly(self, opposite: Linear) -> Json | Sequence[float]:
         """Solve the relaxation by the exact simplex method, and return a leaf or a solution."""
-        model, size = self._model, len(self._model.most)
+        model = self._model
+        size = len(self._model.most)
         in_force = {row: stack[-1][1] for row, stack in self._bounding.items() if stack}
         if size * (size + len(in_force)) > EXACT_CASE_CELLS:
             raise UndecidedError(texts.TOO_CLOSE_TO_TELL())
@@ -203,7 +205,8 @@ class BranchAndBound:
 
     def _fractional(self, values: Sequence[float]) -> _Branching | None:
         """Branch on a fractional variable: an `open` flag first, then one in the objective."""
-        size, scores = len(self._model.cells), {}
+        size = len(self._model.cells)
+        scores = {}
         for v, value in enumerate(values):
             if value % 1 and (distance := abs(value - round(value))) > 1e-6:
                 scores[v] = distance + (2 if v >= size else 0) + (1 if v in self._objective else 0)

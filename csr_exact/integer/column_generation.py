@@ -58,7 +58,8 @@ class RestrictedMaster:
     def __init__(
         self, measures: Sequence[Mapping[int, int]], target: Mean, budget: TimeBudget
     ) -> None:
-        self._measures, self._target = measures, target
+        self._measures = measures
+        self._target = target
         self._lp = ScaledLP(budget)
         self._lp.add_variables([(0, None)])  # the shortfall; each point's weight follows
         least = [Fraction(units, target.scale) for units in target.units]
@@ -103,7 +104,8 @@ class RestrictedMaster:
         values = (
             sum(p * column.get(r, 0) for r, p in whole.items()) for column in self._columns.values()
         )
-        known, needed = max(values), Fraction(dot(whole, self._target.units), self._target.scale)
+        known = max(values)
+        needed = Fraction(dot(whole, self._target.units), self._target.scale)
         return (
             Separation(whole, priced(self._measures, whole), known, needed)
             if known < needed
@@ -128,7 +130,8 @@ class RestrictedMaster:
         return self._separating({row: -to_fraction(price) for row, price in found_prices.items()})
 
     def _without_floats(self) -> Weighted | Separation:
-        columns, (units, scale) = list(self._columns.values()), self._target
+        columns = list(self._columns.values())
+        (units, scale) = self._target
         if len(columns) * len(units) > EXACT_MASTER_CELLS:
             raise UndecidedError(texts.TOO_CLOSE_TO_TELL())
         # To reach a target is to pack the distances below a ceiling into the target's own distance.

@@ -84,7 +84,8 @@ class IntegerHull:
         sums: ConstraintSums | None = None,
     ) -> None:
         """`classes` are groups of agents that lie within those of `twins`, the default."""
-        self.instance, self._budget = instance, budget
+        self.instance = instance
+        self._budget = budget
         self._sums = sums or ConstraintSums(instance)
         self._classes = classes or twins(self._sums)
         self.cuts: list[Cut] = []
@@ -128,7 +129,8 @@ class IntegerHull:
         """The proof that no whole assignment is feasible; None if one is."""
         if self._points:
             return None
-        model, point = self.model, None
+        model = self.model
+        point = None
         if not (self.instance.or_zero or model.unmet):
             point = QuotaRanges(model).program().best({}, FIRST_POINT_NODES, self._budget)
         found = self._search.any_point(all_shares(model)) if point is None else tuple(point)
@@ -276,7 +278,8 @@ class IntegerHull:
     def _by_openings(self, allocation: Allocation) -> StagedLottery | None:
         """A lottery that reaches every share, if one is found. This may add a cut."""
         self._require_a_point()
-        model, search = self.model, self._search
+        model = self.model
+        search = self._search
         shares = ShareTargets(model, allocation, range(len(self._classes)))
         mean = mean_counts(model, allocation)
         support = [variable for variable, units in enumerate(mean.units) if units]
@@ -331,7 +334,8 @@ class IntegerHull:
         """The complete method: a lottery, or else a cut."""
         if not (self.instance.permitted or self.instance.or_zero or self._selections):
             part = self._support_model(allocation)
-            program, mean = QuotaRanges(part).program(), mean_counts(part, allocation)
+            program = QuotaRanges(part).program()
+            mean = mean_counts(part, allocation)
             for point in peeled_points(program, mean, Random(0), self._budget):
                 counts = dict(zip(part.cells, point, strict=True))
                 self._points[tuple(counts.get(cell, 0) for cell in self.model.cells)] = None
@@ -374,7 +378,8 @@ class IntegerHull:
         Returns the lottery's allocation and plan, or None after a cut. The given allocation must
         meet the rows and the cuts so far. Raises `EmptyHullError`.
         """
-        instance, cuts = self.instance, len(self.cuts)
+        instance = self.instance
+        cuts = len(self.cuts)
         if (plan := rounding_plan(instance, allocation)) is not None:
             return exact_json(instance, allocation) | plan
         for method in self._methods(allocation):
@@ -394,7 +399,8 @@ class IntegerHull:
         self._require_a_point()
         own = [set(counted(members[0])) for members in self.model.classes]
         terms = {v: 1 for v, (k, item) in enumerate(self.model.cells) if item in own[k]}
-        most, proof = ceil(total), None
+        most = ceil(total)
+        proof = None
         while most and isinstance(tree := self._search.above(terms, most - 1), list):
             most, proof = most - 1, tree
         if proof:

@@ -34,7 +34,8 @@ RESCUES = 400  # calls to HiGHS in one peeling
 MOST_PARTS = 100  # each part lengthens the common denominator of the weights
 RETRY_VARIABLES = 10_000  # up to so many, a second try is worth its cost
 RESTARTS = 3  # times that a peeling which is stuck early goes back and tries again
-FEW_SEATS, PANEL_RESCUES = 20, 3
+FEW_SEATS = 20
+PANEL_RESCUES = 3
 
 
 class PartialLottery(NamedTuple):
@@ -77,7 +78,8 @@ def _weigh(
         if not isinstance(found := master.solve(), Separation):
             return found
         if count >= PEELINGS // 2:
-            before, point = len(master), program.best(found.terms, PRICING_NODES, budget)
+            before = len(master)
+            point = program.best(found.terms, PRICING_NODES, budget)
             master.add([] if point is None else [point])
             if len(master) == before:
                 return None
@@ -110,7 +112,8 @@ def _finish(
 
     If that fails, returns how many stages were kept in the last try.
     """
-    room, kept = max(peeling.dimension, 16), len(peeling.stages)
+    room = max(peeling.dimension, 16)
+    kept = len(peeling.stages)
     while kept and (room := room * 2) <= MIXED_VARIABLES:
         kept = _stages_above(peeling.dimensions, room)
         if peeling.dimensions[kept] > MIXED_VARIABLES:
@@ -156,7 +159,8 @@ def _by_peeling(
     program: IntegerProgram, mean: Mean, random: Random, budget: TimeBudget
 ) -> PartialLottery:
     found = best = PartialLottery([], Fraction(1), mean)
-    start, may_retry = 0, len(mean.units) <= RETRY_VARIABLES
+    start = 0
+    may_retry = len(mean.units) <= RETRY_VARIABLES
     for _ in range(1 + RESTARTS if may_retry else 1):
         assert found.rest
         peeling = Peeling(program, found.rest, random, budget)

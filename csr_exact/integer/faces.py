@@ -35,7 +35,8 @@ def all_links(model: IntegerModel) -> dict[str, Linear]:
 
 def identical_agents(sums: ConstraintSums, traits: Iterable[Hashable]) -> list[list[int]]:
     """Classes of agents whom the constraints treat alike, and who have the same trait."""
-    instance, classes = sums.instance, dict[Hashable, list[int]]()
+    instance = sums.instance
+    classes: dict[Hashable, list[int]] = {}
     for agent, trait in zip(range(len(instance.agents)), traits, strict=False):
         classes.setdefault((sums.cohort_of[agent], instance.demands[agent], trait), []).append(
             agent
@@ -83,7 +84,8 @@ class QuotaRanges:
     """
 
     def __init__(self, model: IntegerModel, opened: Sequence[int] = ()) -> None:
-        self.model, size = model, len(model.cells)
+        self.model = model
+        size = len(model.cells)
         rows = {row.label: row for row in model.sums.rows}
         self._constraints: list[RangeConstraint] = []
         # For each of the model's rows: a position in that list, a sign, a bound and its source.
@@ -122,7 +124,8 @@ class QuotaRanges:
 
         With `mean`, each bound is also widened as far as it takes to admit that mean.
         """
-        model, constraints = self.model, list(self._constraints)
+        model = self.model
+        constraints = list(self._constraints)
         for position, sign, bound, row in self._limits:
             terms, low, high = constraints[position]
             if miss and row and row.label in self._soft:

@@ -41,7 +41,8 @@ DECIDED_VARIABLES = 4_000  # above so many, the search does not try to prove tha
 PEELED_VARIABLES = 120_000
 PEELED_TERMS = 20_000_000  # pairs of counts in one class, times the sums that a count is in
 PRICING_NODES = 500
-ROUNDED_CELLS, HIERARCHY_CELLS = 3_000, 100_000
+ROUNDED_CELLS = 3_000
+HIERARCHY_CELLS = 100_000
 
 Pricer = Callable[[Mapping[int, int], int], tuple[int, ...] | Tree]
 

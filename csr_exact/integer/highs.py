@@ -59,7 +59,8 @@ class FloatLP:
 
     def __init__(self, *, maximise: bool = False, **options: object) -> None:
         highspy = require_highs()
-        self._highs, self._error = highspy.Highs(), highspy.HighsStatus.kError
+        self._highs = highspy.Highs()
+        self._error = highspy.HighsStatus.kError
         self._basis_status = highspy.HighsBasisStatus
         self.columns = self.rows = 0
         self._is_integer = False
@@ -147,7 +148,8 @@ class FloatLP:
 
     def solve_integer(self, budget: TimeBudget, **options: object) -> list[int] | None:
         """Make every variable an integer, and return the best point that HiGHS finds, if any."""
-        count, self._is_integer = self.columns, True
+        count = self.columns
+        self._is_integer = True
         self._call("changeColsIntegrality", count, list(range(count)), [1] * count)
         if (status := self._run(budget, options)) not in _INTEGER_ENDINGS:
             raise InternalError(f"HiGHS did not run an integer program; its status was {status}")
@@ -179,8 +181,10 @@ class FloatLP:
 
     def nonbasic(self) -> tuple[dict[int, bool], dict[int, bool]]:
         """For each non-basic variable, and each non-basic row, whether it is at its upper bound."""
-        basis, kinds = self._highs.getBasis(), self._basis_status
-        basic, upper = kinds.kBasic, kinds.kUpper
+        basis = self._highs.getBasis()
+        kinds = self._basis_status
+        basic = kinds.kBasic
+        upper = kinds.kUpper
         columns, rows = (
             {n: status == upper for n, status in enumerate(statuses) if status != basic}
             for statuses in (basis.col_status, basis.row_status)

@@ -29,9 +29,11 @@ class StagedLottery(NamedTuple):
 
     def counted(self) -> CountLottery:
         """The lottery in the checkers' form, without the model's auxiliary variables."""
-        cells, own = self.model.cells, len(self.model.instance.agents)
+        cells = self.model.cells
+        own = len(self.model.instance.agents)
         classes = [list(members) for members in self.model.classes if members[0] < own]
-        point, changes = [0] * len(self.model.most), []
+        point = [0] * len(self.model.most)
+        changes = []
         for _, values in self.stages:
             moved = ((v, x - point[v]) for v, x in sorted(values.items()) if v < len(cells))
             changes.append([(*cells[v], d) for v, d in moved if d and cells[v][0] < len(classes)])
@@ -59,7 +61,8 @@ class StagedLottery(NamedTuple):
 
     def as_json(self, *, in_full: bool = False) -> Json:
         """The certificate's keys: a list of assignments if that is small, and otherwise counts."""
-        instance, counted = self.model.instance, self.counted()
+        instance = self.model.instance
+        counted = self.counted()
         size = len(instance.agents) * most_dealt(counted)
         few_twins = 4 * len(counted.classes) > len(instance.agents)
         if in_full or instance.permitted or size <= (PLAIN_LIST if few_twins else SMALL_LIST):
@@ -138,7 +141,8 @@ def _passes(
     stretches: Sequence[tuple[int, int]], turns: int
 ) -> Iterator[tuple[Fraction | int, int]]:
     """Cut the intervals into so many equal turns. Yields when each turn starts or resumes."""
-    length, used = sum(end - start for start, end in stretches), 0
+    length = sum(end - start for start, end in stretches)
+    used = 0
     for start, end in stretches:
         yield start, (turn := used * turns // length)
         while (turn := turn + 1) * length < (used + end - start) * turns:

@@ -25,7 +25,8 @@ SAMPLED_MOVES = 512  # moves that the first tries look at; later ones look at mo
 PAIRS_FROM = 4  # tries after which pairs of moves are looked at
 FIRST_MOVES = 24  # the best few, for each of which the second moves are tried
 PAIRED_TERMS = 60_000  # the most terms of second moves that one step looks at
-STEP_WORK, PAIR_WORK = 60, 200
+STEP_WORK = 60
+PAIR_WORK = 200
 _FORBIDDEN = 1000.0
 
 
@@ -33,14 +34,19 @@ class TabuSearch:
     """The arrays are indexed by entry (see `moves`). An entry's mean is `value + debt / time`."""
 
     def __init__(self, moves: Moves, random: Random) -> None:
-        self._moves, self._random, self._size = moves, random, moves.size
+        self._moves = moves
+        self._random = random
+        self._size = moves.size
         self.value, self.low, self.high, self.debt = np.zeros((4, len(moves.norms) + 1))
         self._weight = np.ones(len(self.value))
         self._tabu_until = np.zeros(moves.size, np.int64)  # the step until which a variable is tabu
-        self._steps, self._time, self._tries = 0, 1.0, 0
+        self._steps = 0
+        self._time = 1.0
+        self._tries = 0
         self.work = 0  # of the last repair
         # Among very many constraints, two moves seldom touch the same ones.
-        constraints, width = len(moves.norms) - moves.size, moves.terms.shape[1]
+        constraints = len(moves.norms) - moves.size
+        width = moves.terms.shape[1]
         self._tries_pairs = constraints <= 30 * width and len(moves.entry) <= PAIRED_TERMS // 8
         self._moved: dict[int, int] = {}
         self._noise = np.random.default_rng(random.getrandbits(32)).random(2**16) * PULL
@@ -49,7 +55,9 @@ class TabuSearch:
         self, entries: Indices, amounts: Floats, shift: Floats | float = 0
     ) -> Floats:
         """The cost of adding these amounts to these constraints, after `shift` has been added."""
-        before, low, high = self.value[entries] + shift, self.low[entries], self.high[entries]
+        before = self.value[entries] + shift
+        low = self.low[entries]
+        high = self.high[entries]
         after = before + amounts
         costs: Floats = np.maximum(np.maximum(low - after, after - high), 0)
         costs -= np.maximum(np.maximum(low - before, before - high), 0)
@@ -62,7 +70,9 @@ class TabuSearch:
 
     def _possible(self, moves: Indices) -> tuple[Indices, Floats]:
         """The moves that keep their variables in bounds, and their costs apart from violations."""
-        sources, targets, value = self._moves.source[moves], self._moves.target[moves], self.value
+        sources = self._moves.source[moves]
+        targets = self._moves.target[moves]
+        value = self.value
         kept = (
             (value[sources] > self.low[sources]) & (value[targets] < self.high[targets])
         ).nonzero()
@@ -95,7 +105,8 @@ class TabuSearch:
 
     def _best_pair(self, moves: Indices, cost: Floats) -> list[int]:
         """The best pair that begins with one of these moves, or a single move if it is better."""
-        table, best = self._moves, np.argsort(cost, kind="stable")[:FIRST_MOVES]
+        table = self._moves
+        best = np.argsort(cost, kind="stable")[:FIRST_MOVES]
         firsts, cost = moves[best], cost[best]
         shifts = np.zeros((len(self.value) - self._size, len(firsts)))
         own = table.terms[firsts]
@@ -122,7 +133,8 @@ class TabuSearch:
     def _make(self, move: int) -> None:
         table = self._moves
         terms = table.terms[move]
-        entries, amounts = table.entry[terms], table.amount[terms]
+        entries = table.entry[terms]
+        amounts = table.amount[terms]
         self.value[entries] += amounts
         self.debt[entries] -= amounts * self._time
         for variable, change in ((int(table.source[move]), -1), (int(table.target[move]), 1)):
@@ -147,7 +159,10 @@ class TabuSearch:
         Some constraints may still be broken. Of the variables, only `suspects` may start out of
         bounds.
         """
-        self._moved, self._time, self._tries, self.work = {}, time, 0, 0
+        self._moved = {}
+        self._time = time
+        self._tries = 0
+        self.work = 0
         self._steps += 2 * TABU
         for variable in suspects:
             # A move is always possible, since its group's total is within its variables' bounds.

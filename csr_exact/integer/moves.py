@@ -30,7 +30,8 @@ class _Index:
 
 class Moves:
     def __init__(self, program: IntegerProgram) -> None:
-        self.size, constraints = len(program.lower), program.constraints
+        self.size = len(program.lower)
+        constraints = program.constraints
         self.columns: list[list[tuple[int, int]]] = [[] for _ in program.lower]
         for entry, constraint in enumerate(constraints, self.size):
             for variable, a in constraint.terms.items():
@@ -46,7 +47,8 @@ class Moves:
         self._list_terms()
         keys = (2 * self.entry + (self.amount > 0))[self.terms].ravel()
         self._changing = _Index(keys, 2 * len(self.norms), self.terms.shape[1])
-        self._from, self._to = _Index(self.source, self.size), _Index(self.target, self.size)
+        self._from = _Index(self.source, self.size)
+        self._to = _Index(self.target, self.size)
 
     def _list_terms(self) -> None:
         """List each move's terms. Short lists are padded with term 0, which changes nothing."""
@@ -54,7 +56,9 @@ class Moves:
         kind = np.array([kinds.setdefault(tuple(c), len(kinds)) for c in self.columns], np.intp)
         codes = kind[self.source] * len(kinds) + kind[self.target]
         distinct, effect = np.unique(codes, return_inverse=True)
-        columns, effects, known = list(kinds), [], {(len(self.norms), 0): 0}
+        columns = list(kinds)
+        effects = []
+        known = {(len(self.norms), 0): 0}
         for code in distinct.tolist():
             change = dict(columns[code % len(kinds)])
             for entry, a in columns[code // len(kinds)]:

@@ -46,7 +46,8 @@ class _OpeningBlock(NamedTuple):
 
 def _unranked(model: IntegerModel, variables: Iterable[int]) -> list[int]:
     """Those of the variables that are on unranked objects, if any agent would do as well there."""
-    instance, listed = model.instance, model.instance.listed
+    instance = model.instance
+    listed = model.instance.listed
     if instance.demand > 1 or len(model.sums.cohorts) > 1 or instance.permitted:
         return []
     cells = ((v, *model.cells[v]) for v in variables)
@@ -73,8 +74,12 @@ class Openings:
         """
         self._pooled = _unranked(model, support) if pooled else []
         support = set(support).difference(self._pooled)
-        self._model, self._measures, self._target = model, measures, target
-        self._support, self._budget, self._lp = support, budget, ScaledLP(budget)
+        self._model = model
+        self._measures = measures
+        self._target = target
+        self._support = support
+        self._budget = budget
+        self._lp = ScaledLP(budget)
         shortfalls = self._lp.add_variables([(0, None)] * len(measures))
         least = (Fraction(units, target.scale) for units in target.units)
         self._lp.add_rows(
@@ -86,7 +91,8 @@ class Openings:
         self._blocks: dict[Point, _OpeningBlock] = {}
         self._random = Random(0)
         self._inactive: set[Point] = set()
-        self._best, self._is_relaxed = -inf, False
+        self._best = -inf
+        self._is_relaxed = False
         self._only_bounds_changed = False  # which suits the dual simplex method
         self._measured: list[dict[int, int]] = [{} for _ in model.most]
         for row, terms in enumerate(measures):
@@ -106,7 +112,8 @@ class Openings:
             self._needs.setdefault(cell, []).append(opened - len(model.cells))
 
     def _block(self, opening: Point) -> _OpeningBlock:
-        model, lp = self._model, self._lp
+        model = self._model
+        lp = self._lp
         (weight,) = lp.add_variables([(0, None)], [{self._total: 1}])
         groups = lp.add_rows([({weight: -demand}, 0, 0) for demand in model.demands])
         room = {name: int(statement.bound) for name, statement in model.rows.items()}
@@ -126,7 +133,8 @@ class Openings:
         return {block.rows[name]: a for name, a in counted if name in block.rows}
 
     def _add_pool(self, opening: Point, block: _OpeningBlock) -> None:
-        cells, lp = self._model.cells, self._lp
+        cells = self._model.cells
+        lp = self._lp
         (balance,) = lp.add_rows([({}, 0, 0)])
         for k in dict.fromkeys(cells[v][0] for v in self._pooled):
             (block.fillers[k],) = lp.add_variables([(0, None)], [{block.groups[k]: 1, balance: 1}])
@@ -151,7 +159,8 @@ class Openings:
         """Add or switch on this opening's block, with these cells. False if nothing changed."""
         if is_new := opening not in self._blocks:
             self._blocks[opening] = self._block(opening)
-        model, block = self._model, self._blocks[opening]
+        model = self._model
+        block = self._blocks[opening]
         wanted = sorted({*self._support, *cells}.difference(block.cells))
         wanted = [v for v in wanted if all(opening[n] for n in self._needs.get(v, ()))]
         columns = [
@@ -179,7 +188,8 @@ class Openings:
 
     def _separation(self, *, exact: bool) -> Separation | None:
         """After a shortfall, prices under which a new point must beat `known` to help."""
-        lp, size = self._lp, len(self._measures)
+        lp = self._lp
+        size = len(self._measures)
         if exact:
             duals = lp.exact_prices() or {}
             prices = coprime({r: to_fraction(p) for r, p in duals.items() if r <= self._total})
@@ -200,7 +210,9 @@ class Openings:
 
     def _lottery(self) -> list[Stage] | None:
         """The outcomes of a master with no shortfall; None if a block cannot be decomposed."""
-        model, exact, stages = self._model, self._lp.exact_values(), list[Stage]()
+        model = self._model
+        exact = self._lp.exact_values()
+        stages: list[Stage] = []
         if exact is None or min(exact.values()) < 0 or min(exact) < len(self._measures):
             return None
         size = len(model.cells)
@@ -220,7 +232,8 @@ class Openings:
         return stages if reached else None
 
     def set_target(self, target: Mean) -> "Openings":
-        self._target, self._only_bounds_changed = target, True
+        self._target = target
+        self._only_bounds_changed = True
         for row, units in enumerate(target.units):
             self._lp.bound_row(row, Fraction(units, target.scale), None)
         return self
@@ -304,7 +317,8 @@ def by_openings(
     model: IntegerModel, allocation: Allocation, budget: TimeBudget, useful: list[Point]
 ) -> list[Stage] | ProvedCut | None:
     """A lottery or a cut, in a model of the allocation's support. The cut holds on its face."""
-    mean, cells = mean_counts(model, allocation), range(len(model.cells))
+    mean = mean_counts(model, allocation)
+    cells = range(len(model.cells))
     openings = Openings(model, each_variable(len(cells)), mean, cells, budget)
     useful[:] = useful or openings.try_rotas(mean)
     return openings.weigh(BranchAndBound(model, model.face(allocation), budget), useful)

@@ -35,7 +35,8 @@ def pack(
     costs more than the capacities are worth. There must be a column, and no negative capacity.
     `new_column`, if given, is asked for a column that costs no more at such prices.
     """
-    keys, engine = list(capacities), Parametric(list(capacities.values()))
+    keys = list(capacities)
+    engine = Parametric(list(capacities.values()))
     row_of = {key: row for row, key in enumerate(keys)}
 
     def add(column: Mapping[Key, int]) -> int:
@@ -90,7 +91,8 @@ def mix(
     """
     if not assignments:
         return {}
-    known, (units, scale) = list(assignments), (allocation.units, allocation.scale)
+    known = list(assignments)
+    (units, scale) = (allocation.units, allocation.scale)
     agents = range(len(known[0]))
     cells = {(i, o): Fraction(units[i][o], scale) for i in agents for o in sorted(units[i])}
 

@@ -28,7 +28,8 @@ class _ParetoOracle:
     """Tests points for Pareto optimality, and keeps the improving trades that it finds."""
 
     def __init__(self, instance: Instance, budget: TimeBudget) -> None:
-        self.model, self._budget = agent_model(instance), budget
+        self.model = agent_model(instance)
+        self._budget = budget
         self.trades: list[dict[int, int]] = []
         self._obstacles: list[list[Alternative]] = []
         self.optimal: dict[Point, Tree] = {}
@@ -93,7 +94,8 @@ def ex_post_efficiency(
     `known` has feasible assignments to try first.
     """
     trades = _ParetoOracle(instance, budget)
-    model, held = trades.model, allocation.units[: len(instance.agents)]
+    model = trades.model
+    held = allocation.units[: len(instance.agents)]
     used = {v: held[k][o] for v, (k, o) in enumerate(model.cells) if k < len(held) and o in held[k]}
     master = RestrictedMaster(
         [{v: 1} for v in used], Mean(list(used.values()), allocation.scale), budget

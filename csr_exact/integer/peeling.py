@@ -46,9 +46,12 @@ class Peeling:
         from csr_exact.integer.moves import Moves
 
         self._program = program = program.around(mean)
-        self._random, self._budget = random, budget
+        self._random = random
+        self._budget = budget
         point = _rounded(program, mean, random)
-        self._size, self._scale, self._time = len(point), mean.scale, mean.scale
+        self._size = len(point)
+        self._scale = mean.scale
+        self._time = mean.scale
         self._value = [
             *point,
             *(dot(constraint.terms, point) for constraint in program.constraints),
@@ -73,16 +76,22 @@ class Peeling:
 
     def _update(self, entries: Iterable[int]) -> None:
         """Work out when these entries reach a bound, and copy their state to the tabu search."""
-        search, norms = self._tabu_search, self._moves.norms
+        search = self._tabu_search
+        norms = self._moves.norms
         for entry in entries:
-            value, debt, norm = self._value[entry], self._debt[entry], norms[entry]
-            low, high = self._low[entry], self._high[entry]
+            value = self._value[entry]
+            debt = self._debt[entry]
+            norm = norms[entry]
+            low = self._low[entry]
+            high = self._high[entry]
             gap = (high if debt > 0 else low) - value
             self._expiry[entry] = expiry = -(-debt // gap) if gap and low < high else 0
             if expiry > 0:
                 heapq.heappush(self._queue, (-expiry, entry))
-            search.value[entry], search.debt[entry] = value / norm, debt / (norm * self._scale)
-            search.low[entry], search.high[entry] = low / norm, high / norm
+            search.value[entry] = value / norm
+            search.debt[entry] = debt / (norm * self._scale)
+            search.low[entry] = low / norm
+            search.high[entry] = high / norm
 
     def _apply(self, moved: Mapping[int, int]) -> set[int]:
         changes = {variable: change for variable, change in moved.items() if change}
@@ -113,7 +122,8 @@ class Peeling:
 
     def _rescue(self, broken: list[int]) -> bool:
         """Ask HiGHS for a point, changing only the groups nearest to what is broken."""
-        size, old = self._size, self._program
+        size = self._size
+        old = self._program
         constraints = [
             RangeConstraint(b.terms, self._low[e], self._high[e])
             for e, b in enumerate(old.constraints, size)
@@ -145,7 +155,8 @@ class Peeling:
     def _advance(self) -> list[int]:
         """Let time run to the next expiry, and hold the entries that are then at a bound."""
         while True:
-            queue, due = self._queue, []
+            queue = self._queue
+            due = []
             while queue and -queue[0][0] != self._expiry[queue[0][1]]:
                 heapq.heappop(queue)
             until = -queue[0][0] if queue else 0
@@ -161,7 +172,8 @@ class Peeling:
             self._refine(abs(uneven[0]) * _SPARE_FACTOR)
         self.stages.append(Stage(Fraction(self._time - until, self._scale), self._changed))
         self.dimensions.append(self.dimension)
-        self._time, self._changed = until, {}
+        self._time = until
+        self._changed = {}
         for entry, bound in zip(due, bounds, strict=True):
             self._low[entry] = self._high[entry] = bound
             self.dimension -= entry < self._size
@@ -178,7 +190,8 @@ class Peeling:
         while self._time:
             if not self._repair(suspects, steps, rescues):
                 return False
-            suspects, steps = self._advance(), min(REPAIR_STEPS, 20 + 6 * self.dimension)
+            suspects = self._advance()
+            steps = min(REPAIR_STEPS, 20 + 6 * self.dimension)
             self._budget.check()
             if start:
                 self._budget.report(1 - self.dimension / start)
@@ -186,7 +199,8 @@ class Peeling:
 
     def rest(self, kept: int) -> tuple[Fraction, Mean]:
         """The weight and the mean of all but the first so many stages."""
-        size, time = self._size, self._time
+        size = self._size
+        time = self._time
         point = [0] * size
         for stage in self.stages[:kept]:
             for variable, value in stage.values.items():

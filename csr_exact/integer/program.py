@@ -179,7 +179,9 @@ def points_of(stages: Sequence[Stage], size: int) -> Iterator[tuple[Fraction, Po
 
 def mean_of(stages: Sequence[Stage], size: int) -> Mean:
     weights = Mean.of([stage.weight for stage in stages]).units
-    remaining, point, units = sum(weights), [0] * size, [0] * size
+    remaining = sum(weights)
+    point = [0] * size
+    units = [0] * size
     for weight, stage in zip(weights, stages, strict=True):
         for variable, value in stage.values.items():
             units[variable] += (value - point[variable]) * remaining

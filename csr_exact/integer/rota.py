@@ -23,7 +23,8 @@ def _needs(model: IntegerModel, mean: Mean) -> list[tuple[Fraction, dict[int, fl
     needs = []
     for position, rule in enumerate(model.instance.or_zero, len(model.cells)):
         terms = integer_terms(model.whole[f"{OR_ZERO}: {rule.name}"])
-        least, total = model.rows[f"low: {rule.name}"].terms[position], dot(terms, mean.units)
+        least = model.rows[f"low: {rule.name}"].terms[position]
+        total = dot(terms, mean.units)
         chance = Fraction(total, least * mean.scale) if least > 0 else Fraction(total != 0)
         takers = {
             (k := model.cells[v][0]): mean.units[v] / (mean.scale * model.demands[k])
@@ -45,7 +46,8 @@ def likely_openings(model: IntegerModel, mean: Mean, random: Random) -> list[Poi
     slots: list[list[int]] = [[] for _ in range(min(1 // usual, MOST_SLOTS))]
     others: list[tuple[int, list[int]]] = []  # a course that is closed besides a slot's
     for course in sorted(chances, key=lambda course: (-chances[course], random.random())):
-        takers, clashes = needs[course][1], defaultdict[int, float](float)
+        takers = needs[course][1]
+        clashes = defaultdict[int, float](float)
         for other in chances:
             for k in takers.keys() & needs[other][1].keys():
                 clashes[other] += 0.1 / (0.001 + max(1 - takers[k] - needs[other][1][k], 0))

@@ -30,7 +30,8 @@ def _under_cuts(hull: IntegerHull, progress: Progress | None) -> Json | None:
     is_waiting_of_use = not hull.cuts and has_many_ceilings(hull.instance)
     if is_waiting_of_use and (outcome := outcome_by_waiting(hull.model.sums, progress)):
         return outcome
-    instance, face = hull.tightened(), hull.placing_face
+    instance = hull.tightened()
+    face = hull.placing_face
     if face is None:
         return attempt_with_few_rows(instance, progress)
     outcome = attempt_with_few_rows(replace(instance, allowed=face.allowed), progress)

@@ -19,7 +19,8 @@ Bound = Number | None  # None is no bound
 _LARGE = 2**20
 _MANY_ROWS = 1_500
 _IPM_WORK = 400  # for each row
-_FEW_PIVOTS, _ANY_PIVOTS = 800, 2**31 - 1
+_FEW_PIVOTS = 800
+_ANY_PIVOTS = 2**31 - 1
 
 
 def scale_divisor(numbers: Iterable[int]) -> int:
@@ -50,7 +51,8 @@ class ScaledLP:
     """Maximise a linear objective. All coefficients are integers."""
 
     def __init__(self, budget: TimeBudget) -> None:
-        self._budget, self._lp = budget, FloatLP(maximise=True)
+        self._budget = budget
+        self._lp = FloatLP(maximise=True)
         self._rows: list[dict[int, int]] = []
         self._row_bounds: list[tuple[Bound, Bound]] = []
         self._bounds: list[tuple[Bound, Bound]] = []
@@ -72,7 +74,8 @@ class ScaledLP:
 
     def add_rows(self, rows: Sequence[tuple[Mapping[int, int], Bound, Bound]]) -> range:
         """Add rows, each given as its terms, its lower bound and its upper bound."""
-        ranges, scaled = [], list[Mapping[int, float]]()
+        ranges = []
+        scaled: list[Mapping[int, float]] = []
         for terms, low, high in rows:
             self._rows.append(dict(terms))
             self._row_bounds.append((low, high))
@@ -119,7 +122,8 @@ class ScaledLP:
 
     def solve_integer(self, nodes: int, *, any_point: bool = False) -> list[int] | None:
         """The best integer point that HiGHS finds within so many nodes, or the first one."""
-        gap, terms = 1e9 if any_point else 1e-2, sum(map(len, self._rows))
+        gap = 1e9 if any_point else 1e-2
+        terms = sum(map(len, self._rows))
         point = self._lp.solve_integer(
             self._budget, presolve="on", mip_max_nodes=nodes, mip_rel_gap=gap
         )
@@ -158,9 +162,11 @@ class ScaledLP:
         """The non-zero values at the final basis; None if that basis is singular."""
         nonbasic, tight = self._lp.nonbasic()
         fixed = {v: to_fmpq(self._bounds[v][upper] or 0) for v, upper in nonbasic.items()}
-        rows, sides = [], []
+        rows = []
+        sides = []
         for row, upper in tight.items():
-            terms, side = self._rows[row], to_fmpq(self._row_bounds[row][upper] or 0)
+            terms = self._rows[row]
+            side = to_fmpq(self._row_bounds[row][upper] or 0)
             rows.append({v: a for v, a in terms.items() if v not in fixed})
             sides.append(side - sum(a * fixed[v] for v, a in terms.items() if fixed.get(v)))
         found = solve_square(rows, sides, self._budget)

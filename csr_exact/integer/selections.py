@@ -19,12 +19,17 @@ from csr_exact.integer.column_generation import Weighted
 from csr_exact.integer.program import IntegerProgram, Mean, Point, dot, mean_of, stages_of
 from csr_exact.integer.scaled_lp import ScaledLP
 
-MOST_SEATS, FEWEST_CANDIDATES, MOST_CANDIDATES = 40, 40, 1_000
+MOST_SEATS = 40
+FEWEST_CANDIDATES = 40
+MOST_CANDIDATES = 1_000
 DROPPED = (3, 7)  # the fewest and the most members whose seats are filled anew
 # Nodes of backtracking: for one set of dropped members, for one round, and before giving up.
-FILL_NODES, ROUND_NODES, MOST_NODES = 300, 8_000, 25_000
+FILL_NODES = 300
+ROUND_NODES = 8_000
+MOST_NODES = 25_000
 NODE_WORK = 5
-ROUND_POINTS, ROUNDS = 200, 80
+ROUND_POINTS = 200
+ROUNDS = 80
 
 Panel = tuple[int, ...]  # candidates, in ascending order
 
@@ -50,7 +55,8 @@ class _Backtracking:
     """The search under one set of prices. Bit n stands for the n-th dearest candidate."""
 
     def __init__(self, selections: "Selections", prices: Sequence[float], random: Random) -> None:
-        self._selections, self._prices = selections, prices
+        self._selections = selections
+        self._prices = prices
         self._order = sorted(range(len(prices)), key=lambda c: (-prices[c], random.random()))
         self._bit = {candidate: 1 << n for n, candidate in enumerate(self._order)}
         self._masks = [sum(map(self._bit.__getitem__, q.members)) for q in selections.quotas]
@@ -58,8 +64,10 @@ class _Backtracking:
 
     def fill(self, kept: Sequence[int], bar: float) -> list[tuple[float, Panel]]:
         """Panels with these members whose prices add up to more than `bar`, the best last."""
-        quotas, inside = self._selections.quotas, self._selections.inside
-        self._need, self._room = [q.low for q in quotas], [q.high for q in quotas]
+        quotas = self._selections.quotas
+        inside = self._selections.inside
+        self._need = [q.low for q in quotas]
+        self._room = [q.high for q in quotas]
         available = (1 << len(self._order)) - 1
         for candidate in kept:
             available ^= self._bit[candidate]
@@ -78,7 +86,8 @@ class _Backtracking:
 
     def _narrowed(self, available: int, seats: int) -> tuple[int, int]:
         """Those who can still be seated, and the fewest of them of whom one must be."""
-        need, masks = self._need, self._masks
+        need = self._need
+        masks = self._masks
         for family in self._selections.families:
             total = wanted = 0
             for quota in family:
@@ -87,17 +96,22 @@ class _Backtracking:
                     wanted |= masks[quota]
             if total >= seats:
                 available &= wanted if total == seats else 0
-        fewest, least = available, available.bit_count()
+        fewest = available
+        least = available.bit_count()
         if least < seats:
             return 0, 0
         for quota, missing in enumerate(need):
             if missing > 0 and (count := (available & masks[quota]).bit_count()) < least:
-                fewest, least = available & masks[quota] if count >= missing else 0, count
+                fewest = available & masks[quota] if count >= missing else 0
+                least = count
         return available, fewest
 
     def _extend(self, available: int, seats: int, worth: float) -> None:
         self.nodes += 1
-        need, room, prices, order = self._need, self._room, self._prices, self._order
+        need = self._need
+        room = self._room
+        prices = self._prices
+        order = self._order
         if not seats:
             if max(need) <= 0 and worth > self._bar:
                 self._found.append((worth, tuple(sorted(self._chosen))))
@@ -111,7 +125,8 @@ class _Backtracking:
             if worth + prices[candidate] + (seats - 1) * dearest <= self._bar:
                 return
             options, available = options ^ bit, available ^ bit
-            left, quotas = available, self._selections.inside[candidate]
+            left = available
+            quotas = self._selections.inside[candidate]
             for quota in quotas:
                 need[quota] -= 1
                 room[quota] -= 1
@@ -130,7 +145,8 @@ class Selections:
 
     def __init__(self, program: IntegerProgram, base: Point, moves: list[tuple[int, int]]) -> None:
         """`base` is the point with nobody selected, and `moves` has each candidate's variables."""
-        self.base, self.moves = base, moves
+        self.base = base
+        self.moves = moves
         self.quotas = []
         for terms, low, high in program.constraints:
             members = frozenset(c for c, (_, target) in enumerate(moves) if target in terms)
@@ -149,7 +165,8 @@ class Selections:
         if any(a != 1 for terms, _, _ in program.constraints for a in terms.values()):
             return None
         counted = set[int]().union(*(terms for terms, _, _ in program.constraints))
-        base, moves = list(program.lower), list[tuple[int, int]]()
+        base = list(program.lower)
+        moves: list[tuple[int, int]] = []
         for group, total in program.groups:
             free = [v for v in group if program.lower[v] < program.upper[v]]
             spare = total - sum(program.lower[v] for v in group)
@@ -186,7 +203,8 @@ class Selections:
 
     def covering(self, random: Random) -> Iterator[Point]:
         """Points that between them select each candidate whom a short search can seat."""
-        prices, unseen = [1.0] * len(self.moves), set(range(len(self.moves)))
+        prices = [1.0] * len(self.moves)
+        unseen = set(range(len(self.moves)))
         for candidate in (c for c in range(len(prices)) if c in unseen):
             for _, panel in _Backtracking(self, prices, random).fill([candidate], -1)[-1:]:
                 unseen.difference_update(panel)
@@ -213,7 +231,8 @@ class Selections:
         budget: TimeBudget,
     ) -> list[Panel]:
         """Some panels that are worth more than `bar`, mostly near the `starts`; the best first."""
-        search, found = _Backtracking(self, prices, random), dict[Panel, float]()
+        search = _Backtracking(self, prices, random)
+        found: dict[Panel, float] = {}
         spread = max(prices) - min(prices)
         while search.nodes < (ROUND_NODES if found else MOST_NODES):
             kept = [random.randrange(len(prices))]
@@ -230,12 +249,16 @@ class Selections:
 
         The program must be `around` the mean, so that each variable has one candidate.
         """
-        size, lp, panels = len(self.moves), ScaledLP(budget), list[Panel]()
+        size = len(self.moves)
+        lp = ScaledLP(budget)
+        panels: list[Panel] = []
         chances = (Fraction(mean.units[v], mean.scale) - self.base[v] for _, v in self.moves)
         shortfalls = lp.add_variables([(0, None)] * size)
         lp.add_rows([*(({c: 1}, chance, None) for c, chance in enumerate(chances)), ({}, 1, 1)])
         lp.maximise(dict.fromkeys(shortfalls, -1))
-        prices, bar, used = [1.0] * size, 0.0, list[Panel]()
+        prices = [1.0] * size
+        bar = 0.0
+        used: list[Panel] = []
         for _ in range(ROUNDS):
             if not (new := self.above(prices, bar + 1e-7, used, random, budget)):
                 break
@@ -245,7 +268,8 @@ class Selections:
             if lp.exceeds(0) > -1e-9:
                 return self._exactly(lp.exact_values() or {}, panels, mean)
             duals, unit = lp.prices(40)
-            prices, bar = [-duals.get(c, 0) / unit for c in range(size)], duals.get(size, 0) / unit
+            prices = [-duals.get(c, 0) / unit for c in range(size)]
+            bar = duals.get(size, 0) / unit
             used = [p for p, weight in zip(panels, lp.values()[size:], strict=True) if weight]
         return None
 

@@ -32,7 +32,8 @@ class ShareTargets:
         units, scale = mean_counts(model, allocation)
         for k in classes:
             top: dict[int, int] = {}
-            size, pace = len(model.classes[k]), model.instance.paces[model.classes[k][0]]
+            size = len(model.classes[k])
+            pace = model.instance.paces[model.classes[k][0]]
             for tie in tie_variables(model, k):
                 top = top | dict.fromkeys(tie, 1)
                 if any(units[v] for v in tie) and len(top) < len(model.members[k]):

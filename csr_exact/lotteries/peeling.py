@@ -51,15 +51,14 @@ def peel(network: Network) -> Iterator[tuple[Fraction, Assignment]]:
         if (spent := until) == scale:
             return
         for edge in [edge for edge, end in expiry.items() if end == spent]:
-            for flipped in (
-                _flippable_cycle(network, touching, raised, edge) if edge in expiry else ()
-            ):
-                raised[flipped] = not raised[flipped]
-                expiry[flipped] = scale - expiry[flipped] + spent
-                if expiry[flipped] == scale:
-                    del expiry[flipped]
-                    for node in network.ends[flipped]:
-                        del touching[node][flipped]
+            if edge in expiry:
+                for flipped in _flippable_cycle(network, touching, raised, edge):
+                    raised[flipped] = not raised[flipped]
+                    expiry[flipped] = scale - expiry[flipped] + spent
+                    if expiry[flipped] == scale:
+                        del expiry[flipped]
+                        for node in network.ends[flipped]:
+                            del touching[node][flipped]
 
 
 def rows_by_type(instance: Instance, quotas: list[Row]) -> list[Row]:

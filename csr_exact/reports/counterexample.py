@@ -38,7 +38,8 @@ class _Evidence:
     """The parts of a counterexample that the verifier checked."""
 
     def __init__(self, record: Record) -> None:
-        self.instance, self.outcome = subject(record), record.allocations[SUBMITTED]
+        self.instance = subject(record)
+        self.outcome = record.allocations[SUBMITTED]
         self.fact = record.facts[0]
         self.lie: Misreport | None = record.evidence.get("misreport")
         self.renamed: Renamed | None = record.evidence.get("renamed")
@@ -60,7 +61,9 @@ class _Evidence:
         tied = any(len(tie) > 1 for classes in rankings for tie in classes)
         by_shares = self.fact.relative_to.get("mechanism") in CERTIFIED
         judged = by_shares and (self.lie or "envy" in found.claim)
-        return SPLIT_NOTE if found.split_dependent else FIRM_NOTE if tied and judged else ""
+        if found.split_dependent:
+            return SPLIT_NOTE
+        return FIRM_NOTE if tied and judged else ""
 
     def tables(self) -> list[str]:
         instance = self.instance
@@ -98,7 +101,8 @@ def _change(instance: Instance, lie: Misreport) -> str:
 
 
 def counterexample_text(found: "Counterexample") -> str:
-    evidence, reason = _Evidence(record_of(found.verdict)), printable(found.reason)
+    evidence = _Evidence(record_of(found.verdict))
+    reason = printable(found.reason)
     reason += f": {_change(evidence.instance, evidence.lie)}" if evidence.lie else ""
     return "\n\n".join([*evidence.tables(), f"Reason: {reason}. {evidence.note(found)}".strip()])
 

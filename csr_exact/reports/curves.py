@@ -108,7 +108,8 @@ def sweep_plot(sweep: Sweep, agents: Collection[str], path: Path) -> bytes:
     if sweep.feasible[1] is None:
         grid.append(marks[-1] + margin)
     columns = min(len(chosen), 3)
-    rows, buffer = -(-len(chosen) // columns), io.BytesIO()
+    rows = -(-len(chosen) // columns)
+    buffer = io.BytesIO()
     with rc_context({"text.parse_math": False, "svg.hashsalt": "csr-exact"}):
         figure = Figure(figsize=(3.4 * columns, 2.7 * rows), layout="constrained")
         for count, name in enumerate((name for name in agents if name in chosen), 1):

@@ -104,7 +104,8 @@ def draws_text(draws: int, biases: Sequence[Fraction]) -> str:
     best = _rounded_up(biases[bisect_right(biases, biases[0] * 3 / 2) - 1])
     if best >= 1:
         return f"{made} are too few to rule out any bias"
-    text, shown = f"{made} rule out a bias above {decimal_text(best)}", bisect_right(biases, best)
+    text = f"{made} rule out a bias above {decimal_text(best)}"
+    shown = bisect_right(biases, best)
     instances = f"{plural(len(biases), 'instance')} with a random outcome"
     return f"{text} on {'the' if shown == len(biases) else f'{shown:,} of the'} {instances}"
 

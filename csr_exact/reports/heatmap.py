@@ -45,7 +45,8 @@ class _Chances:
 
     def of_agent(self, agent: int) -> str:
         """The objects that an agent may get, best first, each with its chance and its rank."""
-        instance, held = self.instance, self.own[agent]
+        instance = self.instance
+        held = self.own[agent]
         numbers = choice_numbers(instance, agent)
         last = len(instance.objects) + 1
         parts = []

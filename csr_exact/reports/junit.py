@@ -30,7 +30,8 @@ def junit_xml(
         "errors": str(int(not (passed or failures))),
         "time": f"{seconds:.3f}",
     }
-    suites, owner = Element("testsuites", counts), printable(target)
+    suites = Element("testsuites", counts)
+    owner = printable(target)
     suite = SubElement(suites, "testsuite", {"name": "csr-exact fuzz", "skipped": "0", **counts})
     for number, failure in enumerate(failures, 1):
         case = SubElement(

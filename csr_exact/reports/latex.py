@@ -75,7 +75,8 @@ def name(text: str) -> str:
 def number(value: Number) -> str:
     if value.denominator == 1:
         return number_text(value)
-    top, bottom = number_text(abs(value.numerator)), number_text(value.denominator)
+    top = number_text(abs(value.numerator))
+    bottom = number_text(value.denominator)
     sign = "-" if value < 0 else ""
     return rf"{sign}\tfrac{{{top}}}{{{bottom}}}"
 
@@ -117,7 +118,8 @@ def outcome_array(instance: Instance, allocation: Allocation) -> str:
 
 def array(rows: Sequence[Sequence[str]]) -> str:
     """An array whose rows start with an agent and her ranking. Further columns need a head row."""
-    lines, width = [" & ".join(row) for row in rows], len(rows[0]) - 2
+    lines = [" & ".join(row) for row in rows]
+    width = len(rows[0]) - 2
     head = [rf"{lines.pop(0)} \\ \hline"] if width else []
     columns = "rl|" + "c" * width if width else "rl"
     body = " \\\\[2pt]\n".join(lines)

@@ -24,7 +24,8 @@ from csr_exact.wording import listing
 
 MOST_MISSES = 10  # on the page of a draw that breaks none of them
 MOST_QUOTAS = 80
-MOST_OUTCOMES, MOST_COLUMNS = 30, 12
+MOST_OUTCOMES = 30
+MOST_COLUMNS = 12
 MOST_NAMES = 20_000
 
 
@@ -76,7 +77,8 @@ def _seed(writer: PageWriter, record: Record) -> list[str]:
 
 
 def _who_gets_what(writer: PageWriter, record: Record) -> list[str]:
-    instance, assignment = subject(record), record.evidence["assignment"]
+    instance = subject(record)
+    assignment = record.evidence["assignment"]
     placed = placed_agents(record)
     holders: dict[int, list[str]] = {}
     for agent in placed[:MOST_NAMES]:
@@ -173,7 +175,8 @@ def _quotas(writer: PageWriter, record: Record) -> list[str]:
 
 def _outcomes(record: Record) -> list[str]:
     """Each outcome of a small lottery."""
-    instance, outcomes = subject(record), record.evidence.get("outcomes")
+    instance = subject(record)
+    outcomes = record.evidence.get("outcomes")
     if not outcomes or len(instance.agents) > MOST_COLUMNS:
         return []
     agents = range(len(instance.agents))

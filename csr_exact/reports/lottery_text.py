@@ -17,7 +17,8 @@ from csr_exact.views.naming import subject
 from csr_exact.wording import listing
 
 MOST_MISSES = 12
-MOST_OUTCOMES, MOST_COLUMNS = 30, 10
+MOST_OUTCOMES = 30
+MOST_COLUMNS = 10
 MOST_AGENTS = 60
 MOST_WAITING = 10
 WAITING_ORDER = "by tier, then by lot; they take no account of quotas"
@@ -36,7 +37,8 @@ def missed_text(record: Record) -> str | None:
 
 def method_line(record: Record) -> str:
     """How a seed becomes an assignment."""
-    outcomes, construction = record.evidence["spread"].outcomes, record.evidence.get("construction")
+    outcomes = record.evidence["spread"].outcomes
+    construction = record.evidence.get("construction")
     if "counted" in record.evidence and outcomes is not None:
         return (
             f"The seed chooses one of {plural(outcomes, 'listed outcome')}. An outcome says "
@@ -94,8 +96,10 @@ def placed_agents(record: Record) -> list[int]:
 
 
 def assignment_text(record: Record) -> str:
-    instance, assignment = subject(record), record.evidence["assignment"]
-    agents, remarks = list(range(len(assignment))), []
+    instance = subject(record)
+    assignment = record.evidence["assignment"]
+    agents = list(range(len(assignment)))
+    remarks = []
     # If only a few of many agents are placed, as on a panel, list those few.
     if len(agents) > MOST_AGENTS and 2 * len(placed := placed_agents(record)) <= len(agents):
         agents, remarks = (

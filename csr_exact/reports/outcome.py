@@ -52,7 +52,8 @@ def allocation_text(instance: Instance, allocation: Allocation, title: str = "Al
 
 
 def closings_text(timeline: Timeline) -> str:
-    closings, instance = timeline.closings(), timeline.instance
+    closings = timeline.closings()
+    instance = timeline.instance
     if not closings:
         return "Nothing closed: everyone gets a first choice."
     rows = [

@@ -48,7 +48,8 @@ def _findings(writer: PageWriter, findings: Sequence[PropertyFinding]) -> str:
 
 
 def _audit(writer: PageWriter, record: Record, view: AuditView) -> list[str]:
-    instance, given = subject(record), record.allocations[SUBMITTED]
+    instance = subject(record)
+    given = record.allocations[SUBMITTED]
     parts = [html.heading("Verdicts"), _findings(writer, view.required)]
     if view.others:
         parts.append(html.aside("These were also checked, but not required."))
@@ -195,7 +196,8 @@ def render_page(
     heading, sections = _PAGES.get(kind, ("Certificate", _any))
     if title.strip():
         heading = f"{title.strip()}: {heading}"
-    audit, timeline = None, None
+    audit = None
+    timeline = None
     parts = [html.heading(heading, 1)]
     if record is not None:
         if kind == "audit":

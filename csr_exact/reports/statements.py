@@ -68,10 +68,8 @@ class StatementWriter:
         """Write a statement with its smaller side on the left, so that several can be added up."""
         terms, relation, bound = statement
         on_left = 0 if max(terms.values(), default=1) >= 0 else -bound
-        left, right = (
-            self._side(terms, on_left),
-            self._side(combine([(-1, terms)]), bound + on_left),
-        )
+        left = self._side(terms, on_left)
+        right = self._side(combine([(-1, terms)]), bound + on_left)
         return f"{left} {self.style.sign(relation)} {right}"
 
     def alternative(self, statements: Alternative) -> str:
@@ -114,7 +112,8 @@ class StatementWriter:
         return listing(parts, ALL)
 
     def _between_profiles(self, premise: Premise) -> str:
-        here, there = f"profile {premise.profile + 1}", self.place(premise.links[0])
+        here = f"profile {premise.profile + 1}"
+        there = self.place(premise.links[0])
         if is_stated(premise.axiom):
             places = listing([*map(self.place, premise.links)], ALL)
             return f", as stated for {places}" if self.proof.domain else ", as stated"

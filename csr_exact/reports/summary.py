@@ -24,7 +24,8 @@ GROUP_CHOICES = 3
 
 
 def _by_group(writer: PageWriter, record: Record, allocation: Allocation) -> list[str]:
-    instance, settled = subject(record), settled_seats(record)
+    instance = subject(record)
+    settled = settled_seats(record)
     groups = [pair for pair in instance.source.get("groups", {}).items() if pair[1]]
     if not groups:
         return []
@@ -46,7 +47,8 @@ def _by_group(writer: PageWriter, record: Record, allocation: Allocation) -> lis
 
 def choices(writer: PageWriter, record: Record, allocation: Allocation) -> list[str]:
     """How many get their first choice, their second, and so on."""
-    instance, drawn = subject(record), "assignment" in record.evidence
+    instance = subject(record)
+    drawn = "assignment" in record.evidence
     seats = instance.total_demand(range(len(instance.agents)))
     rows = []
     for label, total in rank_profile(

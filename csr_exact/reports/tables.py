@@ -17,7 +17,9 @@ from csr_exact.views.result_table import ResultTable
 TABLE_ENDINGS = (".csv", ".tsv", ".xlsx")
 Rows = Iterable[Sequence[str]]
 Cells = Iterable[Sequence[str | float]]
-_CELL_CHARACTERS, _ROWS, _COLUMNS = 32_767, 1_048_576, 16_384
+_CELL_CHARACTERS = 32_767
+_ROWS = 1_048_576
+_COLUMNS = 16_384
 _NOT_XML = re.compile("[^\t\n\r -\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 _MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 _LOOKS_TYPED = re.compile(
@@ -47,7 +49,8 @@ def _cell(sheet: Any, value: str | float) -> object:
         return cell
     # A name that looks like an escape has its underscore escaped.
     cell = WriteOnlyCell(sheet, re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", value))
-    cell.data_type, cell.number_format = "s", "@"
+    cell.data_type = "s"
+    cell.number_format = "@"
     return cell
 
 

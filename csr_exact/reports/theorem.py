@@ -115,7 +115,8 @@ class _ProofWriter:
         """The bounds on which a contradiction rests. Any other proof is all about its bounds."""
         if not self.proof.tree:
             return self.proof.forced
-        used, kept = {name for node in self.proof.tree for name in node.get("sum", ())}, []
+        used = {name for node in self.proof.tree for name in node.get("sum", ())}
+        kept = []
         for bound in (bound for bound in reversed(self.proof.forced) if bound.name in used):
             kept.append(bound)
             used.update(name for node in bound.tree for name in node.get("sum", ()))
@@ -133,10 +134,8 @@ class _ProofWriter:
     def _sum(self, weights: Mapping[str, Any], assumptions: Known) -> Iterator[str]:
         parts = []
         for name, value in weights.items():
-            (statement, reason), weight = (
-                self._known(name, assumptions),
-                int(read_number(value, name)),
-            )
+            (statement, reason) = self._known(name, assumptions)
+            weight = int(read_number(value, name))
             if weight < 0:
                 statement = Linear(combine([(-1, statement.terms)]), "=", -statement.bound)
             parts.append((abs(weight), statement, reason))
@@ -157,7 +156,8 @@ class _ProofWriter:
         labels: dict[int, str] = {}
         for number, node in enumerate(tree, 1):
             label, depth, known, opening = waiting.pop()
-            labels[number], title = label, f"Case {label}." if label else ""
+            labels[number] = label
+            title = f"Case {label}." if label else ""
             if "like" in node:
                 earlier = labels[int(read_number(node["like"], "like"))]
                 yield self.style.paragraph(f"{opening}This fails as case {earlier} does.", title)
@@ -227,7 +227,8 @@ class _ProofWriter:
 
     def _matrix(self, profile: int, cells: Mapping[tuple[int, tuple[int, ...]], str]) -> str:
         """The profile's rankings, beside the values that are forced there."""
-        instance, wording = self.proof.instances[profile], self.wording
+        instance = self.proof.instances[profile]
+        wording = self.wording
         columns = range(len(instance.objects) if cells else 0)
         rows = [["", "", *(wording.objects([item]) for item in columns)]] if cells else []
         for agent in range(len(instance.agents)):
@@ -242,7 +243,8 @@ class _ProofWriter:
         return self._grounds((bound.tree for bound in bounds), profile)
 
     def _profile(self, profile: int, bounds: Sequence[Forced]) -> Iterator[str]:
-        style, wording = self.style, self.wording
+        style = self.style
+        wording = self.wording
         cells: dict[tuple[int, Tie], str] = {}
         because: list[tuple[str, list[str]]] = []
         for (agent, items, amount), relation in self._relations(bounds).items():
@@ -269,7 +271,8 @@ class _ProofWriter:
                 yield from self._cases(bound.tree, {OPPOSITE: (bound.opposite, "supposed")})
 
     def _opening(self) -> str:
-        style, proof = self.style, self.proof
+        style = self.style
+        proof = self.proof
         number, where = ("1", " at profile 1") if proof.domain else ("", "")
         symbol = style.formula(style.share(number, "i", "S"))
         start = "Suppose that one is." if proof.tree else "Take any that has the axioms."
@@ -285,7 +288,8 @@ class _ProofWriter:
             return (
                 "These are the limits. The certificate has a table for each value that is reached."
             )
-        name, count = self.style.words(self.evidence["rival"].name), self.evidence["rival_outcomes"]
+        name = self.style.words(self.evidence["rival"].name)
+        count = self.evidence["rival_outcomes"]
         text = f"Each agent has at least what {name} gives her of each class, and so just as much."
         if (domain := self.proof.domain) and count < domain.size:
             text += (
@@ -295,7 +299,9 @@ class _ProofWriter:
         return text
 
     def blocks(self) -> Iterator[str]:
-        proof, style, setting = self.proof, self.style, self.proof.instances[0]
+        proof = self.proof
+        style = self.style
+        setting = self.proof.instances[0]
         yield from self._own_axioms()
         yield self._theorem()
         if given := {
@@ -340,9 +346,11 @@ def proof_latex(record: Record, *, steps: bool = False, descriptions: Descriptio
 
 def difference_text(record: Record) -> str:
     """The profile at which a mechanism that was found differs from the one that was named."""
-    found, asked = record.evidence["difference"], record.evidence["asked"]
+    found = record.evidence["difference"]
+    asked = record.evidence["asked"]
     profile = asked.profile_in({"profile": found["profile"]}, "differs")
-    instance, rival = asked.at(profile), record.evidence["rival"].name
+    instance = asked.at(profile)
+    rival = record.evidence["rival"].name
     rankings = table([name, ranking_text(instance, i)] for i, name in enumerate(instance.agents))
     objects = listing([*map(quote, found["objects"])], ALL)
     return "\n\n".join(

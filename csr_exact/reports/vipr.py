@@ -75,7 +75,8 @@ class _Problem:
         prices: Mapping[int, Number],
     ) -> None:
         """Add her demand, and a floor on each of her shares."""
-        classes, index = list(instance.classes(agent)), self._index
+        classes = list(instance.classes(agent))
+        index = self._index
         self.point |= {index[agent, item]: p for item, p in held.items()}
         # Utilities fall by at least 1 a class, never exceed a price, and equal it where she holds.
         utilities: list[Number] = []
@@ -104,7 +105,9 @@ def vipr_lines(
     size = sum((len(instance.listed[i]) + 1) * len(instance.allowed[i]) for i in agents)
     limits.enforce(size, VIPR_TERMS, "for VIPR, the sum over agents of classes x objects")
     problem = _Problem(instance, allocation, _combined(instance, steps, len(instance.objects)))
-    cells, constraints, objective = problem.cells, problem.constraints, problem.objective
+    cells = problem.cells
+    constraints = problem.constraints
+    objective = problem.objective
     value = number_text(sum(objective.get(cell, 0) * p for cell, p in problem.point.items()))
 
     yield f"% Constrained ordinal efficiency, for the instance with SHA-256 {instance.sha256}\n"

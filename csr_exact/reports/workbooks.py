@@ -35,7 +35,8 @@ def result_workbook(table: ResultTable, voice: Voice) -> bytes:
 
 def chances_workbook(record: Record, names: Mapping[str, str], voice: Voice) -> bytes:
     """A sheet of percentages, and one of the exact fractions. `names` has each code's name."""
-    instance, allocation = subject(record), chances_of(record)
+    instance = subject(record)
+    allocation = chances_of(record)
     if allocation is None:
         raise InputError(reasons.NO_OUTCOME())
     head = [PageWriter(voice).title(outcomes.TITLE_AGENT()), *instance.objects]

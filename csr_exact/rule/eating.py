@@ -149,7 +149,11 @@ class Eating:
                 first = agents[0]
                 items = allowed - barred[first] if first in barred else allowed
                 apart = first == len(instance.agents) or (full and owner_key(first) is not None)
-                key = first if apart else (crowds, items) if full else crowds
+                key: object = crowds
+                if apart:
+                    key = first
+                elif full:
+                    key = crowds, items
                 if key not in states:
                     states[key] = (crowds, set(), [])
                 states[key][1].add(items)

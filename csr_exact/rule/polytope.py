@@ -118,8 +118,9 @@ class Polytope:
         instance = self.instance
         wanted = [0] * (len(instance.objects) + len(instance.permitted))
         for classes in instance.listed:
-            for item in classes[0] if classes else ():
-                wanted[item] += 1
+            if classes:
+                for item in classes[0]:
+                    wanted[item] += 1
         if instance.outside is not None:
             wanted[instance.outside] = -1
         return [

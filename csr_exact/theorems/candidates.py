@@ -44,7 +44,9 @@ def _cuts(ranking: Ranking, objects: int) -> Iterator[Ranking]:
 def neighbours(orbits: ProfileOrbits, ranking: int) -> list[int]:
     domain = orbits.domain
     own = orbits.rankings[ranking]
-    steps = [*_steps(own), *(_cuts(own, domain.objects) if domain.unacceptable else ())]
+    steps = list(_steps(own))
+    if domain.unacceptable:
+        steps.extend(_cuts(own, domain.objects))
     if domain.is_narrowed and len(orbits.rankings) <= FEW_RANKINGS:
         steps = orbits.rankings
     found = (orbits.position.get(step) for step in steps)
@@ -96,12 +98,13 @@ def around(orbits: ProfileOrbits, centre: Code, reach: int) -> Iterator[Code]:
     seen = {centre}
     for code in queue:
         yield code
-        for agent, ranking in enumerate(code) if len(queue) < reach else ():
-            for near in neighbours(orbits, ranking):
-                step = (*code[:agent], near, *code[agent + 1 :])
-                if step not in seen and orbits.has(step):
-                    seen.add(step)
-                    queue.append(step)
+        if len(queue) < reach:
+            for agent, ranking in enumerate(code):
+                for near in neighbours(orbits, ranking):
+                    step = (*code[:agent], near, *code[agent + 1 :])
+                    if step not in seen and orbits.has(step):
+                        seen.add(step)
+                        queue.append(step)
 
 
 def around_random_profiles(orbits: ProfileOrbits) -> Iterator[list[Code]]:

@@ -28,8 +28,10 @@ def entry_work(instance: Instance, axioms: Sequence[str], reports: int = 0) -> i
     ranked = sum(objects if reports else len(classes) + 1 for classes in instance.listed[:agents])
     pairwise = sum(axiom in FAIRNESS and axiom != "equal-division" for axiom in axioms)
     rivals = agents * pairwise + reports * sum(axiom in INCENTIVES for axiom in axioms)
-    rivals += reports * agents * ("bounded-invariant" in axioms)
-    rivals += objects * ("non-wasteful" in axioms)
+    if "bounded-invariant" in axioms:
+        rivals += reports * agents
+    if "non-wasteful" in axioms:
+        rivals += objects
     if "ex-post-efficient" in axioms:
         work += _listing_work(instance)
     return work + (1 + rivals) * ranked * objects
@@ -40,5 +42,6 @@ def most_entries(domain: PreferenceDomain, axioms: Sequence[str], renamings: int
     if domain.size > PROFILES or len(domain.rankings) * renamings > 5 * PROFILES:
         return 0
     each = entry_work(domain.setting, axioms, len(domain.rankings))
-    each += domain.size * domain.agents * domain.objects**2 * (BY_GROUPS in axioms)
+    if BY_GROUPS in axioms:
+        each += domain.size * domain.agents * domain.objects**2
     return min(work // each, 2 * PROFILES // renamings)

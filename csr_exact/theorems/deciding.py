@@ -83,9 +83,10 @@ def found_table(question: Question, certificate: Json) -> Answer:
     try:
         return Answer(True, certificate, confirm(certificate))
     except InternalError:
-        for axiom in question.own.axioms if question.own else ():
-            if axiom.symmetries:
-                raise InputError(texts.AXIOM_NOT_SYMMETRIC(name=axiom.label)) from None
+        if question.own:
+            for axiom in question.own.axioms:
+                if axiom.symmetries:
+                    raise InputError(texts.AXIOM_NOT_SYMMETRIC(name=axiom.label)) from None
         raise
 
 

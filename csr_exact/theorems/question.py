@@ -19,7 +19,10 @@ class Question(NamedTuple):
 
     @property
     def names(self) -> list[str]:
-        return [*self.axioms, *(axiom.label for axiom in (self.own.axioms if self.own else ()))]
+        names = list(self.axioms)
+        if self.own:
+            names += [axiom.label for axiom in self.own.axioms]
+        return names
 
     def of_scope(self, *scopes: str) -> tuple[str, ...]:
         return tuple(axiom for axiom in self.axioms if AXIOMS[axiom].scope in scopes)

@@ -154,7 +154,12 @@ class MechanismSearch:
         domain = orbits.domain
         across = question.of_scope("misreport", "joint")
         related = domain.size if BY_GROUPS in across else domain.agents * len(orbits.rankings)
-        yield 3 * len(profiles) * related * bool(across) + 30 * domain.size * bool(question.own)
+        work = 0
+        if across:
+            work += 3 * len(profiles) * related
+        if question.own:
+            work += 30 * domain.size
+        yield work
         linked = encoding.is_linked(profiles)
         for part in [profiles] if linked else [[profile] for profile in profiles]:
             solver, found = yield from self._solve(encoding, part, None)

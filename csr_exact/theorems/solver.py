@@ -152,8 +152,9 @@ class SmtSolver:
         self._stuck = 0
         self._patience = PATIENCE
         self._activate([(formula, 0) for formula in self.formulas if self._starts_active(formula)])
-        for profile in profiles if "non-wasteful" in encoding.question.axioms else ():
-            self._activate([(formula, 0) for formula in _settled(encoding, profile, budget)])
+        if "non-wasteful" in encoding.question.axioms:
+            for profile in profiles:
+                self._activate([(formula, 0) for formula in _settled(encoding, profile, budget)])
         for conflict in encoding.conflicts:
             if conflict.profiles <= among:
                 self._avoid(conflict)

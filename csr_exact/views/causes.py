@@ -45,7 +45,8 @@ class Causes:
         prices: Sequence[PriceList],
         allocation: Allocation | None,
     ) -> None:
-        self._instance, self._idle = instance, set(idle_rows(instance))
+        self._instance = instance
+        self._idle = set(idle_rows(instance))
         self.binds_from: dict[int, int] = {}  # by row, the first step that prices it
         self._positive: list[set[int]] = []  # by step, the rows with a positive multiplier
         real = {row: self._real_rows(row) for row in set().union(*steps.multipliers)}

@@ -44,7 +44,8 @@ def _position(label: Message) -> tuple[int, object]:
 
 def comparison_of(before: Record, after: Record) -> TitledTable:
     """How many get each choice under each. It has no rows if the numbers are the same."""
-    old, new = dict(profile_of(before)), dict(profile_of(after))
+    old = dict(profile_of(before))
+    new = dict(profile_of(after))
     changes = _difference(_placed(new) - _placed(old), texts.MORE_PLACED, texts.FEWER_PLACED)
     changes += _difference(_firsts(new) - _firsts(old), texts.MORE_FIRSTS, texts.FEWER_FIRSTS)
     note = texts.ON_AVERAGE(changes=changes) if changes else texts.SAME_TOTALS()
@@ -53,7 +54,8 @@ def comparison_of(before: Record, after: Record) -> TitledTable:
     if old == new:
         return TitledTable(texts.COMPARISON(), note, head, rows)
     for label in sorted(old.keys() | new.keys(), key=_position):
-        was, now = old.get(label, Fraction(0)), new.get(label, Fraction(0))
+        was = old.get(label, Fraction(0))
+        now = new.get(label, Fraction(0))
         sign = "+" if now > was else ""
         rows.append([label, amount_text(was), amount_text(now), sign + amount_text(now - was)])
     return TitledTable(texts.COMPARISON(), note, head, rows)

@@ -66,7 +66,9 @@ def find_names(text: str, names: Mapping[str, str]) -> NamesFound:
     exact = [agent for agent, name in names.items() if text.strip() == name]
     if not wanted:
         return NamesFound(exact, exact[0] if len(exact) == 1 else None)
-    whole, by_words, by_parts = [], [], []
+    whole = []
+    by_words = []
+    by_parts = []
     for agent, own in spellings.items():
         letters = "".join(own)
         if _is_whole(wanted, own) or "".join(wanted) == agent:

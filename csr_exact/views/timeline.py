@@ -38,22 +38,26 @@ class Timeline:
         allocation: Allocation | None = None,
     ) -> None:
         """`proof` is the steps, or a certificate that holds them; `allocation` is their outcome."""
-        self.instance, self._allocation = instance, allocation
+        self.instance = instance
+        self._allocation = allocation
         self.steps = proof if isinstance(proof, Steps) else read_steps(instance, proof["steps"])
 
     @cached_property
     def prices(self) -> list[PriceList]:
         """Each cohort's prices. Where caps are very many, agents are not told apart by them."""
-        instance, steps = self.instance, self.steps.multipliers
+        instance = self.instance
+        steps = self.steps.multipliers
         stored = stored_rows(instance.rows)
         if len(instance.rows) - len(stored) <= MOST_CAPS:
             return list(price_lists(instance, steps))
         capped: dict[int, set[int]] = {}  # by agent, the objects of her priced caps
         for row in set().union(*steps):
-            for agent, item, _ in instance.rows[row].terms() if row >= len(stored) else ():
-                capped.setdefault(agent, set()).add(item)
+            if row >= len(stored):
+                for agent, item, _ in instance.rows[row].terms():
+                    capped.setdefault(agent, set()).add(item)
         # A cap closes only what she already has in full, unless it takes all her cheapest objects.
-        merged, apart = [], set[int]()
+        merged = []
+        apart: set[int] = set()
         for prices in price_lists(instance, steps, cohorts=instance.partition(stored)):
             cheapest = {item for item, level in prices.level.items() if not level}
             apart.update(i for i in prices.cohort.members if cheapest <= capped.get(i, set()))
@@ -79,7 +83,8 @@ class Timeline:
     def _closed(self) -> dict[tuple[int, int], list[PriceList]]:
         """By step and object, the cohorts to whom it closes then."""
         closed: dict[tuple[int, int], list[PriceList]] = {}
-        never, objects = len(self.steps.times), len(self.instance.objects)
+        never = len(self.steps.times)
+        objects = len(self.instance.objects)
         for own in self.prices:
             for item, level in own.level.items():
                 if item < objects and own.closing[level] != never:

@@ -93,7 +93,8 @@ def moves_of(record: Record, names: Mapping[str, str]) -> TitledTable | None:
     later = record.evidence.get("round")
     if later is None:
         return None
-    instance, earlier = subject(record), later.earlier.instance
+    instance = subject(record)
+    earlier = later.earlier.instance
     rows = []
     for code, items in zip(instance.agents, record.evidence["assignment"], strict=True):
         now = sorted(instance.objects[item] for item in items)

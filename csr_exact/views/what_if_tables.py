@@ -66,7 +66,8 @@ def _move_text(move: ShareMove | None, demand: int) -> Message:
         return texts.NO_RISK()
     # Above a demand of 1, a share is an expected number of seats, and no chance.
     as_text = percent_text if demand == 1 else amount_text
-    old, new = as_text(move.truthful), as_text(move.misreported)
+    old = as_text(move.truthful)
+    new = as_text(move.misreported)
     if move.classes == 1:
         return texts.FIRST_MOVES(old=old, new=new)
     return texts.TOP_MOVES(count=move.classes, old=old, new=new)

@@ -87,8 +87,9 @@ class Coverage:
         for side, count in zip(("agents", "objects"), case.shape, strict=True):
             least, most = self.sizes.get(side, (count, count))
             self.sizes[side] = min(least, count), max(most, count)
-        for name, value in (case.measures or {}).items() if case.matrix is None else ():
-            self.extremes[name] = max(value, self.extremes.get(name, 0))
+        if case.matrix is None:
+            for name, value in (case.measures or {}).items():
+                self.extremes[name] = max(value, self.extremes.get(name, 0))
 
     def _most(self, side: str) -> int:
         return self.sizes.get(side, (0, 0))[1]
@@ -100,10 +101,11 @@ class Coverage:
         elif 10 * self.kinds[UNDECIDED] > self.examples:
             doubt = texts.MANY_UNDECIDED(undecided=self.kinds[UNDECIDED], count=self.examples)
             yield texts.TRY_TOLERANCE(doubt=doubt) if self.is_floating else doubt
-        for name in require if self.decided else ():
-            may_be_idle = name in METAMORPHIC or name in PUTS_TO_TEST or is_stated(name)
-            if may_be_idle and not self.kinds[tested(name)]:
-                yield texts.UNTESTED(name=name)
+        if self.decided:
+            for name in require:
+                may_be_idle = name in METAMORPHIC or name in PUTS_TO_TEST or is_stated(name)
+                if may_be_idle and not self.kinds[tested(name)]:
+                    yield texts.UNTESTED(name=name)
 
     def gaps(self, scope: Scope, reach: dict[str, int], *, finished: bool) -> Iterator[str]:
         """Reasons why a search covered too little. `finished` is false if time cut it short."""

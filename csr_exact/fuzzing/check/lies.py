@@ -33,10 +33,11 @@ def _near_lies(ties: Ties, reports: AllowedReports) -> Iterator[Ties]:
         if reports.shorter:
             yield ties[: i + 1]
     for i, tie in enumerate(ties):
-        for item in tie if len(tie) > 1 else ():
-            rest = [other for other in tie if other != item]
-            yield [*ties[:i], [item], rest, *ties[i + 1 :]]
-            yield [*ties[:i], rest, [item], *ties[i + 1 :]]
+        if len(tie) > 1:
+            for item in tie:
+                rest = [other for other in tie if other != item]
+                yield [*ties[:i], [item], rest, *ties[i + 1 :]]
+                yield [*ties[:i], rest, [item], *ties[i + 1 :]]
 
 
 def _far_lies(ties: Ties, reports: AllowedReports, random: Random) -> Iterator[Ties]:
@@ -61,7 +62,8 @@ class Lies(Reports):
 
     def __init__(self, calls: TargetCalls, allowed: AllowedReports, tries: int) -> None:
         super().__init__(calls.instance)
-        self._calls, self._tries = calls, tries
+        self._calls = calls
+        self._tries = tries
         # Without an outside option, a shorter list would change what is feasible.
         self._allowed = allowed._replace(
             shorter=allowed.shorter and calls.instance.outside is not None
@@ -78,7 +80,8 @@ class Lies(Reports):
         return [[self.setting.objects[item] for item in tie] for tie in profile[agent]]
 
     def form(self, profile: Profile) -> Json:
-        form, lists = dict(self._calls.form), dict(self._calls.form["preferences"])
+        form = dict(self._calls.form)
+        lists = dict(self._calls.form["preferences"])
         for agent, name in enumerate(self.setting.agents):
             if profile[agent] != self.truth[agent]:
                 lists[name] = entries_of(self.ties(profile, agent))
@@ -96,7 +99,9 @@ class Lies(Reports):
         self, profile: Profile, agents: Iterable[int], random: Random
     ) -> Iterator[tuple[int, Profile]]:
         """Distinct misreports of one of these agents, with small and large changes in turn."""
-        near, far, seen = [], [], {profile}
+        near = []
+        far = []
+        seen = {profile}
         for agent in agents:
             own = self.ties(profile, agent)
             near += [(agent, lie) for lie in _near_lies(own, self._allowed)]
@@ -111,13 +116,16 @@ class Lies(Reports):
                     yield agent, other
 
     def by_one(self) -> Iterator[tuple[int, Profile]]:
-        random, count = Random(self.setting.sha256), len(self.setting.agents)
+        random = Random(self.setting.sha256)
+        count = len(self.setting.agents)
         agents = random.sample(range(count), min(count, self._tries // 3))
         return islice(self._of(self.truth, agents, random), self._tries)
 
     def by_groups(self, profile: Profile) -> Iterator[Profile]:
         """Profiles in which two or three agents misreport."""
-        random, count, seen = Random(self.setting.sha256), len(profile), {profile}
+        random = Random(self.setting.sha256)
+        count = len(profile)
+        seen = {profile}
         for _ in range(self._tries if count > 1 else 0):
             other = profile
             for agent in random.sample(range(count), min(count, random.choice([2, 2, 3]))):
@@ -133,7 +141,8 @@ class Lies(Reports):
         return [*alone, *self.by_groups(profile)] if agent is None else alone
 
     def changed(self, profile: Profile, rankings: Mapping[str, Any], /) -> Profile | None:
-        other, outside = list(profile), (self.setting.outside,)
+        other = list(profile)
+        outside = (self.setting.outside,)
         for name, ranking in rankings.items():
             agent = self.setting.agent_index[name]
             ties = self._numbered(ties_of(list(shapes.sequence(ranking, "reporting"))))

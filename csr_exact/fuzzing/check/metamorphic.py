@@ -117,7 +117,9 @@ class Variations:
         yield from (order for order in shuffled if order != identity)
         pairs = list(combinations(identity, 2))
         for i, j in random.sample(pairs, min(len(pairs), 4 * self._tries)):
-            yield [j if at == i else i if at == j else at for at in identity]
+            swapped = list(identity)
+            swapped[i], swapped[j] = swapped[j], swapped[i]
+            yield swapped
 
     def _renamings(self, name: str) -> Iterator[tuple[list[int], list[int]]]:
         """Permutations of the agents and of the objects that leave the setting as it is."""

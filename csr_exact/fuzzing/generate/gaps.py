@@ -15,7 +15,8 @@ from csr_exact.certificates import Json
 from csr_exact.generators.generator import letters
 
 Lists = list[list[int]]
-_NOISE, SMALLEST = 1e-13, 1e-11
+_NOISE = 1e-13
+SMALLEST = 1e-11
 _MOST_BREAKPOINTS = 6_000
 
 
@@ -27,13 +28,18 @@ class Breakpoint(NamedTuple):
 
 def _eat(lists: Lists, supplies: list[int]) -> tuple[list[Breakpoint], list[int]]:
     """Simulate probabilistic serial. Returns its breakpoints, and each agent's last position."""
-    left, since = list(map(float, supplies)), [0.0] * len(supplies)
+    left = list(map(float, supplies))
+    since = [0.0] * len(supplies)
     eaters: Lists = [[] for _ in supplies]
-    depth, due, movers = [0] * len(lists), dict[int, float](), list(range(len(lists)))
-    now, breakpoints = 0.0, list[Breakpoint]()
+    depth = [0] * len(lists)
+    due: dict[int, float] = {}
+    movers = list(range(len(lists)))
+    now = 0.0
+    breakpoints: list[Breakpoint] = []
     while True:
         for agent in movers:
-            order, place = lists[agent], depth[agent]
+            order = lists[agent]
+            place = depth[agent]
             while place < len(order) and not left[order[place]]:
                 place += 1
             depth[agent] = place
@@ -44,7 +50,8 @@ def _eat(lists: Lists, supplies: list[int]) -> tuple[list[Breakpoint], list[int]
                 since[item], due[item] = now, now + left[item] / len(crowd)
         if not due or (now := due.pop(item := min(due, key=due.__getitem__))) > 1 - _NOISE:
             return breakpoints, depth
-        left[item], movers = 0.0, eaters[item]
+        left[item] = 0.0
+        movers = eaters[item]
         breakpoints.append(Breakpoint(now, item, movers[0]))
 
 
@@ -81,17 +88,20 @@ class MarketPairs:
             sorted(range(size), key=lambda o: o + noise * random.random()) for _ in range(size)
         ]
         for point in _eat(lists, [1] * size)[0]:
-            market, place = _Market(lists, point), bisect_left(self._times, point.time - _NOISE)
+            market = _Market(lists, point)
+            place = bisect_left(self._times, point.time - _NOISE)
             after = place + (place < len(self._times) and self._times[place] < point.time + _NOISE)
             for earlier in self._markets[max(place - 1, 0) : place]:
                 self._offer(earlier, market)
             for later in self._markets[after : after + 1]:
                 self._offer(market, later)
             if after == place or size < len(self._markets[place].lists):
-                self._times[place:after], self._markets[place:after] = [point.time], [market]
+                self._times[place:after] = [point.time]
+                self._markets[place:after] = [market]
 
     def _joined(self, first: _Market, second: _Market) -> Json:
-        random, split = self._random, len(first.lists)
+        random = self._random
+        split = len(first.lists)
         size = split + len(second.lists)
         lists = [order + random.sample(range(split, size), size - split) for order in first.lists]
         lists += [
@@ -100,7 +110,8 @@ class MarketPairs:
         ]
         if random.random() < 0.5:
             # Let one agent turn to the other object just before it runs out, for a tiny chance.
-            order, item = lists[first.point.eater], split + second.point.item
+            order = lists[first.point.eater]
+            item = split + second.point.item
             order.remove(item)
             order.insert(order.index(first.point.item) + 1, item)
         random.shuffle(lists)
@@ -114,7 +125,8 @@ class MarketPairs:
         The result is a square instance of up to `most` agents, or None if no pair is close.
         """
         if len(self._times) > _MOST_BREAKPOINTS:
-            self._times, self._markets = [], []
+            self._times = []
+            self._markets = []
         for _ in range(steps):
             self._add_market(max(self._random.randint(3, most // 2) for _ in range(3)))
         if not self._waiting:
@@ -128,13 +140,15 @@ class HillClimb:
     """Moves one object in one list at a time, to bring the last breakpoint closer to the end."""
 
     def __init__(self, random: Random, form: Json) -> None:
-        self._random, self._form = random, form
+        self._random = random
+        self._form = form
         self._names = list(form["objects"])
         number = {name: item for item, name in enumerate(self._names)}
         self._lists = [[number[name] for name in order] for order in form["preferences"].values()]
         self._supplies = list(form["objects"].values())
         self._best, self._depth = self._last_round()
-        self._shown, self._idle = self._best, 0
+        self._shown = self._best
+        self._idle = 0
 
     @property
     def is_over(self) -> bool:
@@ -159,7 +173,8 @@ class HillClimb:
         if SMALLEST <= length <= self._best + _NOISE:
             if length <= self._best * 0.9:
                 self._idle = 0
-            self._best, self._depth = length, depths
+            self._best = length
+            self._depth = depths
         else:
             self._lists[agent] = old
 

@@ -37,7 +37,8 @@ def _weights(random: Random, count: int) -> list[Number]:
 
 def matrix_for(random: Random, form: Json, outcome: Json) -> Json:
     """The rule's own allocation, a mixture of others, or a mixture of both kinds."""
-    style, n = random.random(), len(form["preferences"])
+    style = random.random()
+    n = len(form["preferences"])
     most = 4 if form.keys() & {"constraints", "demand"} else random.choice((3, n + 1, 3 * n))
     others = 0 if style < 0.3 else random.randint(1, most)
     parts = [_other_allocation(random, form) for _ in range(others)]

@@ -46,8 +46,10 @@ def _few_kinds(random: Random, n: int, k: int) -> list[Order]:
 
 def _crowded(random: Random, n: int, k: int) -> list[Order]:
     """Most agents want the same few objects, either first or after one or two others."""
-    top, crowd = list(range(min(k, random.randint(1, 3)))), random.randint((n + 1) // 2, n)
-    orders, late = _independent(random, n, k), random.choice((0, 0, 1, 2))
+    top = list(range(min(k, random.randint(1, 3))))
+    crowd = random.randint((n + 1) // 2, n)
+    orders = _independent(random, n, k)
+    late = random.choice((0, 0, 1, 2))
     for order in orders[:crowd]:
         rest = [item for item in order if item not in top]
         order[:] = rest[:late] + top + rest[late:]
@@ -57,14 +59,16 @@ def _crowded(random: Random, n: int, k: int) -> list[Order]:
 def _mirrored(random: Random, n: int, k: int) -> list[Order]:
     """Copies of one profile, each shifted to other objects, so that objects run out together."""
     copies = random.choice([c for c in range(2, k + 1) if k % c == 0] or [1])
-    step, block = k // copies, random.choice((_independent, _popular))(random, n, k)
+    step = k // copies
+    block = random.choice((_independent, _popular))(random, n, k)
     orders = [[(o + c * step) % k for o in order] for order in block for c in range(copies)]
     return orders[:n]
 
 
 def _even_crowds(random: Random, n: int, k: int) -> list[Order]:
     """Groups of equal size each start on their own object, and then rank at random."""
-    size, orders = random.randint(2, max(2, n // 2)), _independent(random, n, k)
+    size = random.randint(2, max(2, n // 2))
+    orders = _independent(random, n, k)
     for agent, order in enumerate(orders):
         order.remove(first := agent // size % k)
         order.insert(0, first)
@@ -90,7 +94,8 @@ _FAMILIES: tuple[Callable[[Random, int, int], list[Order]], ...] = (
 
 def strict_profile(random: Random, n: int, k: int) -> list[Order]:
     """A profile from a random family, usually with its agents and objects shuffled."""
-    orders, names = random.choice(_FAMILIES)(random, n, k), _any_order(random, k)
+    orders = random.choice(_FAMILIES)(random, n, k)
+    names = _any_order(random, k)
     if random.random() < 0.1:
         names.sort()
     else:
@@ -105,7 +110,8 @@ def _cut(order: Order, cuts: set[int]) -> Ranking:
 
 def _cuts(random: Random, style: str, k: int, rate: float) -> set[int]:
     """The places in an order at which a new class starts."""
-    every, width = set(range(k)), random.randint(2, max(2, min(k, random.choice((3, 5, k)))))
+    every = set(range(k))
+    width = random.randint(2, max(2, min(k, random.choice((3, 5, k)))))
     if style == "one tie":
         start = random.randint(0, min(max(k - width, 0), random.choice((0, 2, k))))
         return every - set(range(start + 1, start + width))
@@ -123,10 +129,14 @@ def _cuts(random: Random, style: str, k: int, rate: float) -> set[int]:
 
 
 def with_ties(random: Random, orders: list[Order]) -> list[Ranking]:
-    k, rate = len(orders[0]), random.choice((0.1, 0.25, 0.35, 0.5, 0.7))
-    mixed, shared = random.random() < 0.3, random.random() < 0.2
-    tying, style = random.choice((1, 1, 1, 0.6, 0.3)), random.choice(_TIE_STYLES)
-    common, rankings = _cuts(random, style, k, rate), []
+    k = len(orders[0])
+    rate = random.choice((0.1, 0.25, 0.35, 0.5, 0.7))
+    mixed = random.random() < 0.3
+    shared = random.random() < 0.2
+    tying = random.choice((1, 1, 1, 0.6, 0.3))
+    style = random.choice(_TIE_STYLES)
+    common = _cuts(random, style, k, rate)
+    rankings = []
     for order in orders:
         cuts = common
         if not shared:

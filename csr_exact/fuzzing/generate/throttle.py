@@ -7,7 +7,8 @@ from csr_exact.generators.domain import SMALL
 
 # An answer is slow if it takes this much longer than the smallest do. A run that goes by a count of
 # examples is more patient, since what is left out depends on the machine.
-SLOW_SECONDS, SLOW_UNTIMED_SECONDS = 0.05, 0.2
+SLOW_SECONDS = 0.05
+SLOW_UNTIMED_SECONDS = 0.2
 _DOZEN = 13
 
 
@@ -18,7 +19,8 @@ class Throttle:
     """
 
     def __init__(self, timeout: float, owed: int, *, timed: bool) -> None:
-        self._timeout, self._owed = timeout, owed
+        self._timeout = timeout
+        self._owed = owed
         self._slow = SLOW_SECONDS if timed else SLOW_UNTIMED_SECONDS
         self._times: dict[int, deque[float]] = {}  # the latest few, for each size
         self._spent = self._spent_on_slow = 0.0

@@ -49,7 +49,8 @@ def _tie_traits(instance: Instance, rule: Allocation) -> Iterator[Trait]:
 
 
 def behaviour(instance: Instance, outcome: Json) -> Behaviour:
-    rule, steps = read_allocation(instance, outcome), outcome["steps"]
+    rule = read_allocation(instance, outcome)
+    steps = outcome["steps"]
     rows = Counter[str]()
     for step in steps:
         rows[step["time"]] += len(step["multipliers"])

@@ -29,7 +29,9 @@ class WideGenerator(Generator):
 
     def __init__(self, random: Random, domain: Domain, *, open_ended: bool, full: bool) -> None:
         super().__init__(random.randint, domain)
-        self._random, self._open_ended, self._full = random, open_ended, full
+        self._random = random
+        self._open_ended = open_ended
+        self._full = full
         self._hidden = False  # whether there is an outside option that the target is not told of
         self._supplies: Sequence[int] = random.choice(_SUPPLIES)
 
@@ -44,7 +46,9 @@ class WideGenerator(Generator):
 
     def _counts(self, *, roomy: bool) -> tuple[int, int]:
         """The numbers of agents and objects. With `roomy`, there may be more agents."""
-        n, k, features = self.domain.agents, self.domain.objects, self.domain.features
+        n = self.domain.agents
+        k = self.domain.objects
+        features = self.domain.features
         if not (self.uses("rectangular", 50) or (n != k and "rectangular" in features)):
             return min(n, k), min(n, k)
         if self._full and not (n == k and "rectangular" in self.domain.forced):
@@ -55,7 +59,8 @@ class WideGenerator(Generator):
 
     def _objects(self) -> Sequence[str]:
         features = self.domain.features
-        supplied, outside = self.uses("supplies", 35), self._has_outside()
+        supplied = self.uses("supplies", 35)
+        outside = self._has_outside()
         self._hidden = self._open_ended and not outside
         roomy = supplied or outside or self._hidden
         n, k = self._counts(roomy=roomy)
@@ -126,7 +131,8 @@ class WideGenerator(Generator):
         """Cut a list short, in a way that keeps the witness feasible."""
         shortest = 0 if "outside" in self.form and self.chance(10) else 1
         length = len(ranking) if self.chance(25) else self.pick(shortest, len(ranking))
-        kept, rest = ranking[:length], ranking[length:]
+        kept = ranking[:length]
+        rest = ranking[length:]
         if forbidden and "outside" not in self.form:
             return kept + [tie for tie in rest if any((agent, o) in self.witness for o in tie)]
         for item in (item for tie in rest for item in tie if forbidden):
@@ -139,7 +145,8 @@ class WideGenerator(Generator):
     def _preferences(self) -> None:
         names = list(self.form["objects"])
         orders = strict_profile(self._random, len(self.agents), len(names))
-        tied, short = self.uses("ties", 70), self.uses("incomplete", 50 if self._hidden else 25)
+        tied = self.uses("ties", 70)
+        short = self.uses("incomplete", 50 if self._hidden else 25)
         rankings = with_ties(self._random, orders) if tied else [[[o] for o in r] for r in orders]
         forbidden = short and (
             self._hidden or "ties" not in self.domain.features or self.chance(50)

@@ -94,7 +94,12 @@ class Convention:
 
     def call(self, form: Json, instance: Instance, matrix: Json | None = None) -> Call:
         """The arguments for `form`. `instance` is its judged one, and `matrix` a decomposer's."""
-        default = "matrix" if matrix is not None else "preferences" if self.numbered else "instance"
+        if matrix is not None:
+            default = "matrix"
+        elif self.numbered:
+            default = "preferences"
+        else:
+            default = "instance"
         shown = _ArgumentBuilder(self, form, instance, matrix or {})
         return Call([shown.argument(name) for name in self.arguments or [default]])
 

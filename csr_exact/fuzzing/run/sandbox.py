@@ -135,7 +135,12 @@ class Sandbox:
         deadline = time.monotonic() + seconds
         status = None
         while True:
-            wait = 0 if status is not None else 0.02 if live else 0.0005
+            if status is not None:
+                wait = 0.0
+            elif live:
+                wait = 0.02
+            else:
+                wait = 0.0005
             ready, _, _ = select.select([*live, self._lifeline], [], [], wait)
             if self._lifeline in ready:
                 raise EOFError

@@ -50,9 +50,10 @@ def _finer(form: Json) -> Iterator[Json]:
     for agent, ranking in form["preferences"].items():
         ties = ties_of(ranking)
         for place, tie in enumerate(ties):
-            for parts in ([[o] for o in tie], [tie[:-1], tie[-1:]]) if len(tie) > 1 else ():
-                simpler = entries_of([*ties[:place], *parts, *ties[place + 1 :]])
-                yield {**form, "preferences": {**form["preferences"], agent: simpler}}
+            if len(tie) > 1:
+                for parts in ([[o] for o in tie], [tie[:-1], tie[-1:]]):
+                    simpler = entries_of([*ties[:place], *parts, *ties[place + 1 :]])
+                    yield {**form, "preferences": {**form["preferences"], agent: simpler}}
 
 
 def _without_lottery(form: Json) -> Iterator[Json]:

@@ -48,7 +48,9 @@ def fitted(matrix: Json, instance: Instance) -> Json | None:
 
     What an agent had of the lost objects is made up from what the lost agents had of the others.
     """
-    agents, objects, cells = instance.agent_index, instance.object_index, _cells(matrix)
+    agents = instance.agent_index
+    objects = instance.object_index
+    cells = _cells(matrix)
     freed = [(o, p) for (a, o), p in cells.items() if a not in agents and o in objects and p]
     lost = [(a, p) for (a, o), p in cells.items() if a in agents and o not in objects]
     total = sum(part for _, part in freed)
@@ -71,13 +73,15 @@ def simpler_matrices(case: FuzzCase) -> Iterator[FuzzCase]:
     """
     if case.matrix is None:
         return
-    instance, cells = read_instance(case.form), _cells(case.matrix)
+    instance = read_instance(case.form)
+    cells = _cells(case.matrix)
     for (agent, item), (other, traded) in permutations(cells, 2):
         if agent == other or item == traded:
             continue
         chance = cells[agent, item]
         for value in dict.fromkeys([Fraction(0), *map(chance.limit_denominator, _DENOMINATORS)]):
-            edited, step = dict(cells), chance - value
+            edited = dict(cells)
+            step = chance - value
             for giver, given, taken in ((agent, item, traded), (other, traded, item)):
                 edited[giver, given] -= step
                 edited[giver, taken] = edited.get((giver, taken), 0) + step

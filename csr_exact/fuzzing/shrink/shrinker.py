@@ -33,7 +33,10 @@ def _size(form: Json) -> tuple[int, int]:
 
 class Shrinker:
     def __init__(self, pool: WorkerPool, scope: Scope, seed: int | str, budget: TimeBudget) -> None:
-        self._pool, self._scope, self._seed, self._budget = pool, scope, seed, budget
+        self._pool = pool
+        self._scope = scope
+        self._seed = seed
+        self._budget = budget
 
     def _recurs(self, failure: Failure, earlier: tuple[str, ...] = ()) -> bool:
         """Whether it fails again in a fresh process that has had only these earlier calls."""
@@ -68,7 +71,8 @@ class Shrinker:
         """The case for an edited instance, or None if the edit has left the run's scope."""
         if not (read := self._scope.read(form)):
             return None
-        (instance, shown), forced = read, self._scope.domain.forced
+        (instance, shown) = read
+        forced = self._scope.domain.forced
         if (forced & CONSTRAINED and "constraints" not in form) or not forced & SIDES <= shown:
             return None
         if best.matrix is None:
@@ -78,7 +82,8 @@ class Shrinker:
 
     def _smaller(self, size: tuple[int, int], budget: TimeBudget) -> Iterator[FuzzCase]:
         """New instances below this size, for as long as the budget lasts."""
-        domain, most = self._scope.domain, max(size[0] - 1, 1)
+        domain = self._scope.domain
+        most = max(size[0] - 1, 1)
         below = replace(domain, agents=min(domain.agents, most), objects=min(domain.objects, most))
         scope = replace(self._scope, domain=below, stated=frozenset({"agents", "objects"}))
         count = SMALLER_EXAMPLES if size[0] > 2 else 0
