@@ -38,7 +38,7 @@ def _table(value: Any) -> Any:
     return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
-def _tidy_value(option: ReadingOption, value: Any) -> Any:
+def _refuse_wrong_kind(option: ReadingOption, value: Any) -> None:
     if option.name == "supply" and (isinstance(value, Mapping) or is_frame(value)):
         raise InputError(
             texts.SUPPLY_IS_A_NUMBER(option=Setting("supply"), table=Setting("supplies"))
@@ -46,12 +46,16 @@ def _tidy_value(option: ReadingOption, value: Any) -> Any:
     if option.name == "supplies" and isinstance(value, int):
         fault = texts.SUPPLIES_IS_A_TABLE(option=Setting("supplies"))
         raise InputError(fault.with_remedies(use("supply", value)))
+    if option.kind == TEXT and value is True:
+        raise InputError(texts.TAKES_TEXT(option=Setting(option.name)))
+
+
+def _tidy_value(option: ReadingOption, value: Any) -> Any:
+    _refuse_wrong_kind(option, value)
     if option.kind == NUMBER:
         return int(value) if re.fullmatch("-?[0-9]{1,18}", str(value)) else str(value)
     if isinstance(option.kind, tuple) and value not in option.kind:
         raise InputError(texts.NOT_ONE_OF(option=Setting(option.name), values=option.kind))
-    if option.kind == TEXT and value is True:
-        raise InputError(texts.TAKES_TEXT(option=Setting(option.name)))
     if option.name == "spelling" and isinstance(value, Mapping):
         return [spelling_entry(str(wrong), str(right)) for wrong, right in value.items()]
     if option.kind == FILE and option.repeated:

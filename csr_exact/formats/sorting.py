@@ -185,24 +185,17 @@ def _kind_beside(upload: SortedTable, choices: SortedTable, *, audit: bool) -> s
     return "supplies" if is_shared or has_seats else UNSURE
 
 
-def _guess_kinds(uploads: list[SortedTable], *, audit: bool) -> None:
-    for upload in uploads:
-        if upload.rows and {"agent", "code"} <= set(map(words, upload.rows[0])):
-            upload.kind = "key"
-    free = [upload for upload in uploads if not upload.kind]
+def _find_versions(free: list[SortedTable]) -> None:
     for count, upload in enumerate(free):
         # Two sheets of one workbook are two tables, however alike they are.
         earlier = [other for other in free[:count] if other.file != upload.file]
         earlier = [other for other in earlier if not other.replaces]
         upload.replaces = next(filter(upload.is_version_of, earlier), None)
-    free = [upload for upload in free if upload.replaces is None]
-    choices = next((upload for upload in uploads if upload.kind == "preferences"), None)
-    if free and choices is None:
-        choices = max(free, key=SortedTable.looks_like_choices)
-        choices.kind = "preferences"
-        free = [upload for upload in free if upload is not choices]
-    if choices is None:
-        return
+
+
+def _sort_beside(
+    free: list[SortedTable], uploads: list[SortedTable], choices: SortedTable, *, audit: bool
+) -> None:
     # The longest of several tables of seats is the objects'; the others cap their owners.
     for upload in sorted(free, key=lambda upload: -len(upload.rows)):
         kind = _kind_beside(upload, choices, audit=audit)
@@ -212,12 +205,33 @@ def _guess_kinds(uploads: list[SortedTable], *, audit: bool) -> None:
         if kind != "quotas" and taken:
             kind = {"supplies": "quotas", "result": "roster"}.get(kind, UNSURE)
         upload.kind = kind
+
+
+def _settle_versions(uploads: list[SortedTable]) -> None:
     for upload in uploads:
         if upload.replaces is not None:
             # Tables of quotas are alike, and add to each other.
             is_quotas = upload.replaces.kind == "quotas"
             upload.kind = "quotas" if is_quotas else UNSURE
             upload.replaces = None if is_quotas else upload.replaces
+
+
+def _guess_kinds(uploads: list[SortedTable], *, audit: bool) -> None:
+    for upload in uploads:
+        if upload.rows and {"agent", "code"} <= set(map(words, upload.rows[0])):
+            upload.kind = "key"
+    free = [upload for upload in uploads if not upload.kind]
+    _find_versions(free)
+    free = [upload for upload in free if upload.replaces is None]
+    choices = next((upload for upload in uploads if upload.kind == "preferences"), None)
+    if free and choices is None:
+        choices = max(free, key=SortedTable.looks_like_choices)
+        choices.kind = "preferences"
+        free = [upload for upload in free if upload is not choices]
+    if choices is None:
+        return
+    _sort_beside(free, uploads, choices, audit=audit)
+    _settle_versions(uploads)
 
 
 def sort_uploads(contents: Mapping[str, bytes], *, audit: bool) -> list[SortedTable]:

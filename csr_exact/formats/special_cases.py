@@ -60,11 +60,14 @@ def _links(instance: Instance, names: Sequence[str]) -> Iterator[Json]:
     by_demand = sorted(names, key=demands.__getitem__)
     for first, second in combinations(by_demand, 2):
         for item in objects[first]:
-            weight, most = 1, 0
-            small, large = demands[first], demands[second]
+            weight = 1
+            most = 0
+            small = demands[first]
+            large = demands[second]
             if instance.object_index[item] == instance.outside and small < large:
                 # Going without is no object to share: if the first has nothing, nor has the second.
-                weight, most = large, large * (small - 1)
+                weight = large
+                most = large * (small - 1)
             terms = [[first, item, weight], [second, item, -1]]
             yield {"name": f"{first} and {second} together at {item}", "terms": terms, "max": most}
 
@@ -151,7 +154,8 @@ class SpecialCases:
         cap["max"] = number_json(self.max_chance)
         exempt: dict[str, list[str]] = {}
         for form in (*instance.source.get("constraints", ()), *self._floors()):
-            agents, objects = form.get("agents", ()), form.get("objects", ())
+            agents = form.get("agents", ())
+            objects = form.get("objects", ())
             if len(agents) == 1 == len(objects) and form.get("min") == 1:
                 exempt.setdefault(agents[0], []).extend(objects)
         yield cap | ({"agents": [a for a in instance.agents if a not in exempt]} if exempt else {})
@@ -185,7 +189,8 @@ class SpecialCases:
         """The instance with these cases as its last constraints, and `ex_post` if they need it."""
         if self == SpecialCases(sizes=self.sizes):
             return instance
-        form, preferences = dict(instance.source), dict(instance.source["preferences"])
+        form = dict(instance.source)
+        preferences = dict(instance.source["preferences"])
         for agent, seats in self.fixed.items():
             ranking = shapes.lookup(preferences, agent, "already placed", "agent")
             shapes.lookup_all(instance.object_index, seats, f"the seat of {quote(agent)}", "object")

@@ -19,6 +19,7 @@ from csr_exact.formats.read.responses import (
 )
 from csr_exact.formats.read.tables import Use
 from csr_exact.messages import reading_questions as texts
+from csr_exact.messages.message import Message
 from csr_exact.messages.remedies import Remedy
 from csr_exact.options.changes import use
 from csr_exact.options.roles import WISHES
@@ -78,6 +79,19 @@ def _may_name_agents(draft: Draft, column: Column) -> bool:
     return not column.titled(titles.METADATA) or (column.is_key and not name_parts(draft.columns))
 
 
+def _is_key_of_words(column: Column) -> bool:
+    return column.is_key and not column.any_number and column.ordinal is None
+
+
+def _whether_it_names(draft: Draft, column: Column, keys: list[Column]) -> Message:
+    remedies = [draft.remedy("agent", [column], texts.IF_SO())]
+    remedies += [draft.remedy("agent", [c], texts.IF_IT_NAMES(column=str(c))) for c in keys]
+    remedies.append(use("number_agents", True, texts.IF_NONE_NAMES()))
+    if not is_header(draft.sheet.header, draft.sheet.rows):
+        remedies.append(use("no_header", True, texts.IF_NO_HEADER()))
+    return texts.NAMES_THE_AGENTS(column=str(column)).with_remedies(*remedies)
+
+
 def _first_column(survey: Survey, column: Column) -> Column:
     """The first column, which has no telling title, unless it may hold preferences itself."""
     draft = survey.draft
@@ -86,7 +100,7 @@ def _first_column(survey: Survey, column: Column) -> Column:
     unsure = column.all_numbers or column.ordinal is not None
     if not column.title or not unsure or sure or _are_codes(draft, column):
         return column
-    keys = [c for c in survey.free[1:2] if c.is_key and not c.any_number and c.ordinal is None]
+    keys = list(filter(_is_key_of_words, survey.free[1:2]))
     if keys and not column.is_key and keys[0].mentions(titles.NAMING):
         return keys[0]
     labels = [c for c in draft.having("group") if c < column and c.reason == BY_TITLE and c.is_key]
@@ -94,12 +108,7 @@ def _first_column(survey: Survey, column: Column) -> Column:
         labels[0].uses = []
         survey.agent_is_guessed = False
         return labels[0]
-    remedies = [draft.remedy("agent", [column], texts.IF_SO())]
-    remedies += [draft.remedy("agent", [c], texts.IF_IT_NAMES(column=str(c))) for c in keys]
-    remedies.append(use("number_agents", True, texts.IF_NONE_NAMES()))
-    if not is_header(draft.sheet.header, draft.sheet.rows):
-        remedies.append(use("no_header", True, texts.IF_NO_HEADER()))
-    question = texts.NAMES_THE_AGENTS(column=str(column)).with_remedies(*remedies)
+    question = _whether_it_names(draft, column, keys)
     raise draft.stop(question, roles=("agent", "rating", "choice"))
 
 

@@ -166,6 +166,22 @@ def speaks_of(column: Column, title: str) -> bool:
     return bool((stems or {"group"}) & own)
 
 
+def _resolve_entry(draft: Draft, title: str, *, has_several: bool) -> None:
+    """The columns that say who may come, by the agents' column of this title."""
+    for column in draft.to_complete("only-for", "only-from", "only-to"):
+        if speaks_of(column, title):
+            column.uses[-1].setdefault("column", title)
+    free = [c for c in draft.columns if not c.uses or (c.is_unsure and c.has("ignore"))]
+    found = [column for column in free if speaks_of(column, title)]
+    if not found and not has_several:
+        found = [column for column in free if column.mentions(titles.OPEN_TO)]
+    for column in found:
+        column.uses = []
+        column.is_unsure = False
+        reason = f"its title speaks of {title}"
+        draft.give([column], entry_role(column), reason, column=has_several and title)
+
+
 def resolve_supplies(draft: Draft, traits: list[str]) -> None:
     """Find the columns of the supplies that special cases are about.
 
@@ -181,15 +197,4 @@ def resolve_supplies(draft: Draft, traits: list[str]) -> None:
     if not has_several and draft.having("only-for", "only-from", "only-to"):
         return
     for title in traits:
-        for column in draft.to_complete("only-for", "only-from", "only-to"):
-            if speaks_of(column, title):
-                column.uses[-1].setdefault("column", title)
-        free = [c for c in draft.columns if not c.uses or (c.is_unsure and c.has("ignore"))]
-        found = [column for column in free if speaks_of(column, title)]
-        if not found and not has_several:
-            found = [column for column in free if column.mentions(titles.OPEN_TO)]
-        for column in found:
-            column.uses = []
-            column.is_unsure = False
-            reason = f"its title speaks of {title}"
-            draft.give([column], entry_role(column), reason, column=has_several and title)
+        _resolve_entry(draft, title, has_several=has_several)

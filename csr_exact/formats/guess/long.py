@@ -5,6 +5,7 @@ import re
 from csr_exact.formats.files.cells import likeness
 from csr_exact.formats.guess import titles
 from csr_exact.formats.guess.column import Column, Words, rows_of
+from csr_exact.formats.guess.draft import Draft
 from csr_exact.formats.guess.lists import reorders
 from csr_exact.formats.guess.survey import Survey
 from csr_exact.messages import reading_questions as texts
@@ -32,6 +33,15 @@ def _rankers(survey: Survey, rank: Column) -> list[Column]:
     return [column for column in people or others if _ranks_within(rank, column)]
 
 
+def _ask_who_ranks(draft: Draft, ranker: Column, agent: Column) -> None:
+    remedies = [
+        draft.remedy("agent", [column], texts.IF_IT_NAMES(column=str(column)))
+        for column in (ranker, agent)
+    ]
+    question = texts.WHO_RANKS_WHOM(column=str(ranker)).with_remedies(*remedies)
+    raise draft.stop(question, roles=("agent", "object", "rank"))
+
+
 def _follow_the_ranks(survey: Survey) -> None:
     """The agents are those who each count 1, 2, ...: not the rows' own IDs, nor the objects."""
     draft = survey.draft
@@ -50,12 +60,7 @@ def _follow_the_ranks(survey: Survey) -> None:
     if not owners:
         return
     if agent and not (serial or agent.mentions(titles.THING) or survey.holds_objects(agent)):
-        remedies = [
-            draft.remedy("agent", [column], texts.IF_IT_NAMES(column=str(column)))
-            for column in (owners[0], agent)
-        ]
-        question = texts.WHO_RANKS_WHOM(column=str(owners[0])).with_remedies(*remedies)
-        raise draft.stop(question, roles=("agent", "object", "rank"))
+        _ask_who_ranks(draft, owners[0], agent)
     survey.agent = [] if serial else survey.agent
     survey.rename_agents(owners[0])
 

@@ -73,6 +73,14 @@ def _scope(draft: Draft, column: Column, objects: Names) -> dict[str, object]:
     return {"object": found} if found else {}
 
 
+def _complete_lotteries(draft: Draft) -> None:
+    for column in draft.to_complete("lottery"):
+        if not column.all_numbers and len(set(map(len, column.distinct))) == 1:
+            column.use("lottery").setdefault("codes", True)
+        if draft.flags.get("lottery_order") == "highest":
+            column.use("lottery").setdefault("highest_first", True)
+
+
 def resolve_marks(draft: Draft, objects: Names, in_order: list[Column]) -> None:
     """Fill in the settings. Priority columns `in_order` break each other's ties."""
     for role in ("priority", "lottery"):
@@ -98,8 +106,4 @@ def resolve_marks(draft: Draft, objects: Names, in_order: list[Column]) -> None:
             levels.setdefault(level, []).append(column)
     for columns in levels.values():
         _resolve_priority(draft, columns)
-    for column in draft.to_complete("lottery"):
-        if not column.all_numbers and len(set(map(len, column.distinct))) == 1:
-            column.use("lottery").setdefault("codes", True)
-        if draft.flags.get("lottery_order") == "highest":
-            column.use("lottery").setdefault("highest_first", True)
+    _complete_lotteries(draft)

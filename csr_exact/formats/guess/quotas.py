@@ -110,15 +110,20 @@ class QuotaGuess:
             else None
         )
 
-    def _owner(self, supplies: Draft) -> None:
-        """A column whose values are those of a column beside the supplies, such as supervisors."""
+    def _likeliest_owners(self, supplies: Draft) -> list[tuple[Column, Column]]:
+        """The pairs of a column here and one of the supplies whose values agree best."""
         draft = self.draft
         own = draft.having("owner") or [c for c in draft.columns if not c.uses or c.has("name")]
         theirs = [c for c in supplies.columns if not c.uses or c.has("owner", "slot", "day")]
         theirs += [c for c in supplies.having("ignore") if c.is_unsure]
         tried = {(mine, other): self._owner_merit(mine, other) for mine in own for other in theirs}
         merits = {pair: merit for pair, merit in tried.items() if merit}
-        best = [pair for pair, merit in merits.items() if merit == max(merits.values())]
+        return [pair for pair, merit in merits.items() if merit == max(merits.values())]
+
+    def _owner(self, supplies: Draft) -> None:
+        """A column whose values are those of a column beside the supplies, such as supervisors."""
+        draft = self.draft
+        best = self._likeliest_owners(supplies)
         if best[1:] and best[0][0] is best[1][0]:
             question = texts.FITS_SEVERAL(columns=named(other for _, other in best))
             raise draft.stop(question.at(draft.where(best[0][0])), best[0][:1], ["owner"])

@@ -1,6 +1,7 @@
 """Which columns of someone's result hold the agents, the objects, the chances and the outcomes."""
 
 import re
+from collections.abc import Mapping
 from itertools import pairwise
 
 from checkers import Instance
@@ -63,6 +64,17 @@ class ResultGuess:
         self.agents = Names(instance.agents, "agent")
         self.objects = Names(instance.objects, "object")
 
+    def _ask_among_equals(self, best: list[Column], shares: Mapping[Column, float]) -> None:
+        keys = {tuple(c.values): c for c in best if shares[c] == 1 and c.is_key}
+        if (
+            len(keys) > 1
+            and not titled_agents(best)
+            and not any(c.any_number for c in keys.values())
+        ):
+            columns = list(keys.values())
+            question = texts.WHICH_AGENTS(columns=named(columns))
+            raise self.draft.stop(question.with_remedies(*self.draft.each_as("agent", columns)))
+
     def _agent_columns(self, free: list[Column]) -> list[Column]:
         """Those whose values are the agents; among equals, the best title and then the first."""
         parts = name_parts(free)
@@ -77,15 +89,7 @@ class ResultGuess:
         if titled and shares[titled[0]] >= 0.5:
             return titled
         best = [column for column in free if shares[column] == max(shares.values())]
-        keys = {tuple(c.values): c for c in best if shares[c] == 1 and c.is_key}
-        if (
-            len(keys) > 1
-            and not titled_agents(best)
-            and not any(c.any_number for c in keys.values())
-        ):
-            columns = list(keys.values())
-            question = texts.WHICH_AGENTS(columns=named(columns))
-            raise self.draft.stop(question.with_remedies(*self.draft.each_as("agent", columns)))
+        self._ask_among_equals(best, shares)
         return titled_agents(best)[:1] or best[:1]
 
     def _has_objects_down(self) -> bool:
@@ -120,6 +124,11 @@ class ResultGuess:
             filter(None, (results, sorted(set(plain) & set(titled)), plain, titled, failing)), found
         )
 
+    def _holding_objects(self, free: list[Column]) -> list[Column]:
+        holding = [column for column in free if _share(column, self.objects) > 0.5]
+        found = [c for c in holding if not titles.names_agents(c.title)]
+        return found or [column for column in holding if not _share(column, self.agents)]
+
     def _object_columns(self) -> list[Column]:
         """The column whose values are objects; several, if they are "Course 1", "Course 2", ..."""
         draft = self.draft
@@ -127,9 +136,7 @@ class ResultGuess:
         titled = [c for c in free if c.titled(titles.OBJECT, ("assignment", "assigned"))]
         # Values beat titles: in a table of papers and reviewers, either may be the agents.
         titled = [c for c in titled if _share(c, self.agents) < 1 or _share(c, self.objects)]
-        holding = [column for column in free if _share(column, self.objects) > 0.5]
-        found = [c for c in holding if not titles.names_agents(c.title)]
-        found = found or [column for column in holding if not _share(column, self.agents)]
+        found = self._holding_objects(free)
         is_list = len(free) == len(draft.undecided)
         if is_list and not found and (pair := _pair_naming(free, self.objects)):
             return pair

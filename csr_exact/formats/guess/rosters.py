@@ -43,6 +43,19 @@ def match_roster(survey: Survey, roster: Draft) -> None:
     roster.give(best, "agent", "it has the names of the preferences")
 
 
+def _resolve_seats(survey: Survey, draft: Draft, objects: Names) -> None:
+    found = [column for column in draft.undecided if column.share(objects) > 0.5]
+    if not found and len(draft.undecided) == 1:
+        found = draft.undecided
+    if not found:
+        question = texts.NO_SEATS_COLUMN().with_remedies(*draft.each_as("fixed", draft.undecided))
+        raise draft.stop(question, roles=["fixed"])
+    if all(cases.slot_in_title(survey, column) for column in found):
+        draft.give(found, "fixed", AGREED)
+    else:
+        draft.resolve("fixed", found)
+
+
 def guess_placed(survey: Survey, draft: Draft) -> None:
     """A column of names and one of seats. Those on the list need not have answered."""
     objects = Names([*survey.declared.declared, *facts.object_names(survey)], "object")
@@ -56,16 +69,5 @@ def guess_placed(survey: Survey, draft: Draft) -> None:
         found = found or agents.name_parts(free) or agents.titled_agents(free)[:1] or free[:1]
         draft.give(found, "agent", AGREED)
     if not draft.has_base and not draft.having("fixed"):
-        found = [column for column in draft.undecided if column.share(objects) > 0.5]
-        if not found and len(draft.undecided) == 1:
-            found = draft.undecided
-        if not found:
-            question = texts.NO_SEATS_COLUMN().with_remedies(
-                *draft.each_as("fixed", draft.undecided)
-            )
-            raise draft.stop(question, roles=["fixed"])
-        if all(cases.slot_in_title(survey, column) for column in found):
-            draft.give(found, "fixed", AGREED)
-        else:
-            draft.resolve("fixed", found)
+        _resolve_seats(survey, draft, objects)
     cases.resolve_cases(survey, draft, objects)

@@ -41,6 +41,13 @@ def _are_pairs(survey: Survey, cells: set[str], most: int) -> bool:
     return survey.draft.sheet.point and not decimals and survey.flags.get("values") != "scores"
 
 
+def _whole_numbers(cells: set[str]) -> dict[str, int]:
+    """The cells that stand for whole numbers, such as "2nd", in the order of those."""
+    read = [(rough(cell), str(cell)) for cell in cells]
+    numbers = sorted((n, cell) for n, cell in read if n is not None and not n % 1)
+    return {cell: int(number) for number, cell in numbers}
+
+
 def _name_words(survey: Survey, cells: set[str]) -> set[str]:
     """Write into the recipe what the cells' words mean. Gives the cells that are no marks."""
     part = survey.draft.part
@@ -57,9 +64,7 @@ def _name_words(survey: Survey, cells: set[str]) -> set[str]:
     elif set(map(fold, given)) == {"ok"}:  # a poll's only tick
         part |= {"labels": dict.fromkeys(sorted(map(str, given)), 1), "values": "ranks"}
     elif any(worded_rank(cell) or plain(cell) != cell for cell in given):
-        read = [(rough(cell), str(cell)) for cell in given]
-        numbers = sorted((n, cell) for n, cell in read if n is not None and not n % 1)
-        part["labels"] = {cell: int(number) for number, cell in numbers}
+        part["labels"] = _whole_numbers(given)
         part |= {"values": "ranks"} if any(map(worded_rank, given)) else {}
     return given
 

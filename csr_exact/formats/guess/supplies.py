@@ -67,6 +67,14 @@ def _opens_series(first: Column, *, alone: bool) -> bool:
     return alone and len(set(initials)) >= 15 and in_order and follows
 
 
+def _starts_with_data(columns: list[Column], *, has_object: bool) -> bool:
+    """Whether the first line looks more like an object's row than like titles."""
+    numbers = [column for column in columns if is_numeric(column.title)]
+    signs = has_object + bool(numbers) + (len(columns) == 2 and columns[1] in numbers)
+    titled = bool(columns[1:]) and any(column.mentions(titles.MAXIMUM) for column in columns)
+    return signs > titled
+
+
 def _turn_upright(draft: Draft, mentioned: Collection[str]) -> None:
     """Find out whether the first line is a header, an object's row, or a row of objects."""
     columns = draft.columns
@@ -82,13 +90,10 @@ def _turn_upright(draft: Draft, mentioned: Collection[str]) -> None:
         if first not in across and first.is_key:
             draft.recut(transposed=True, header=[first.position], **top)
             return
-    numbers = [column for column in columns if is_numeric(column.title)]
-    signs = bool(across) + bool(numbers) + (len(columns) == 2 and columns[1] in numbers)
-    titled = bool(columns[1:]) and any(column.mentions(titles.MAXIMUM) for column in columns)
     alone = not (columns[1:] or first.mentions(titles.THING) or first.titled(titles.CAPTION))
     if _is_matrix(draft, mentioned):
         return
-    if signs > titled or _opens_series(first, alone=alone):
+    if _starts_with_data(columns, has_object=bool(across)) or _opens_series(first, alone=alone):
         draft.recut(header=[], **top)
     elif alone:
         question = texts.TITLE_OR_OBJECT(column=str(first)).with_remedies(
@@ -174,6 +179,15 @@ def _resolve_objects(draft: Draft, mentioned: Collection[str]) -> None:
     draft.resolve("object", _object_columns(draft, mentioned))
 
 
+def _give_timetable(draft: Draft, rows: list[Column], cells: list[Column], side: str) -> None:
+    reason = "its title and the rows together give the preferences' objects"
+    draft.give([c for c in rows if not c.uses], "object", reason)
+    draft.give([c for c in cells if not c.uses], "supply", reason)
+    for column in cells:
+        if not is_timetable_column(column.use("supply")):
+            column.use("supply")[side] = str(column.title)
+
+
 def _resolve_timetable(draft: Draft, mentioned: Collection[str]) -> None:
     """In a timetable, a title such as "Mon" and a row such as "9:00" name an object together."""
     rows = draft.having("object") or draft.undecided[:1]
@@ -185,12 +199,7 @@ def _resolve_timetable(draft: Draft, mentioned: Collection[str]) -> None:
     for side in ("prefix", "suffix"):
         made = (timetable_name(name, {side: c.title}) for name in names for c in cells)
         if any(likeness(name) in mentioned for name in made):
-            reason = "its title and the rows together give the preferences' objects"
-            draft.give([c for c in rows if not c.uses], "object", reason)
-            draft.give([c for c in cells if not c.uses], "supply", reason)
-            for column in cells:
-                if not is_timetable_column(column.use("supply")):
-                    column.use("supply")[side] = str(column.title)
+            _give_timetable(draft, rows, cells, side)
             return
 
 
@@ -210,6 +219,20 @@ def _groups_in_titles(columns: Sequence[Column], fact: Column) -> dict[Column, s
     return {column: value for column, value in values.items() if value}
 
 
+def _give_group_seats(
+    draft: Draft, fact: Column, groups: dict[Column, str], free: list[Column]
+) -> None:
+    for column, value in groups.items():
+        draft.give([] if column.uses else [column], "seats-for", "its title is a group")
+        column.use("seats-for").update(feature=str(fact.title), value=value)
+    # A group that nobody is in this time still has its column.
+    stems = {column.stem for column in groups if column.ordinal is not None}
+    for column in free:
+        if not column.uses and column.ordinal is not None and column.stem in stems:
+            settings = {"feature": str(fact.title), "value": str(column.ordinal)}
+            draft.give([column], "seats-for", "its title is a group", **settings)
+
+
 def _resolve_group_seats(draft: Draft, facts: Sequence[Column]) -> None:
     """Columns of seats that are each titled by a group of the agents."""
     picked = [c for c in draft.to_complete("seats-for") if "value" not in c.use("seats-for")]
@@ -227,15 +250,7 @@ def _resolve_group_seats(draft: Draft, facts: Sequence[Column]) -> None:
     is_worded = not any(is_numeric(column.title) for column in found[fact])
     if not picked and not (len(found[fact]) > 1 and (is_complete or is_worded)):
         return
-    for column, value in found[fact].items():
-        draft.give([] if column.uses else [column], "seats-for", "its title is a group")
-        column.use("seats-for").update(feature=str(fact.title), value=value)
-    # A group that nobody is in this time still has its column.
-    stems = {column.stem for column in found[fact] if column.ordinal is not None}
-    for column in free:
-        if not column.uses and column.ordinal is not None and column.stem in stems:
-            settings = {"feature": str(fact.title), "value": str(column.ordinal)}
-            draft.give([column], "seats-for", "its title is a group", **settings)
+    _give_group_seats(draft, fact, found[fact], free)
 
 
 def make_groups(draft: Draft, tables: Sequence[Draft]) -> None:
@@ -288,14 +303,20 @@ def _slot_of(column: Column, slots: Names) -> str | None:
     return None
 
 
-def _resolve_offers(draft: Draft, slots: Names) -> None:
-    """A column titled by a slot says what is on offer then, or how many seats there are."""
+def _complete_slots(draft: Draft, slots: Names) -> dict[Column, str]:
+    """Give picked columns the slot in their title. Returns all columns with such a title."""
     named = {column: _slot_of(column, slots) for column in draft.columns}
     by_slot = {column: slot for column, slot in named.items() if slot}
     for role in ("supply", "offered"):
         for column in draft.to_complete(role):
             if column in by_slot and (role == "offered" or len(draft.having(role)) > 1):
                 column.use(role).setdefault("slot", by_slot[column])
+    return by_slot
+
+
+def _resolve_offers(draft: Draft, slots: Names) -> None:
+    """A column titled by a slot says what is on offer then, or how many seats there are."""
+    by_slot = _complete_slots(draft, slots)
     counts = not all(map(is_switch, by_slot))
     has_seats = any(c.mentions(titles.MAXIMUM) or c.has("supply") for c in draft.columns)
     for column in draft.undecided:

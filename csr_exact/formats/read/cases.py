@@ -63,7 +63,8 @@ def _fixed_lines(people: People, table: Table, use: Use) -> Iterator[tuple[str, 
 def _seats_in(people: People, table: Table, line: Line, use: Use, known: Names) -> list[str]:
     """The objects in a cell. If none are declared, it may name one that nobody lists."""
     rankings = people.rankings
-    cell, place = line[1][use.column], table.place(line, use)
+    cell = line[1][use.column]
+    place = table.place(line, use)
     try:
         return named_objects(rankings, table, line, use, known)
     except InputError as error:

@@ -64,19 +64,29 @@ class MarketReader:
                 item = in_slot(rankings.rated.get(use.column, ""), use.settings.get("slot"))
                 self.seats[item] = use.settings["seats"]
 
+    def _check_slots(self, copies: int) -> None:
+        supplies = self.supplies
+        size = len(self.rankings.ranks) * copies
+        limits.enforce(size, limits.CELLS, "agents x objects x days")
+        if supplies and (use := supplies.table.one("periods")):
+            column = supplies.table.sheet.mention(use.column)
+            raise InputError(texts.PERIODS_AND_SLOTS(column=column))
+
+    def _listed(self, fixed: Mapping[str, list[str]]) -> set[tuple[str, str | None]]:
+        """Each object with each slot in which someone ranks it or holds it."""
+        responses = self.rankings.responses
+        wishes = (*self.rankings.ranks.items(), *fixed.items())
+        return {(name, responses[agent].slot) for agent, own in wishes for name in own}
+
     def _find_copies(self, fixed: Mapping[str, list[str]]) -> None:
         """An object exists in the slots that the supplies give it, or else where it is listed."""
-        rankings, supplies = self.rankings, self.supplies
+        rankings = self.rankings
+        supplies = self.supplies
         objects = [name for name in rankings.objects if name != self.outside]
         slots = dict.fromkeys(response.slot for response in rankings.responses.values())
         if None not in slots:
-            size = len(rankings.ranks) * len(objects) * len(slots)
-            limits.enforce(size, limits.CELLS, "agents x objects x days")
-            if supplies and (use := supplies.table.one("periods")):
-                column = supplies.table.sheet.mention(use.column)
-                raise InputError(texts.PERIODS_AND_SLOTS(column=column))
-        wishes = (*rankings.ranks.items(), *fixed.items())
-        listed = {(name, rankings.responses[agent].slot) for agent, own in wishes for name in own}
+            self._check_slots(len(objects) * len(slots))
+        listed = self._listed(fixed)
         offers = {
             (name, slot): supplies.is_offered(name, slot) if supplies else None
             for slot in slots
@@ -181,7 +191,8 @@ class MarketReader:
             self._add_agent(agent)
 
     def note_rankings(self) -> None:
-        rankings, table = self.rankings, self.table
+        rankings = self.rankings
+        table = self.table
         forbidden = rankings.marked[Mark.FORBIDDEN]
         pairs = [f"{quote(o)} to {quote(agent)}" for agent, own in forbidden.items() for o in own]
         if pairs:

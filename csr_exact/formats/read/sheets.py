@@ -176,6 +176,14 @@ def respelt(cell: str, spellings: Mapping[str, str]) -> str:
     return "".join(spellings.get(part, part) for part in parts)
 
 
+def _titles(head: list[list[str]], width: int) -> list[str]:
+    header = []
+    for column in range(width):
+        parts = list(dict.fromkeys(cells[column] for cells in head if cells[column]))
+        header.append(parts[0] if len(parts) == 1 else " / ".join(parts))
+    return header
+
+
 def _cut(table: Json, files: Files) -> Sheet:
     lines, positions = lines_in_range(table, files)
     numbers = table.get("header", [1])
@@ -195,13 +203,9 @@ def _cut(table: Json, files: Files) -> Sheet:
     rows = [(line, fitted(cells)) for line, cells in rows]
     if spellings := spellings_of(table.get("spelling", ())):
         rows = [(line, [respelt(cell, spellings) for cell in cells]) for line, cells in rows]
-    header = []
-    for column in range(len(kept)):
-        parts = list(dict.fromkeys(cells[column] for cells in head if cells[column]))
-        header.append(parts[0] if len(parts) == 1 else " / ".join(parts))
     workbook = is_workbook(files.content(table["file"]))
     return Sheet(
-        header,
+        _titles(head, len(kept)),
         min(numbers, default=lines[0][0]),
         rows,
         "row" if workbook else "line",

@@ -49,6 +49,15 @@ def _undeclared(evidence: RecipeTables) -> dict[str, Column]:
     }
 
 
+def _fillers(table: Draft, lists: list[list[str]]) -> set[str]:
+    """Nobody lists one object twice, unless it only fills the list up."""
+    if any("slot" in column.use("choice") for column in table.having("choice")):
+        return set()
+    firsts = {own[0] for own in lists if own}
+    repeats = Counter(own[-1] for own in lists if len(own) > 1 and own[-1] == own[-2])
+    return {name for name, count in repeats.items() if count > 1} - firsts
+
+
 def _doubt_objects(evidence: RecipeTables, survey: Survey) -> Iterator[Doubt]:
     """An object that reads like a blank, or like a typo for a far commoner one."""
     table = survey.draft
@@ -57,14 +66,10 @@ def _doubt_objects(evidence: RecipeTables, survey: Survey) -> Iterator[Doubt]:
         return
     lists = list(facts.listed_names(survey, table.having("choice", "list", "ticks", "object")))
     counts = Counter(name for own in lists for name in own)
-    firsts = {own[0] for own in lists if own}
-    # Nobody lists one object twice, unless it only fills the list up.
-    fillers = Counter(own[-1] for own in lists if len(own) > 1 and own[-1] == own[-2])
-    has_slots = any("slot" in column.use("choice") for column in table.having("choice"))
+    fillers = _fillers(table, lists)
     common = [*evidence.declared.declared, *(name for name, n in counts.most_common() if n > 2)]
     for name, column in new.items():
-        is_filler = fillers[name] > 1 and name not in firsts and not has_slots
-        if is_filler or fold(name) in NOT_GIVEN or _MARKER.fullmatch(name):
+        if name in fillers or fold(name) in NOT_GIVEN or _MARKER.fullmatch(name):
             text = texts.MARKER(name=name)
             text = text.with_remedies(use("blank", name, reading_questions.IF_BLANK()))
             yield table.doubt(text.at(table.where(column, name)), [column], (), name)
