@@ -121,7 +121,8 @@ def _add_refusals(
     if not supplies.table.one("forbidden"):
         return
     persons = _agents_by_person(instance, people)
-    names = Names([*persons, *(people.absent if people else ())], "agent")
+    absent = people.absent if people else ()
+    names = Names([*persons, *absent], "agent")
     for item, refused in _named_beside_objects(supplies, "forbidden", names):
         for person in refused:
             cases.restrict(f"{item} refuses {person}", [item], persons.get(person, []))
