@@ -104,7 +104,8 @@ def _untied(own: Pasted, earlier: Pasted, rounds: list[DrawTerms]) -> list[Messa
         # For a round by the lists, "the round before" can only mean the one draw.
         if any(own):
             _match(own, rounds)
-        own, earlier = earlier, Pasted()
+        own = earlier
+        earlier = Pasted()
     found = _match(own, rounds)
     if found.terms != drawn:
         numbers = {"number": len(rounds), "given": found.terms.number, "drawn": drawn.number}

@@ -22,7 +22,7 @@ from csr_exact.messages.remedies import setting_remedy
 from csr_exact.rule.eating import Progress
 from csr_exact.rule.solver import Solution
 from csr_exact.views.naming import subject
-from csr_exact.views.proof import cautions_of
+from csr_exact.views.proof import cautions_of, profile_of
 
 WITHIN = "0.01"
 EXACT_SECONDS = 10
@@ -84,10 +84,15 @@ def _advice_with_switches(result: Solution | Plan) -> list[Message]:
 
 def choices_to_offer(solution: Solution) -> list[Message]:
     """What the organiser may not expect of these chances, and what could be chosen instead."""
-    notes = cautions_of(record_of(solution.verdict))
+    record = record_of(solution.verdict)
+    notes = cautions_of(record)
     if solution.shortfall:
         longer = setting_remedy("patient", True, texts.TO_SEARCH_LONGER())
         notes.insert(0, texts.WHY_NEAR().with_remedies(longer))
+        # Only for the rule itself is it worked out how many more could be placed.
+        has_unplaced = any(label.code == outcomes.OUTSIDE.code for label, _ in profile_of(record))
+        if has_unplaced and record.fact("most-placed") is None:
+            notes.append(texts.MAY_PLACE_MORE().with_remedies(setting_remedy("place_most", True)))
     return notes + _advice_with_switches(solution)
 
 

@@ -82,7 +82,6 @@ ORIGIN = Text("sheet-origin", "Decided by: {seed}. Fingerprint: {digest}")
 # Lists
 
 NUMBER = Text("title-number", "No.")
-CODE = Text("title-code", "Code")
 EVERYONE = Text("sheet-everyone", "From A to Z")
 WAITING_FOR = Text("sheet-waiting", "Waiting list for {item}")
 WITHOUT_PLACE = Text("sheet-unplaced", "Without a place")

@@ -138,6 +138,9 @@ WHY_NEAR = Text(
     "With this many conditions, the exact chances were not found in time. These keep every "
     "condition in every draw, and come as near as could be proved.",
 )
+MAY_PLACE_MORE = Text(
+    "may-place-more", "More could perhaps be placed, at the cost of some higher choices."
+)
 TO_SEARCH_LONGER = Text("to-search-longer", "It may take ten minutes, and may find nothing better")
 MAKE_CHANGES = Text("make-changes", "Make {count:this change/these changes}")
 FILES_STAY = Text("files-stay", "Your files stay as they are, and you can take this back.")

@@ -74,7 +74,8 @@ def _has_controls(voice: PageVoice, remedy: Remedy) -> bool:
 def said(voice: PageVoice, text: str, apply: Applier = no_buttons) -> Said:
     """A remedy that has no button stays a sentence, unless the page has no control for it."""
     message: Message = as_message(text)
-    answers, told = [], []
+    answers = []
+    told = []
     for remedy in message.remedies:
         if answer := answer_for(voice, remedy, apply):
             answers.append(answer)

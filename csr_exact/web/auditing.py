@@ -17,7 +17,8 @@ from csr_exact.web.tables import job_of, settled_reading, tables_read
 
 
 def _finding(call: PageCall, finding: PropertyFinding, view: AuditView) -> FindingReply:
-    holds, headline = finding.holds, finding.label
+    holds = finding.holds
+    headline = finding.label
     lines = [call.voice.sentence(line) for line in finding.lines]
     declared = properties.PROPERTIES.get(finding.name)
     if holds and declared is not None:
@@ -53,7 +54,8 @@ def _unchecked(kind: str, required: list[str]) -> list[Message]:
 
 
 def audit(call: PageCall, request: AuditRequest) -> AuditReply:
-    tables, required = request["tables"], request["required"]
+    tables = request["tables"]
+    required = request["required"]
     if not required:
         raise InputError(texts.REQUIRE_SOMETHING())
     instance = settled_reading(call, tables, "audit").instance

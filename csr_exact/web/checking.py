@@ -41,8 +41,10 @@ def _missed(call: PageCall, record: Record) -> TextTable | None:
 
 
 def _proof(call: PageCall, certificate: PageFile) -> ProofReply:
-    verdict, record = call.verdict(certificate), call.record(certificate)
-    view, shown = proof_view(verdict), shown_allocation(record)
+    verdict = call.verdict(certificate)
+    record = call.record(certificate)
+    view = proof_view(verdict)
+    shown = shown_allocation(record)
     total = sum(amount for _, amount in view.profile)
     # Floats are only for display.
     profile: list[ProfileBar] = [

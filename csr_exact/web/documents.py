@@ -17,7 +17,8 @@ from csr_exact.messages import page as texts
 from csr_exact.messages.message import in_file
 from csr_exact.web.protocol.common import PageFile
 
-KEPT_BYTES, KEPT_VERDICTS = 2**29, 4
+KEPT_BYTES = 2**29
+KEPT_VERDICTS = 4
 
 
 class MissingDocumentError(Exception):

@@ -25,7 +25,8 @@ def notice(call: PageCall, request: HandoutRequest) -> NoticeReply:
     occasion = Occasion(request["title"], request["date"], request["address"])
     view = notice_of(record, occasion, has_codes=has_codes(record))
     title, steps_title = call.words([view.title, view.steps_title])
-    paragraphs, steps = call.words(view.paragraphs), call.words(view.steps)
+    paragraphs = call.words(view.paragraphs)
+    steps = call.words(view.steps)
     numbered = "\n".join(f"{number}. {step}" for number, step in enumerate(steps, 1))
     return {
         "title": title,

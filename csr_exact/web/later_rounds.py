@@ -174,7 +174,8 @@ def _keywords(call: PageCall, request: RedrawRequest) -> dict[str, Any]:
 
 
 def redraw(call: PageCall, request: RedrawRequest) -> PlanReply:
-    changes, keywords = request["changes"], _keywords(call, request)
+    changes = request["changes"]
+    keywords = _keywords(call, request)
     by_lists = changes["by_waiting_lists"]
     earlier = _earlier(call, request["previous"])
     is_hard = subject(call.record(request["previous"])).ex_post and not by_lists

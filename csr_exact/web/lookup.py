@@ -70,7 +70,8 @@ def _headline(name: str, view: PersonView) -> str:
 
 def person(call: PageCall, request: PersonRequest) -> PersonReply:
     record = call.record(request["certificate"])
-    view, instance = person_view(record, request["agent"]), subject(record)
+    view = person_view(record, request["agent"])
+    instance = subject(record)
     own = instance.agent_index[view.agent]
     settled = [instance.objects[item] for agent, item in settled_seats(record) if agent == own]
     rows = [row for number, row in enumerate(view.chances) if number < MOST_ROWS or row.chance]

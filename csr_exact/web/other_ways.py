@@ -16,7 +16,8 @@ from csr_exact.web.tables import instance_to_solve, settled_reading
 
 def other_ways(call: PageCall, request: OtherWaysRequest) -> PageFile:
     """The page that `compare` writes. It has placing the most as one of the ways."""
-    tables, typed = request["tables"], request["more_seats"].strip()
+    tables = request["tables"]
+    typed = request["more_seats"].strip()
     instance = instance_to_solve(settled_reading(call, tables), tables)
     if typed and not (typed.isdecimal() and len(typed) < 7):
         raise InputError(texts.SEATS_AS_A_NUMBER())

@@ -38,7 +38,9 @@ class _Questions:
     """Turns the doubts of one job into questions, each with the tables that its answers give."""
 
     def __init__(self, voice: PageVoice, tables: PageTables, job: ReadingJob) -> None:
-        self.voice, self.tables, self.job = voice, tables, job
+        self.voice = voice
+        self.tables = tables
+        self.job = job
 
     def apply(self, remedy: Remedy) -> Applied | None:
         if not service.can_apply(remedy):
@@ -172,7 +174,8 @@ def read(call: PageCall, request: ReadRequest) -> ReadReply:
     tables = request["tables"]
     main = tables_read(call, tables, request["purpose"])
     job = job_of(call, tables) if main.job.contents else main.job
-    instance, result = main.instance, ResultRead()
+    instance = main.instance
+    result = ResultRead()
     if request["purpose"] == "audit" and instance is not None:
         result = service.read_result_table(job, instance)
         if result.data is None:

@@ -46,7 +46,8 @@ class _Work(Response):
     def __init__(self, worker: WorkerProcess, request: bytes) -> None:
         super().__init__(headers=_HEADERS, media_type="application/x-ndjson")
         del self.headers["content-length"]
-        self._worker, self._request = worker, request
+        self._worker = worker
+        self._request = request
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def emit(line: bytes) -> None:
@@ -67,7 +68,8 @@ class _Work(Response):
 
 class Site:
     def __init__(self, port: int) -> None:
-        self.token, self.worker = secrets.token_urlsafe(24), WorkerProcess()
+        self.token = secrets.token_urlsafe(24)
+        self.worker = WorkerProcess()
         self.url = f"http://{LOOPBACK}:{port}/{self.token}/"
         ending = "" if port == 80 else f":{port}"
         self._hosts = {LOOPBACK + ending, "localhost" + ending}

@@ -38,7 +38,9 @@ def _carry_over(old: PageSource, new: PageSource) -> None:
     if old["file"] != new["file"]:
         edits = {key: value for key, value in edits.items() if key not in _OF_ONE_VERSION}
     if old["chosen"]:
-        new["kind"], new["chosen"], new["may_replace"] = old["kind"], True, None
+        new["kind"] = old["kind"]
+        new["chosen"] = True
+        new["may_replace"] = None
     if old["kind"] == new["kind"]:
         new["edits"] = {**new["edits"], **edits}
 
@@ -56,7 +58,8 @@ def _keep_what_was_said(earlier: list[PageSource], sources: list[PageSource]) ->
     taken = {source["kind"] for source in sources if source["chosen"]} & TABLE_KINDS.keys()
     for source in sources:
         if not source["chosen"] and source["kind"] in taken - {"quotas"}:
-            source["may_replace"], source["kind"] = source["kind"], UNSURE
+            source["may_replace"] = source["kind"]
+            source["kind"] = UNSURE
 
 
 def _of_kind(sources: list[PageSource], kind: str) -> list[PageSource]:
@@ -64,7 +67,8 @@ def _of_kind(sources: list[PageSource], kind: str) -> list[PageSource]:
 
 
 def add_files(call: PageCall, request: FilesRequest) -> FilesReply:
-    tables, is_audit = request["tables"], request["purpose"] == "audit"
+    tables = request["tables"]
+    is_audit = request["purpose"] == "audit"
     jobs = [file for file in request["files"] if is_job(call.documents.content(file))]
     added = {file["name"]: file for file in request["files"] if file not in jobs}
     if jobs:
@@ -80,7 +84,8 @@ def add_files(call: PageCall, request: FilesRequest) -> FilesReply:
 
     result: PageTables = {**tables}
     if any(own["file"]["name"] in added for own in _of_kind(sources, "recipe")):
-        result["rules"], result["options"] = {}, {}
+        result["rules"] = {}
+        result["options"] = {}
     else:
         _keep_what_was_said(tables["sources"], sources)
     result["sources"] = [own for own in sources if own["kind"] not in ("certificate", "key")]

@@ -174,7 +174,8 @@ class Highs:
         if not self.getInfo().basis_validity:
             return SimpleNamespace(valid=False, col_status=[], row_status=[])
         basis = self._model.getBasis().value
-        columns, rows = _to_list(basis.colStatus), _to_list(basis.rowStatus)
+        columns = _to_list(basis.colStatus)
+        rows = _to_list(basis.rowStatus)
         return SimpleNamespace(valid=True, col_status=columns, row_status=rows)
 
     def getDualRay(self) -> tuple[int, bool, Any]:

@@ -38,7 +38,8 @@ def _is_plainly(data: object, kind: Any) -> bool:
 
 def check_type(data: object, kind: Any, place: str) -> None:
     """Raise `InputError`, naming the place, unless the data has this type."""
-    origin, parts = get_origin(kind), get_args(kind)
+    origin = get_origin(kind)
+    parts = get_args(kind)
     if is_typeddict(kind):
         _check_record(data, kind, place)
     elif origin in (Union, UnionType):

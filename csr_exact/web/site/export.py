@@ -104,7 +104,8 @@ def _replace(folder: Path, files: SiteFiles, shown: str) -> None:
     # Not `tempfile`: on Windows, whatever is made in its folders stays private to this user, and
     # a web server could not read the site.
     scratch = folder.with_name(f".csr-exact-{secrets.token_hex(6)}")
-    new, old = scratch / "new", scratch / "old"
+    new = scratch / "new"
+    old = scratch / "old"
     scratch.mkdir()
     try:
         for name, content in files.items():

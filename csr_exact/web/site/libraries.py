@@ -151,7 +151,8 @@ def _script_with_imports(start: str, scripts: Mapping[str, bytes]) -> SiteFiles:
 
 def _add_scripts(libraries: Libraries) -> None:
     packages = _npm_packages()
-    pyodide, highs = packages[PYODIDE], packages[HIGHS]
+    pyodide = packages[PYODIDE]
+    highs = packages[HIGHS]
     # Many hosts do not know that ".mjs" is JavaScript.
     libraries.files |= {
         "pyodide/pyodide.js": pyodide["pyodide.mjs"],
