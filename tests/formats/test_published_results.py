@@ -69,6 +69,8 @@ def test_a_table_whose_meaning_is_unclear_is_refused(save, text):
     "text",
     [
         "panel,id\n0,p1\n0,p3\n1,p2\n1,p3\n",
+        "id,panel\np1,0\np3,0\np2,1\np3,1\n",
+        "panel,id\n0.0,p1\n0.0,p3\n1.0,p2\n1.0,p3\n",
         "Panel number,Member 1,Member 2\n0,p1,p3\n1,p2,p3\n",
         "number,members\n0,p1;p3\n1,p2;p3\n",
         "number,members\n0,p1 p3\n1,p2 p3\n",

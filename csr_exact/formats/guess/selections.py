@@ -32,11 +32,26 @@ def _lists_agents(column: Column, agents: Names) -> bool:
     return 2 * len(known) > len(firsts)
 
 
+def _is_numbering(column: Column) -> bool:
+    return column.titled(_NUMBER) and all(c.removesuffix(".0").isdigit() for c in column.distinct)
+
+
+def _numbers_first(columns: list[Column]) -> list[Column]:
+    """`id,panel` is a numbered list too, unless it could say with 0 and 1 who is selected."""
+    if len(columns) != 2 or not _is_numbering(columns[1]) or columns[1].is_key:
+        return columns
+    members, numbers = columns
+    could_be_ticks = {cell.removesuffix(".0") for cell in numbers.distinct} <= {"0", "1"}
+    if members.is_key and could_be_ticks:
+        return columns
+    return [numbers, members]
+
+
 def resolve_list_of_panels(draft: Draft, instance: Instance, agents: Names) -> bool:
     """Give the roles of a list of panels, each with a number or a weight. False if it is none."""
     item = only_object(instance)
-    first, *others = draft.columns
-    is_numbered = first.titled(_NUMBER) and all(cell.isdigit() for cell in first.distinct)
+    first, *others = _numbers_first(draft.columns)
+    is_numbered = _is_numbering(first)
     weights = [column for column in draft.columns if column.titled(_WEIGHT)]
     members = [c for c in others if c not in weights and _lists_agents(c, agents)]
     if item is None or not members or len(weights) > 1 or not (is_numbered or first in weights):

@@ -211,7 +211,7 @@ def _lines_by_outcome(table: Table) -> dict[str, list[Line]]:
         if label is None:
             name = str(line[0])
         elif line[1][label.column]:  # A label may be written once, for the rows below it too.
-            name = line[1][label.column]
+            name = line[1][label.column].removesuffix(".0")
         if name in by_outcome and table.one("members"):
             raise InputError(texts.OUTCOME_TWICE(number=name).at(table.place(line)))
         by_outcome.setdefault(name, []).append(line)
