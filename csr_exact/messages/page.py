@@ -159,6 +159,11 @@ TO_FILL_UP = Text(
 )
 SEATS_AS_A_NUMBER = Text("seats-as-a-number", "Give the further seats as a whole number.")
 NAME_THE_NUMBERS = Text("name-the-numbers", "Say which public numbers will decide the draw.")
+ADD_TO_ROSTER = Text(
+    "add-to-roster",
+    "Add a row for each latecomer to {roster}, and choose that file again under Files. The "
+    "earlier rounds stay as they are.",
+)
 DRAW_INSTEAD = Text("draw-instead", "Draw lots instead")
 DRAWING_NEEDS = Text(
     "drawing-needs",

@@ -14,6 +14,7 @@ from csr_exact.api.reading import apply_remedy
 from csr_exact.api.rounds import plan_redraw
 from csr_exact.api.unattended import exact_or_near
 from csr_exact.messages import page as texts
+from csr_exact.messages import reading_tables
 from csr_exact.messages.message import Message, message_of
 from csr_exact.messages.remedies import Remedy, Setting
 from csr_exact.views.naming import subject
@@ -25,7 +26,7 @@ from csr_exact.web.protocol.common import PageAnswer, PageFile, PageTables
 from csr_exact.web.protocol.replies import ConflictReply, LatecomersReply, LimitsReply, PlanReply
 from csr_exact.web.protocol.requests import CertificateRequest, LatecomersRequest, RedrawRequest
 from csr_exact.web.protocol.saved import SavedChanges
-from csr_exact.web.tables import first_round_tables, job_of, reading_if_any, with_job
+from csr_exact.web.tables import first_round_tables, job_of, label_of, reading_if_any, with_job
 
 
 def _earlier(call: PageCall, previous: PageFile) -> Previous:
@@ -70,18 +71,27 @@ def _respelling(call: PageCall, tables: PageTables) -> Applier:
     return apply
 
 
+def _unreadable(call: PageCall, message: Message, tables: PageTables) -> LatecomersReply:
+    codes = {fault.code for fault in (message, *message.content.details)}
+    rosters = [label_of(source) for source in tables["sources"] if source["kind"] == "roster"]
+    lacks_them = bool(rosters) and reading_tables.NOT_IN_ROSTER.code in codes
+    if lacks_them:
+        message = message.with_details(texts.ADD_TO_ROSTER(roster=rosters[0]))
+    return {
+        "names": [],
+        "left": [],
+        "known": 0,
+        "notes": [],
+        "needs_tables": lacks_them or not tables["sources"],
+        "error": said(call.voice, message, _respelling(call, tables)),
+    }
+
+
 def latecomers(call: PageCall, request: LatecomersRequest) -> LatecomersReply:
     try:
         found = _read_late(call, request, request["late"])
     except InputError as error:
-        return {
-            "names": [],
-            "left": [],
-            "known": 0,
-            "notes": [],
-            "needs_tables": not request["tables"]["sources"],
-            "error": said(call.voice, message_of(error), _respelling(call, request["tables"])),
-        }
+        return _unreadable(call, message_of(error), request["tables"])
     return {
         "names": found.names,
         "left": found.left,

@@ -75,6 +75,16 @@ def test_a_latecomers_spelling_is_checked_and_those_who_hold_seats_get_no_second
     assert page.read(term.tables)["totals"]["basis"] == basis
 
 
+def test_a_latecomer_whom_the_roster_lacks_is_added_to_it(page):
+    files = {"form.csv": "Name,1st choice\nAnn,a\nBen,a", "roster.csv": "Name,Year\nAnn,7\nBen,8"}
+    tables = page.tables(files, supply=3)
+    drawn, late = page.draw(page.plan(tables)["plan"]), page.file("l.csv", "Name,1st choice\nCy,a")
+    found = page.ask("latecomers", previous=drawn, keys=[], tables=tables, late=late)
+    assert found["needs_tables"] and "to roster.csv" in found["error"]["details"][-1]["text"]
+    tables = page.add({"roster.csv": files["roster.csv"] + "\nCy,7"}, tables)["tables"]
+    assert page.redraw(drawn, tables, late=late, by_waiting_lists=True)["draw"]
+
+
 def test_a_freed_seat_goes_to_the_first_on_its_list_and_leavers_stay_out(page):
     term = Term(page, "form.csv", "clubs.csv")
     club, waiting = next(iter(json.loads(page.content(term.draw))["waiting"].items()))

@@ -102,7 +102,11 @@ function leaversView(draw) {
 /** @param {LatecomersReply} reply */
 function newcomersView({ names, left, known, notes, needs_tables, error }) {
   const { kept_out, returning } = job.changes;
-  const toFiles = actions(button("Add the first round’s tables", () => go("run/files")));
+  const toFiles = actions(
+    button(intake.isReadable ? "Go to Files" : "Add the first round’s tables", () =>
+      go("run/files"),
+    ),
+  );
   if (error)
     return h(
       "div.note.bad",
