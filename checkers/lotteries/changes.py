@@ -229,7 +229,9 @@ def _compare_placing(changes: Changes, old: PlacingBound | None, new: PlacingBou
 def _share_in(constraint: Json, name: str) -> str:
     """The constraint's name, with this agent's coefficients if they are not simply 1."""
     own = [term for term in constraint.get("terms", ()) if term[0] == name]
-    if not own or is_link(constraint):
+    if own and is_link(constraint):
+        return str(constraint["name"]).removesuffix(f" at {own[0][1]}")
+    if not own:
         return str(constraint["name"])
     return f"{constraint['name']} ({', '.join(f'{number} at {item}' for _, item, number in own)})"
 

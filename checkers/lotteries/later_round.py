@@ -156,7 +156,9 @@ def _past_in_words(earlier: History) -> str:
     """Where the seeds of the first round and of the latest ones came from."""
     origins = [_origin(number, past) for number, past in enumerate(earlier.rounds, 1)]
     if len(origins) > MOST_ROUNDS:
-        origins[1 : 1 - MOST_ROUNDS] = [f"{plural(len(origins) - MOST_ROUNDS, 'round')} followed"]
+        origins[1 : 1 - MOST_ROUNDS] = [
+            f"not shown here: {plural(len(origins) - MOST_ROUNDS, 'round')}"
+        ]
     if earlier.changed_rules:
         origins.append(f"the rules changed in {_rounds(earlier.changed_rules)}")
     return "; ".join(origins)
@@ -182,7 +184,7 @@ def _reservations(later: LaterRound, instance: Instance, allocation: Allocation)
         "nobody-stays": not later.holdings.kept,
         "rules-changed": later.changes.of_the_rules,
         "rules-changed-earlier": earlier.changed_rules,
-        "latecomers-ahead": later.changes.ahead,
+        "latecomers-ahead": later.changes.ahead and not link.from_waiting_lists,
         "seats-released": link.released,
         "seats-lost": later.holdings.closed or link.by_lot,
         "unequal-lot": link.by_lot and not link.equal_lot,
@@ -190,6 +192,16 @@ def _reservations(later: LaterRound, instance: Instance, allocation: Allocation)
         "lists-not-followed": earlier.waiting is not None and not link.from_waiting_lists,
     }
     return [code for code in RESERVATIONS if applies[code]]
+
+
+def _moved(later: LaterRound, instance: Instance, allocation: Allocation) -> list[str]:
+    """Those who have a seat that they did not keep from the round before."""
+    found = []
+    for name, units in zip(instance.agents, allocation.units, strict=True):
+        seats = {instance.objects[item] for item in units if item != instance.outside}
+        if seats.difference(later.holdings.kept.get(name, ())):
+            found.append(name)
+    return found
 
 
 def _counts(changes: Changes) -> str:
@@ -211,6 +223,8 @@ def _seats_fact(later: LaterRound, instance: Instance, allocation: Allocation) -
     reservations = _reservations(later, instance, allocation)
     who = "those who held a seat" if "unplaced-move-down" in reservations else "all who stay"
     promise = f"{who} keep their seats"
+    if "seats-lost" in reservations:
+        promise = f"{who} keep their other seats"
     if link.move_up:
         promise += " or move up"
     warnings = _warnings(later, reservations)
@@ -223,6 +237,10 @@ def _seats_fact(later: LaterRound, instance: Instance, allocation: Allocation) -
     statement = f"round {later.number} follows {before}, and {promise}"
     if listed := [f"{kind}: {_listing(parts)}" for kind, parts in _changes_in_words(later).items()]:
         statement += f" ({'; '.join(listed)})"
+    witness = _witness(later)
+    if link.from_waiting_lists and (moved := _moved(later, instance, allocation)):
+        witness["got a seat from the lists"] = moved
+        statement += f"; got a seat from the lists: {_listing([quote(name) for name in moved])}"
     statement = "; ".join([statement, *warnings, _past_in_words(later.earlier)])
     summary = f"in round {later.number}, {_counts(changes)}{promise}"
     if warnings:
@@ -239,7 +257,7 @@ def _seats_fact(later: LaterRound, instance: Instance, allocation: Allocation) -
         "rules_changed_in": list(_changed_rules(later)),
     }
     holds = None if "nobody-stays" in reservations else True
-    return Fact("seats-kept", holds, "draw", statement, scope, _witness(later), summary=summary)
+    return Fact("seats-kept", holds, "draw", statement, scope, witness, summary=summary)
 
 
 def _changed_rules(later: LaterRound) -> tuple[int, ...]:

@@ -150,7 +150,7 @@ def source_fact(
     if any(past["seed"] == seed for past in rounds):
         # Dice may fall the same way twice, so this proves nothing against the draw.
         doubt = "the seed is that of an earlier round"
-        summary = f"{doubt}; {fact.summary or fact.statement}"
+        summary = f"{doubt}, so it may have been known"
         return replace(fact, holds=None, statement=f"{doubt}; {fact.statement}", summary=summary)
     return fact
 

@@ -23,6 +23,7 @@ from csr_exact.messages.message import Message
 from csr_exact.messages.remedies import Blank, setting_remedy
 from csr_exact.output import Path
 from csr_exact.rankings import ties_of
+from csr_exact.views.codes import is_code
 
 Codes = Mapping[str, str]
 
@@ -62,8 +63,8 @@ class Latecomers:
 
 def require_key(earlier: EarlierRounds, names: Iterable[str], codes: Codes | None) -> None:
     """Refuse real names for a draw in codes, unless there is a key."""
-    is_hidden = all(map(pseudonyms.is_code, earlier.history.instance.agents))
-    if is_hidden and codes is None and not all(map(pseudonyms.is_code, names)):
+    is_hidden = all(map(is_code, earlier.history.instance.agents))
+    if is_hidden and codes is None and not all(map(is_code, names)):
         raise InputError(texts.NEEDS_THE_KEY().with_remedies(setting_remedy("key", Blank("FILE"))))
 
 
@@ -82,7 +83,7 @@ def updated_instance(
     """A whole new instance in the names of the earlier rounds, the key, and any warnings."""
     require_key(earlier, update.agents, codes)
     names = {name: name for name in update.agents}
-    if codes is not None and not all(map(pseudonyms.is_code, update.agents)):
+    if codes is not None and not all(map(is_code, update.agents)):
         spellings = late_names.earlier_spellings(update.agents, codes)
         codes = _grown(codes, (name for name in update.agents if name not in spellings))
         names = {name: codes[spellings.get(name, name)] for name in update.agents}
@@ -208,11 +209,24 @@ def _unknown_partners(roll: _Roll, people: _Sorting, unread: Sequence[str]) -> l
     return []
 
 
+def _other_supplies(earlier: EarlierRounds, supplies: Json) -> list[Message]:
+    """Latecomers' tables change no seats. One that was edited since the first round may mean to."""
+    first = earlier.draws[0]["instance"].get("objects", {})
+    now = earlier.history.instance.source.get("objects", {})
+    found = []
+    for item, seats in supplies.items():
+        if item in now and seats not in (now[item], first.get(item)):
+            remedy = setting_remedy("seats", (f"{item}={seats}",), texts.TO_CHANGE_SEATS())
+            message = texts.OTHER_SUPPLY(item=item, seats=str(seats), earlier=str(now[item]))
+            found.append(message.with_remedies(remedy))
+    return found
+
+
 def _as_published(
     reading: Json, names: list[str], labels: Mapping[str, str], codes: Codes | None
 ) -> tuple[Json, list[str], Codes | None]:
     """The reading and the latecomers as the certificate will call them, and the key with those."""
-    if codes is None or all(map(pseudonyms.is_code, reading["preferences"])):
+    if codes is None or all(map(is_code, reading["preferences"])):
         return NewNames(groups=labels).applied_to(reading), names, codes
     # Someone who is read but not added needs a code too, though it is never used.
     everyone = _grown(codes, reading["preferences"])
@@ -296,7 +310,7 @@ def read_latecomers(
     receipt = list(read.receipt)
     if people.left:
         receipt.append(texts.LEFT_EARLIER(names=people.left))
-    warnings = [*read.warnings, *people.warnings, *doubts]
+    warnings = [*read.warnings, *_other_supplies(earlier, read.supplies), *people.warnings, *doubts]
     return Latecomers(
         people.new,
         people.known,

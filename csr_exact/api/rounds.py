@@ -329,12 +329,10 @@ def plan_redraw(
     with RareCollections():
         earlier = open_rounds(previous)
         if from_waiting_lists:
-            _check_following_lists(
-                earlier, seed_from=seed_from, by_lot=by_lot, place_most=place_most
-            )
+            _check_following_lists(earlier, seed_from=seed_from, by_lot=by_lot)
         source = _seed_source(earlier, seed_from)
         people = _people(earlier, _listed(drop), files)
-        lifted = _listed(lift)
+        lifted = rounds.constraints_meant(_listed(lift), people.form, people.codes)
         form = rounds.without_constraints(people.form, [n for n in lifted if n != PLACE_MOST])
         form = rounds.with_seats(form, _supplies(seats))
         if ex_post:
@@ -361,6 +359,13 @@ def plan_redraw(
             **source,
         }
     _save_key(files, people.codes)
+    # A warning that a table has other seats is answered once those seats are given.
+    given_seats = _supplies(seats)
+    people.warnings = [
+        warning
+        for warning in people.warnings
+        if warning.code != texts.OTHER_SUPPLY.code or warning.parameters["item"] not in given_seats
+    ]
     warnings = (*people.warnings, *_warnings(earlier, link))
     subject = Subject(body, (*plan.subject.notes, *people.unseen))
     return RoundPlan(plan.instance, subject, earlier.history, warnings, people.codes)

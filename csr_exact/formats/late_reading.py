@@ -54,6 +54,7 @@ class LateReading:
     has_partners: bool = False  # a column says who goes with whom, or apart
     has_own_tiers: bool = True  # its tiers' numbers do not depend on who is in it
     explained: list[str] = field(default_factory=list)  # see `Arrivals`
+    supplies: Json = field(default_factory=dict)  # as a table of the organiser's gives them
 
 
 def _read(source: Source, options: Mapping[str, Any], files: Files) -> Reading:
@@ -69,6 +70,9 @@ def _by_recipe(recipe: Mapping[str, Any], files: Files) -> Reading:
 def _described(reading: Reading, given: Sequence[str]) -> LateReading:
     found = LateReading(reading.instance.source, given, list(reading.receipt))
     found.warnings = [as_message(doubt.text).in_file(doubt.file) for doubt in reading.warnings]
+    supplies = reading.assembly.supplies
+    if supplies is not None and supplies.table.file != _SUPPLIES:
+        found.supplies = reading.instance.source["objects"]
     people = reading.assembly.people
     if people is not None:
         for (feature, value), group in people.group_names().items():

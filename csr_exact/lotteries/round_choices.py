@@ -78,6 +78,9 @@ def _below_minimum(
     remedies = [Remedy((lift,), texts.TO_RUN_WITH_FEWER())]
     if len(objects) == 1 and instance.supplies[instance.object_index[objects[0]]]:
         remedies.append(Remedy((Setting("seats", (f"{objects[0]}=0",)), lift), texts.TO_CLOSE()))
+    if all(instance.supplies[instance.object_index[item]] == 0 for item in objects):
+        ending = Remedy((lift,), texts.TO_END_IT())
+        return texts.IN_THE_WAY(name=row).with_remedies(ending)
     if not link.move_up:
         remedies.append(setting_remedy("move_up", True, texts.TO_LET_MOVE()))
     remedies.append(_release(texts.TO_PLACE_ANEW()))

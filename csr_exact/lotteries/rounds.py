@@ -14,7 +14,13 @@ from checkers import InputError, Instance, Record, read_instance
 from checkers.certificate import open_envelope
 from checkers.lotteries.chain import History, RoundLink, bare_round, earlier_rounds
 from checkers.lotteries.changes import supplies_of
-from checkers.lotteries.conditions import BY_AGENT, among_the_rest, own_constraints
+from checkers.lotteries.conditions import (
+    BY_AGENT,
+    among_the_rest,
+    is_link,
+    named_agents,
+    own_constraints,
+)
 from checkers.lotteries.promises import Holdings
 from csr_exact.certificates import Json
 from csr_exact.lotteries.patching import chain_patches
@@ -140,6 +146,24 @@ def with_seats(form: Json, seats: Mapping[str, object]) -> Json:
     if "bundles" in form:
         return form | {"bundles": form["bundles"] | {"goods": supplies}}
     return with_sized_seats(form | {"objects": supplies}, seats)
+
+
+def constraints_meant(
+    names: Iterable[str], form: Json, codes: Mapping[str, str] | None
+) -> list[str]:
+    """With hidden names, a pair's links are only numbered. One of them, or the pair, means all."""
+    links: dict[frozenset[str], list[str]] = {}
+    hidden = set((codes or {}).values())
+    for constraint in form.get("constraints", ()):
+        if is_link(constraint) and named_agents(constraint) <= hidden:
+            links.setdefault(frozenset(named_agents(constraint)), []).append(constraint["name"])
+    found = []
+    for name in names:
+        people = name.removesuffix(" together").split(" and ")
+        pair = frozenset((codes or {}).get(person, "") for person in people)
+        with_it = (own for own in links.values() if name in own)
+        found += links.get(pair) or next(with_it, [name])
+    return found
 
 
 def without_constraints(form: Json, names: Collection[str]) -> Json:

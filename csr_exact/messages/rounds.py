@@ -80,7 +80,8 @@ LISTS_LEAVE_BROKEN = Text(
 )
 OR_DRAW = Text(
     "or-draw",
-    "A round that is {term.drawn_from_a_seed} may also find a way, as it can move more people.",
+    "A round that is {term.drawn_from_a_seed} may also find a way, as it can move more people, and "
+    "can draw lots with {option.by_lot}.",
 )
 
 # Conflicts with the seats that are kept
@@ -236,6 +237,12 @@ PARTNERS_UNKNOWN = Text(
     "whether a latecomer goes with them, or apart from them. Add their rows to the latecomers'.",
 )
 TO_READ_AS_FIRST = Text("to-read-as-first", "To read them as the first round was read")
+OTHER_SUPPLY = Text(
+    "late-other-supply",
+    "The table gives {item:quoted} {seats} seats, but the round before has {earlier}. That number "
+    "still counts.",
+)
+TO_CHANGE_SEATS = Text("to-change-seats", "To change it")
 COLUMNS_MISSING = Text(
     "late-columns-missing",
     "The first round's table has the {titles:column/columns} {titles:quoted}, and this one does "
@@ -288,4 +295,10 @@ WENT_DOWN_THE_LIST = Text(
 FREE_BUT_BARRED = Text(
     "free-but-barred", "{item:quoted} has room, but the move would have broken {term.a_constraint}."
 )
+PASSED_OVER = Text(
+    "passed-over",
+    "A seat of {item:quoted} went to somebody further down the list, as this {term.agent}'s move "
+    "would have broken a constraint.",
+)
+STANDS_IN_THE_WAY = Text("stands-in-the-way", "  What stands in the way: {causes}.")
 INDENTED = Text("indented-reason", "  {reason}")

@@ -326,7 +326,8 @@ def person_view(record: Record, name: str) -> PersonView:
     later = None
     if "round" in record.evidence:
         later = RoundReasons(record, agent)
-        paragraphs += [later.standing(), later.offers()]
+        offers = later.offers(lambda rows: _causes(instance, rows, agent, MOST_CAUSES, None))
+        paragraphs += [later.standing(), offers]
     classes: list[ClassReasons] = []
     timeline = timeline_of(record)
     if timeline is not None:

@@ -1,9 +1,11 @@
 """What a later round meant for one person. It counts the others, and never names them."""
 
 from collections import Counter
+from collections.abc import Callable
 from functools import cached_property
 
 from checkers import Record
+from checkers.integer.assignments import Assignment, excesses
 from checkers.lotteries.promises import keeping_labels
 from checkers.lotteries.waiting import preferred_to
 from checkers.model.facts import SUBMITTED
@@ -90,7 +92,34 @@ class RoundReasons:
         kept = self._later.holdings.kept.get(self._name, ())
         return not self._later.link.move_up and len(kept) == self._instance.demands[self._agent]
 
-    def offers(self) -> list[Message]:
+    def _behind_her(self, item: int, assignment: Assignment) -> int | None:
+        """An agent who got a seat of this object, although she was ahead on its list."""
+        name = self._instance.objects[item]
+        line = (self._later.earlier.waiting or {}).get(name, [])
+        if self._name not in line:
+            return None
+        ahead = set(line[: line.index(self._name)])
+        for agent, other in enumerate(self._instance.agents):
+            had_it = name in self._later.holdings.kept.get(other, ())
+            if item in assignment[agent] and not had_it and other not in ahead:
+                return agent
+        return None
+
+    def _in_her_way(self, item: int, assignment: Assignment, holder: int | None) -> list[Row]:
+        """The rows that would be broken if she had the object, in place of any such holder."""
+        instance = self._instance
+        hands = list(assignment)
+        held = hands[self._agent]
+        ranking = [each for tie in instance.classes(self._agent, held) for each in tie]
+        kept = sorted(held, key=ranking.index)[:-1]
+        hands[self._agent] = tuple(sorted([*kept, item]))
+        if holder is not None:
+            hands[holder] = tuple(each for each in hands[holder] if each != item)
+        labels = excesses(instance, tuple(hands))
+        rows = [instance.rows[instance.row_index[n]] for n in labels if n in instance.row_index]
+        return [row for row in rows if any(self._agent in crowd for crowd, _ in row.blocks)]
+
+    def offers(self, causes: Callable[[list[Row]], Message]) -> list[Message]:
         """In a round from the waiting lists, why she has none of the objects that she prefers."""
         instance = self._instance
         assignment = self._record.evidence.get("assignment")
@@ -99,15 +128,19 @@ class RoundReasons:
         holders = Counter(item for hand in assignment for item in hand)
         lines = []
         for item in preferred_to(instance, self._agent, assignment[self._agent]):
-            name = instance.objects[item]
-            supply = instance.supplies[item]
             if item == instance.outside:
                 continue
-            freed = holders[item] - self._surely_kept[name]
-            if supply is None or holders[item] + 1 <= supply:
-                lines.append(texts.FREE_BUT_BARRED(item=name))
-            else:
-                lines.append(
-                    self.all_kept(item) or texts.WENT_DOWN_THE_LIST(item=name, count=freed)
-                )
+            name = instance.objects[item]
+            supply = instance.supplies[item]
+            has_room = supply is None or holders[item] + 1 <= supply
+            behind = self._behind_her(item, assignment)
+            if not has_room and behind is None:
+                freed = holders[item] - self._surely_kept[name]
+                went = texts.WENT_DOWN_THE_LIST(item=name, count=freed)
+                lines.append(self.all_kept(item) or went)
+                continue
+            text = texts.FREE_BUT_BARRED if has_room else texts.PASSED_OVER
+            lines.append(text(item=name))
+            if rows := self._in_her_way(item, assignment, None if has_room else behind):
+                lines.append(texts.STANDS_IN_THE_WAY(causes=causes(rows)))
         return lines

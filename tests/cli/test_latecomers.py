@@ -203,3 +203,19 @@ def test_the_brief_form_of_no_repeats_covers_latecomers_too(cli, case, monkeypat
     done = redraw(cli, "--late", "late.csv", *slots).json
     got = {done["assignment"][f"Cal ({slot})"].split()[0] for slot in ("Morning", "Noon")}
     assert got == {"Chess", "Clay"} and done["warnings"] == []
+
+
+def test_edited_seats_in_a_latecomers_tables_are_pointed_out(cli, case):
+    case("school")
+    first_draw(cli, "form.csv", *QUOTAS)
+    Path("clubs.csv").write_text(Path("clubs.csv").read_text().replace("Chess,8", "Chess,11"))
+    flags = ("--late", "late.csv", "--first", "form.csv", *QUOTAS)
+    done = redraw(cli, *flags)
+    assert "--seats Chess=11" in done.err and "read only lines" not in done.err
+    assert "--seats" not in redraw(cli, *flags, "--seats", "Chess=11").err
+
+
+def test_a_pair_with_hidden_names_is_parted_by_their_names(cli, case):
+    case("anonymise-later-round")
+    redraw(cli, "--key", "key.csv", "--lift", "Ann Hale and Ben Hale together", "-o", "next.json")
+    assert '"terms"' not in json.dumps(json.loads(Path("next.json").read_text())["instance"])

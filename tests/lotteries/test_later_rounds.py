@@ -42,7 +42,8 @@ def test_the_list_passes_over_only_those_whom_a_constraint_stops():
     quota = {"agents": ["1", "3"], "objects": ["a"], "max": 1}
     first = in_order("a", "a", "a", "a", supplies={"a": 2}, constraints=[quota])
     assert offers(first, drop="2").assignment == {"1": "a", "3": "none", "4": "a"}
-    assert "would have broken" not in explain(offers(first, drop="2"), "3")["text"]
+    said = explain(offers(first, drop="2"), "3")["text"]
+    assert "further down the list" in said and 'the ceiling of "constraint 1"' in said
     assert "would have broken" in explain(offers(first, drop=["2", "4"]), "3")["text"]
 
 

@@ -5,7 +5,7 @@ from typing import Any, Self
 
 from checkers import InputError
 from checkers.core.errors import fold
-from csr_exact.formats.files.cells import Line, likeness
+from csr_exact.formats.files.cells import TABLE_CELLS, Line, likeness
 from csr_exact.formats.files.store import Files
 from csr_exact.formats.read.sheets import Sheet, cut_by_titles
 from csr_exact.formats.read.tables import Table
@@ -15,7 +15,7 @@ from csr_exact.messages.message import Message
 _LAYOUT = ("sheet", "encoding", "row_range", "column_range", "skip_line", "transposed", "header")
 _OPTIONAL_ROLES = ("ignore", "metadata", "time")
 _CHOICE_ROLES = ("choice", "rating")  # a latecomers' table may have fewer of these
-_FIRST_LINES = 10**8  # added to the first round's line numbers, which so differ from the others
+_FIRST_LINES = TABLE_CELLS // 2  # added to the first round's line numbers, to set them apart
 
 
 class _FirstLine(int):
@@ -144,7 +144,6 @@ def joined_table(
         "header": [],
         "separator": "," if late.point and first.sheet.point else ";",
     }
-    part["row_range"] = f"1-{2 * _FIRST_LINES}"
     if first.sheet.head:
         part["header"] = [late.header_line]
         lines.insert(0, (late.header_line, in_position(first.sheet.header)))

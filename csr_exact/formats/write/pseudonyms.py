@@ -22,17 +22,11 @@ from csr_exact.lotteries.rounds import person_and_slot
 from csr_exact.messages import rounds as texts
 from csr_exact.rankings import entry, ties_of
 from csr_exact.sizes import is_size_limit
+from csr_exact.views.codes import CODE_LENGTH, CODE_LETTERS, is_code
 
-_LETTERS = "bcdfghjkmnpqrstvwxz"  # no vowels or digits, so that no code is a word, date or number
-_LENGTH = 16  # 68 bits
-_CODE = re.compile(f"[{_LETTERS}]{{{_LENGTH}}}")
 _HIDDEN_GROUP = "group "  # and then a code
 SMALLEST_CROWD = 5  # a label that sets fewer people apart from the rest could single them out
 _SHORTEST_NUMBER = 4  # digits; a shorter number in a label is a year or a room, and nobody's own
-
-
-def is_code(name: str) -> bool:
-    return _CODE.fullmatch(name) is not None
 
 
 def is_hidden_group(label: str) -> bool:
@@ -43,7 +37,7 @@ def new_codes(agents: Collection[str], taken: Collection[str] = ()) -> dict[str,
     """Nothing about a code depends on its agent, so neither does their alphabetical order."""
     codes: dict[str, None] = {}
     while len(codes) < len(agents):
-        code = "".join(secrets.choice(_LETTERS) for _ in range(_LENGTH))
+        code = "".join(secrets.choice(CODE_LETTERS) for _ in range(CODE_LENGTH))
         if code not in taken:
             codes[code] = None
     return dict(zip(agents, codes, strict=True))
@@ -89,7 +83,9 @@ def _group_code(members: Sequence[str], taken: Collection[str]) -> str:
     """A label that is made of its members' codes alone, and so tells nothing more than they do."""
     digest = hashlib.sha256(" ".join(members).encode()).digest()
     while True:
-        label = _HIDDEN_GROUP + "".join(_LETTERS[byte % len(_LETTERS)] for byte in digest[:_LENGTH])
+        label = _HIDDEN_GROUP + "".join(
+            CODE_LETTERS[byte % len(CODE_LETTERS)] for byte in digest[:CODE_LENGTH]
+        )
         if label not in taken:
             return label
         digest = hashlib.sha256(digest).digest()
