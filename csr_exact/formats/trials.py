@@ -91,9 +91,11 @@ class Trials:
         if after.assembly:
             earlier = before.before_search if before else None
             effects.append(what_is_read(after.assembly.instance, earlier))
-        if after.questions:
+        if after.questions and after.faults:
+            effects.append(texts.BOTH_LEFT(asks=len(after.questions), faults=len(after.faults)))
+        elif after.questions:
             effects.append(texts.ASKS_MORE(count=len(after.questions)))
-        if after.faults:
+        elif after.faults:
             effects.append(texts.FAULTS_LEFT(count=len(after.faults)))
         return texts.EFFECTS(effects=effects)
 

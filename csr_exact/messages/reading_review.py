@@ -16,6 +16,7 @@ AGENTS = Text("holds-agents", "its values are {term.agents}")
 OTHER_AGENTS = Text("holds-other-agents", "its values are other {term.agents}")
 CATEGORIES = Text("holds-categories", "such as {value:quoted}")
 TIMES = Text("holds-times", "times, which may clash")
+REQUEST = Text("holds-a-request", "it says {value:quoted}")
 TITLED_BY_OBJECT = Text("titled-by-object", "its title is {term.an_object}")
 FITS_THE_GRID = Text("fits-the-grid", "its cells would fit {term.an_object}")
 IF_ONE_MORE_OBJECT = Text("if-one-more-object", "If {columns} {columns:is/are} ranked too")
@@ -60,6 +61,17 @@ LEVELS = Text(
 
 MARKER = Text(
     "marker-as-object", "{name:quoted} is read as {term.an_object}, but it looks like a blank."
+)
+STRAY = Text(
+    "stray-answer",
+    "{name:quoted} is read as {term.an_object}, but hardly anyone names it, and many name the "
+    "others.",
+)
+IF_IT_MEANS = Text("if-it-means", "If it means {name:quoted}")
+ALIKE_NAMES = Text("alike-names", "{name:quoted} and {other:quoted} are read as two {term.agents}.")
+TO_DROP = Text("to-drop-agent", "To leave out {name:quoted}")
+TRIAL_ANSWER = Text(
+    "trial-answer", "{name:quoted} is read as {term.an_agent}, but it looks like a test."
 )
 NEAR_DUPLICATE = Text(
     "near-duplicate",
@@ -117,4 +129,5 @@ QUEUES = Text("effect-queues", "puts the {term.agents} in order")
 SPEEDS = Text("effect-speeds", "gives each a weight")
 ASKS_MORE = Text("effect-asks", "leaves {count:question}")
 FAULTS_LEFT = Text("effect-faults", "leaves {count:other fault}")
+BOTH_LEFT = Text("effect-both-left", "leaves {asks:question} and {faults:other fault}")
 EFFECTS = Text("effects", "{effects}")

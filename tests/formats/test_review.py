@@ -211,3 +211,42 @@ def test_a_typo_that_would_merge_two_people_is_not_offered_as_a_remedy():
     files = {"p.csv": b"Name,1st\nAnn Lee,a\nAnn Lea,a", "r.csv": b"Name,Tier\nAnn Lee,1\nBo,2"}
     read = read_tables(ReadingJob("p.csv", {"roster": "r.csv"}, contents=files))
     assert '"Ann Lea"' in read.error and read.error.remedies == ()
+
+
+def form_with(title="Timestamp", cells=("2027-01-05 10:00",), last=""):
+    """Thirty pupils with one more column, whose `cells` repeat, and perhaps a `last` row."""
+    rows = [f"Name,Choice 1,Choice 2,{title}"]
+    for count in range(30):
+        name = f"{'ABCDEF'[count % 6]}na {'GHIJK'[count // 6]}ale"
+        choices = f"{CLUBS[count % 3]},{CLUBS[(count + 1) % 3]}"
+        rows.append(f"{name},{choices},{cells[count % len(cells)]}")
+    return "\n".join([*rows, last]).encode()
+
+
+@pytest.mark.parametrize(
+    ("form", "code"),
+    [
+        (form_with(), None),
+        (form_with("Comments", ("I really do love Chess", "", "")), None),
+        (form_with("Comments", ("", "Must not do Drama this term", "")), "unused"),
+        (form_with("Comments", ("", "", "Please put me with Bna Gale")), "unused"),
+        (form_with("Clubs wanted", ("2",)), "unused"),
+        (form_with("Paid on", ("2027-01-05", "")), "unused"),
+        (form_with("Busy", [f"Tue {h}:00-{h}:30; Thu 9:00-9:30" for h in range(24)]), "unused"),
+        (form_with(last="Zed Ito,Drama club,Chess,2027-01-05 10:00"), "stray-answer"),
+        (form_with(last='"Gale, Ana",Drama,Chess,2027-01-05 10:00'), "alike-names"),
+        (form_with(last="test,Drama,Chess,2027-01-05 10:00"), "trial-answer"),
+    ],
+    ids=lambda value: "form" if isinstance(value, bytes) else value,
+)
+def test_what_is_doubted_in_an_ordinary_form(form, code):
+    read = read_tables(ReadingJob("p.csv", {"supply": 20}, contents={"p.csv": form}))
+    assert [doubt.text.code.startswith(code) for doubt in read.doubts] == [True] * bool(code)
+
+
+def test_ranges_beside_the_objects_are_matched_with_a_year_of_any_title():
+    seats = b"Club,Places,Years\nChess,20,all\nChoir,20,all\nDrama,20,8-9"
+    files = {"p.csv": form_with("Yr", ("7", "8", "9", "9")), "s.csv": seats}
+    read = read_tables(ReadingJob("p.csv", {"supplies": "s.csv"}, contents=files))
+    read = read_tables(apply_remedy(read.job, read.doubts[0].remedies[0]))
+    assert read.doubts == [] and read.instance.source["constraints"]

@@ -26,7 +26,8 @@ from csr_exact.formats.read.tables import Table, Use
 from csr_exact.formats.recipe import label_order, option_number
 from csr_exact.messages import reading_receipt as receipt
 from csr_exact.messages import reading_tables as texts
-from csr_exact.messages.message import Message
+from csr_exact.messages.message import Message, message_of
+from csr_exact.messages.reading_recipes import IF_NO_MATTER
 from csr_exact.messages.remedies import Blank, Remedy
 from csr_exact.options.changes import use as option
 from csr_exact.options.roles import WISHES
@@ -161,6 +162,17 @@ class Rankings:
             return fault
         return fault.with_remedies(option("blank", str(cell), texts.IF_NOTHING_CHOSEN()))
 
+    def _object_in_title(self, title: str, use: Use) -> str:
+        """The object of a column of a grid. One that is not declared may be a fact instead."""
+        try:
+            return self.object(title, self.table.sheet.header_line, use.column)
+        except InputError as error:
+            if not self.declared.declared:
+                raise
+            ignore = self.table.role_change("ignore", [use.column])
+            remedy = Remedy((ignore,), IF_NO_MATTER())
+            raise InputError(message_of(error).with_remedies(remedy)) from None
+
     def _new_object(self, cell: str, place: str) -> str:
         outside: str | None = self.recipe.get("outside")
         if name := self.declared.find(cell_name(cell, place)):
@@ -292,7 +304,7 @@ class Rankings:
         seen = set()
         for use in self.table.having("rating"):
             with self.table.faults:
-                name = self.object(titles[use.column], sheet.header_line, use.column)
+                name = self._object_in_title(titles[use.column], use)
                 if (name, use.settings.get("slot")) in seen:
                     place = sheet.place(sheet.header_line, use.column)
                     raise InputError(texts.SECOND_COLUMN(item=name).at(place))

@@ -2,8 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
-from itertools import combinations
+from collections.abc import Iterable, Iterator
+from itertools import combinations, islice
 
 from checkers.core.errors import fold
 from csr_exact.formats.files.cells import is_typo_of, likeness, spelling_entry, words
@@ -17,6 +17,7 @@ from csr_exact.formats.review.evidence import RecipeTables
 from csr_exact.messages import reading_files, reading_questions
 from csr_exact.messages import reading_review as texts
 from csr_exact.messages.doubts import Doubt
+from csr_exact.messages.message import Message
 from csr_exact.messages.remedies import Remedy
 from csr_exact.options.changes import setting, use
 
@@ -26,9 +27,12 @@ SEATS_FOR_EACH = 10  # with more seats than this for each person, a column may h
 _MARKER = re.compile(
     r"<.*>|\[.*\]|\(.*\)|\W+|un(answered|known|decided|specified)|skipped|blank|empty|missing|nil|"
     r"n\.?a\.?|tb[acd]|no|(no|not) (answer(ed)?|response|given|selected|sure|chosen)|other|"
+    r"no ?pref(erence)?s?|any(thing)?|same as (above|before)|"
     r"(i )?(don.?t|do not) (mind|care|know)|keine?( angabe| wahl)?|egal|aucune?|ningun[oa]|geen",
     re.IGNORECASE,
 )
+TIMES_COMMONER = 8  # an answer is a stray one if every real object is named so much more often
+_TRIAL = re.compile(r"(test|testing|asdf|dummy)( test| ?[0-9]+)?|(example|sample|e\.g\.):.*")
 _TIME_SPAN = re.compile(
     r"(.*?)([0-9]{1,2})(?:[:.h]([0-9]{2}))? ?(?:-|\u2013|to) ?([0-9]{1,2})(?:[:.h]([0-9]{2}))?"
 )
@@ -68,17 +72,67 @@ def _doubt_objects(evidence: RecipeTables, survey: Survey) -> Iterator[Doubt]:
     counts = Counter(name for own in lists for name in own)
     fillers = _fillers(table, lists)
     common = [*evidence.declared.declared, *(name for name, n in counts.most_common() if n > 2)]
+    is_affordable = len(new) * len(common) <= MOST_NAMES_COMPARED**2 // 10
     for name, column in new.items():
         if name in fillers or fold(name) in NOT_GIVEN or _MARKER.fullmatch(name):
             text = texts.MARKER(name=name)
             text = text.with_remedies(use("blank", name, reading_questions.IF_BLANK()))
             yield table.doubt(text.at(table.where(column, name)), [column], (), name)
-        elif counts[name] <= 2 and len(new) * len(common) <= MOST_NAMES_COMPARED**2 // 10:
-            alike = [other for other in common if is_typo_of(name, other)]
-            if alike and likeness(alike[0]) != likeness(name):
-                remedy = use("spelling", spelling_entry(name, alike[0]), reading_files.IF_SAME())
-                text = texts.NEAR_DUPLICATE(name=name, other=alike[0]).with_remedies(remedy)
-                yield table.doubt(text.at(table.where(column, name)), [column], (), name)
+        elif counts[name] <= 2 and is_affordable and (rare := _rare_name(name, common, counts)):
+            yield table.doubt(rare.at(table.where(column, name)), [column], (), name)
+
+
+def _differs_by_a_usual_word(name: str, other: str, names: Iterable[str]) -> bool:
+    """As "Tue 9:00" does from "Thu 9:00", where other objects are on Tuesday too."""
+    own = set(words(name).split()) - set(words(other).split())
+    return bool(own) and sum(own <= set(words(each).split()) for each in names) > 2
+
+
+def _rare_name(name: str, common: list[str], counts: Counter[str]) -> Message | None:
+    """Why a name that one or two have written may be no object."""
+    alike = [other for other in common if is_typo_of(name, other)]
+    alike = [other for other in alike if not _differs_by_a_usual_word(name, other, counts)]
+    if alike and likeness(alike[0]) != likeness(name):
+        remedy = use("spelling", spelling_entry(name, alike[0]), reading_files.IF_SAME())
+        return texts.NEAR_DUPLICATE(name=name, other=alike[0]).with_remedies(remedy)
+    if not counts[name] or TIMES_COMMONER * counts[name] > _usual_count(counts):
+        return None
+    within = [other for other in common if f" {words(other)} " in f" {words(name)} "]
+    remedies = [
+        use("spelling", spelling_entry(name, other), texts.IF_IT_MEANS(name=other))
+        for other in within[:2]
+    ]
+    blank = use("blank", name, reading_questions.IF_BLANK())
+    return texts.STRAY(name=name).with_remedies(*remedies, blank)
+
+
+def _usual_count(counts: Counter[str]) -> int:
+    """How often the least named of the real objects is named; 0 if no gap sets them apart."""
+    frequent = [count for count in counts.values() if count > 2]
+    is_long_tail = 10 * (counts.total() - sum(frequent)) > counts.total()
+    return 0 if is_long_tail else min(frequent, default=0)
+
+
+def _doubt_names(table: Draft) -> Iterator[Doubt]:
+    """A test of the form, or one person under "Jon Hale", "Hale, Jon" and "Jon Hale (again)"."""
+    names = joined_rows(table.having("agent"))
+    lines: dict[str, list[int]] = {}
+    for name, (line, _) in zip(names, table.sheet.rows, strict=False):
+        lines.setdefault(name, []).append(line)
+    first: dict[tuple[str, ...], str] = {}
+    for name, own in lines.items():
+        parts = words(re.sub(r"\(.*\)", "", name)).split()
+        other = first.setdefault(tuple(sorted(parts)), name)
+        # Two who both have an addition, such as their class, were told apart on purpose.
+        is_alike = other != name and len(parts) > 1 and not ("(" in name and "(" in other)
+        if _TRIAL.fullmatch(name.lower()):
+            text = texts.TRIAL_ANSWER(name=name)
+        elif is_alike and all(map(str.isalpha, parts)):
+            text = texts.ALIKE_NAMES(name=name, other=other)
+        else:
+            continue
+        skip = table.key_remedy("skip_line", tuple(own), texts.TO_DROP(name=name))
+        yield table.doubt(text.with_remedies(skip).at(table.sheet.place(own[0])), subject=name)
 
 
 def _doubt_grid(evidence: RecipeTables, survey: Survey) -> Iterator[Doubt]:
@@ -207,6 +261,7 @@ def doubt_result(evidence: RecipeTables, table: Draft) -> Iterator[Doubt]:
         yield from _doubt_grid(evidence, evidence.survey)
         yield from _doubt_periods(table)
         yield from _doubt_second_answers(table)
+        yield from islice(_doubt_names(table), MOST_DOUBTS_OF_A_KIND)
     if table.kind == "supplies":
         yield from _doubt_seats(evidence, table)
         if evidence.gives_several:

@@ -20,19 +20,21 @@ _CONTACT = re.compile(
     r"(\+|00?|\()[0-9][0-9 ()./-]{6,}|[0-9]{3}[ .-][0-9]{3}[ .-][0-9]{4}"
 )
 _CLOCK = re.compile(r"[0-9]{1,2}[:h][0-9]{2}")
+_CLOCK_SPAN = re.compile(r"[0-9][:h][0-9]{2} ?(-|\u2013|to) ?[0-9]")
 _WRITTEN_DATE = re.compile(r".*\b(19|20)[0-9]{2}\b.*[0-9]:[0-9]{2}.*|[0-9]{1,2} \w{3,9} [0-9]{4}")
 _CODE = re.compile(r"(?=.*[0-9])(?=.*[a-z])([a-z][\w.-]*|[\w.-]{5,})", re.IGNORECASE)
 _QUANTITY = re.compile(r"\W{0,2}[0-9][0-9 .,:/+%-]*\W?( ?\w{1,8})?")
 # Under such titles even 1, 2, 3, or one number for all, says something.
 _COUNTS = re.compile(
     r"\b(rank\w*|priorit\w+|lottery|merit|tier|order|seniority|position|weight|min|minimum|max|"
-    r"maximum|load|how many|number of|size)\b"
+    r"maximum|load|how many|number of|size|wanted|demand|quantity|seats)\b"
 )
 _STAFF = re.compile(
     r"(co ?)?(tutor|teacher|supervisor|advis[eo]r|head|leader|coach|instructor|lecturer|host|"
     r"mentor|organi[sz]er|staff|professor|speaker)s?( name| [0-9])?"
 )
 _LINKS = re.compile(r"\b(together|apart|separate\w*|withdr\w+|cancel\w+)\b")
+_LIMITS = re.compile(r"\b(born|birth|before|after|min|max|earliest|latest)\b")
 _IDENTIFIES = re.compile(
     r"\b(name|surname|e ?mail|address|street|postcode|zip|phone|telephone|mobile|id|code|title|"
     r"room|location|venue|description|username|parent|guardian|contact)\b"
@@ -57,6 +59,8 @@ def is_quantity(value: str) -> bool:
 def is_free_text(column: Column) -> bool:
     """Sentences, or any words under a title that asks for them. Numbers are never such."""
     if column.mostly_numbers:
+        return False
+    if 2 * sum(bool(_CLOCK_SPAN.search(value)) for value in column.values) > len(column.values):
         return False
     long = sum(len(value.split()) >= WORDS_IN_PROSE for value in column.values)
     is_varied = 4 * len(column.distinct) >= 3 * len(column.values)
@@ -101,10 +105,16 @@ def _tells_all_apart(column: Column, cells: list[str], values: list[str]) -> boo
 
 def is_harmless(table: Draft, column: Column) -> bool:
     """Whether the values show that the column decides nothing. They name no agent or object."""
-    if holds_times(column.values) or is_free_text(column):
+    has_gaps = len(column.values) < len(column.cells)
+    if holds_times(column.values):
+        # A time of answering is never missing, and a date beside an object may limit who comes.
+        return not has_gaps and (table.kind != "supplies" or not column.mentions(_LIMITS))
+    if is_free_text(column):
         return True
     if 10 * sum(bool(_CONTACT.fullmatch(v)) for v in column.values) >= 8 * len(column.values):
-        return True
+        # The few who give one address may be twins.
+        is_sparse = 2 * len(column.values) < len(column.cells)
+        return not is_sparse or len(column.distinct) == len(column.values)
     if table.kind == "supplies" and column.titled(_STAFF) and not column.any_number:
         return True  # only a table of quotas or priorities can use it, and finds it unasked
     if len(set(column.cells)) == 1:

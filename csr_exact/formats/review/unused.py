@@ -5,6 +5,7 @@ A recipe writes "ignore?" for a column about which nobody has decided. One table
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise, product
 from typing import NamedTuple
 
 from csr_exact.formats.files.cells import Names, is_numeric, likeness, words
@@ -28,6 +29,9 @@ SAMPLE_ROWS = 300
 MOST_DESCRIBED = 8
 MOST_ADVISED = 3  # columns, each with at most so many roles
 _NO_MERIT = re.compile(r"\b(grade|weight)\b")  # a school year, or tickets in the lottery
+_RANGE = re.compile(r"[0-9]+ ?((-|\u2013|to|,) ?[0-9]+|\+)")
+_REFUSES = re.compile(r"\b(not|never|cannot|can ?t|avoid)\b")
+_WITHDRAWS = re.compile(r"\b(withdr[ae]w\w*|cancell?ed)\b")
 # The likeliest to matter comes first.
 _LIKELIHOOD = (None, Holds.OBJECTS, Holds.AGENTS, Holds.YES_OR_NO, Holds.NUMBERS, Holds.CATEGORIES)
 
@@ -105,12 +109,28 @@ def _may_clash(table: Draft, column: Column) -> bool:
     return are_times and not table.having("slot", "periods")
 
 
+def _sample(column: Column) -> str:
+    return next((v for v in column.values if words(v) not in ("all", "any")), column.values[0])
+
+
+def _request_in(evidence: RecipeTables, column: Column) -> Suspicion | None:
+    """A remark that withdraws something, rules out an object, or asks for a person by name."""
+    for value in column.values[:SAMPLE_ROWS]:
+        said = words(value).split()
+        pairs = [" ".join(pair) for pair in pairwise(said)]
+        refuses = _REFUSES.search(words(value)) and any(map(evidence.objects.find, said + pairs))
+        asks = "with" in said and evidence.people and any(map(evidence.partners.names.find, pairs))
+        if refuses or asks or _WITHDRAWS.search(words(value)):
+            return Suspicion(column, Holds.CATEGORIES, texts.REQUEST(value=value[:60]))
+    return None
+
+
 def _by_form(column: Column) -> Suspicion:
     if is_switch(column):
         return Suspicion(column, Holds.YES_OR_NO, texts.YES_OR_NO())
     if column.mostly_numbers:
         return Suspicion(column, Holds.NUMBERS, texts.NUMBERS())
-    return Suspicion(column, Holds.CATEGORIES, texts.CATEGORIES(value=column.values[0][:40]))
+    return Suspicion(column, Holds.CATEGORIES, texts.CATEGORIES(value=_sample(column)[:40]))
 
 
 def suspicion(evidence: RecipeTables, table: Draft, column: Column) -> Suspicion | None:
@@ -133,7 +153,7 @@ def suspicion(evidence: RecipeTables, table: Draft, column: Column) -> Suspicion
     if table.kind == "supplies" and evidence.gives_several and _may_clash(table, column):
         return Suspicion(column, Holds.CATEGORIES, texts.TIMES())
     if harmless.is_harmless(table, column):
-        return None
+        return _request_in(evidence, column) if harmless.is_free_text(column) else None
     return _by_form(column)
 
 
@@ -202,8 +222,30 @@ def _special_remedies(evidence: RecipeTables, table: Draft, found: Suspicion) ->
                     yield people.remedy("eligible", [trait], texts.IF_LIMITS(column=str(column)))
 
 
+def _limits_by(limits: Column, trait: Column) -> bool:
+    """Whether cells such as "8-9" are ranges among the numbers that the agents have."""
+    ranges = [value for value in limits.distinct if _RANGE.fullmatch(value)]
+    ends = {end for value in ranges for end in re.findall("[0-9]+", value)}
+    is_narrow = trait.all_numbers and 1 < len(trait.distinct) <= 20
+    return is_narrow and bool(ends) and 2 * len(ends & trait.distinct) > len(ends)
+
+
+def _as_limits(evidence: RecipeTables, column: Column) -> Iterator[Remedy]:
+    """A year beside the agents and ranges of years beside the objects, whatever their titles."""
+    supplies = evidence.table("supplies")
+    if supplies is None:
+        return
+    traits = [(people, own) for people in evidence.people for own in undecided(people)]
+    for (people, trait), limits in product(traits, undecided(supplies)):
+        if (column is trait or column is limits) and _limits_by(limits, trait):
+            changes = (people.change("eligible", [trait]), supplies.change("only-for", [limits]))
+            yield Remedy(changes, texts.IF_LIMITS(column=str(limits)))
+
+
 def _remedies(evidence: RecipeTables, table: Draft, found: Suspicion) -> list[Remedy]:
-    remedies = list(_special_remedies(evidence, table, found))
+    if found.words.code == texts.REQUEST.code:
+        return []  # no role reads prose
+    remedies = [*_as_limits(evidence, found.column), *_special_remedies(evidence, table, found)]
     is_merit = any(r.purpose and r.purpose.code == texts.IF_HIGHEST_SERVED.code for r in remedies)
     for name, advice in list(_advised_roles(table, found).items())[:MOST_ADVISED]:
         is_idle = name == "group" and len(found.column.distinct) == len(found.column.values) > 2
