@@ -122,7 +122,8 @@ def choices(
         else:
             in_the_way[name] = None
     for name in in_the_way:
-        if name not in explained:
+        # Where a minimum is missed, every pair that cannot move to it would be listed too.
+        if name not in explained and not (explained and is_link(constraints[name])):
             whole = name_to_lift(constraints[name])
             lift = setting_remedy("lift", (whole,), texts.TO_END_IT())
             message = texts.IN_THE_WAY(name=whole).with_remedies(

@@ -296,7 +296,7 @@ FREE_BUT_BARRED = Text(
     "free-but-barred", "{item:quoted} has room, but the move would have broken {term.a_constraint}."
 )
 PASSED_OVER = Text(
-    "passed-over",
+    "passed-over-on-list",
     "A seat of {item:quoted} went to somebody further down the list, as this {term.agent}'s move "
     "would have broken a constraint.",
 )
