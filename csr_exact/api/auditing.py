@@ -24,7 +24,7 @@ from csr_exact.formats.read.submitted_lottery import SubmittedLottery, load_lott
 from csr_exact.generators.own_axioms import Derivation, Function, split_names
 from csr_exact.generators.protocol import module_files
 from csr_exact.messages import auditing as texts
-from csr_exact.properties import DEFAULT_REQUIRED, NO_ENVY, OUTCOMES, SEATED
+from csr_exact.properties import DEFAULT_REQUIRED, OUTCOMES, SEATED
 from csr_exact.rule.eating import Progress
 from csr_exact.views.audit import with_view
 
@@ -103,13 +103,15 @@ def _shown(result: Audit, lottery: SubmittedLottery | None) -> Audit:
     return with_view(result)
 
 
-def _usually_required(lottery: SubmittedLottery | None, *, has_scores: bool) -> tuple[str, ...]:
+def _usually_required(
+    lottery: SubmittedLottery | None, *, has_scores: bool, has_draw: bool
+) -> tuple[str, ...]:
     if has_scores:
         return ("feasible", TOTAL_SCORE)
     if lottery is None:
         return DEFAULT_REQUIRED
     # Equal weights round the chances, which are then seldom quite free of envy.
-    if lottery.numbers:
+    if has_draw:
         return ("feasible", OUTCOMES)
     return (*DEFAULT_REQUIRED, OUTCOMES)
 
@@ -161,7 +163,6 @@ def audit(
             is not listed, and takes the rest of each row.
         tolerance: How far each chance may be off. The default is 1e-9 for doubles, and otherwise 0.
         require: The properties that must hold for the audit to pass, as a list or with commas.
-            By default, envy does not fail one final list, and one with priorities must be stable.
             An axiom of your own is a function of one `Unknown` allocation, or its "MODULE:NAME".
         literal_types: Let every constraint split types, even one that can never bind.
         only_required: Skip the kinds of fairness that `require` does not name.
@@ -185,7 +186,9 @@ def audit(
     derivation = Derivation(own, problem, None)
     chances, lottery = _load(allocation, problem, reading)
     if require is DEFAULT_REQUIRED:
-        required = _usually_required(lottery, has_scores=scores is not None)
+        required = _usually_required(
+            lottery, has_scores=scores is not None, has_draw=drawn is not None
+        )
     draw = None
     if drawn is not None or seated is not None:
         draw = _draw(problem, lottery, drawn, seated)
@@ -207,7 +210,6 @@ def audit(
         may_be_drawn=lottery is None,
         scores=None if scores is None else load_scores(scores, problem),
         drawn=draw,
-        by_default=require is DEFAULT_REQUIRED and NO_ENVY in required,
     )
     return _shown(result, lottery)
 

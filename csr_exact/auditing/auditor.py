@@ -41,7 +41,7 @@ from csr_exact.certificates import (
 )
 from csr_exact.messages import auditing as texts
 from csr_exact.messages.names import unknown_name
-from csr_exact.properties import DEFAULT_REQUIRED, NO_ENVY, OUTCOMES, REQUIRABLE, SEATED
+from csr_exact.properties import DEFAULT_REQUIRED, OUTCOMES, REQUIRABLE, SEATED
 from csr_exact.results import ShownResult
 from csr_exact.rule.eating import Progress
 from csr_exact.rule.solver import InfeasibleError, find_outcome
@@ -66,7 +66,6 @@ class Diagnostics(NamedTuple):
     # Set if it passes only by a tolerance that can hide a whole chance: the one to use.
     fitting_tolerance: Fraction | None = None
     numbers: int = 0  # how many equally likely outcomes a numbered list has
-    allows_envy: bool = False  # nobody chose what is required, and envy was left out of it
 
 
 @dataclass(frozen=True, repr=False)
@@ -368,26 +367,6 @@ def _scores_as_written(scores: Mapping[str, Any] | None) -> Json:
     return {"scores": precision.as_written(scores)}
 
 
-def _fitting_defaults(
-    instance: Instance,
-    given: Allocation,
-    required: tuple[str, ...],
-    verdicts: Json,
-    rounding: RoundingEffect | None,
-) -> tuple[str, ...]:
-    """The default requirements, less what an honest result of this kind may lack."""
-    is_list = given.scale == 1 and OUTCOMES not in required
-    if is_list and "stable" in verdicts:
-        return ("feasible", "stable")
-    is_the_rule = verdicts.get("serial-rule", {}).get("holds")
-    if rounding and "serial-rule" in rounding.mended:
-        is_the_rule = True
-    may_have_envy = is_list or (instance.demand > 1 and is_the_rule)
-    if may_have_envy and not verdicts[NO_ENVY]["holds"]:
-        return tuple(name for name in required if name != NO_ENVY)
-    return required
-
-
 def audit_instance(
     form: Instance | Json,
     allocation: Mapping[str, Any],
@@ -404,7 +383,6 @@ def audit_instance(
     may_be_drawn: bool = False,
     scores: Mapping[str, Any] | None = None,
     drawn: Json | None = None,
-    by_default: bool = False,
 ) -> Audit:
     """Audit an allocation that is already loaded. The other arguments are `csr_exact.audit`'s.
 
@@ -414,8 +392,7 @@ def audit_instance(
 
     A mechanism's answer is judged as it stands. For what people publish, `fill_unplaced` gives the
     rest of each row to the outside option, and `may_be_drawn` spares a final list the bounds on
-    average. `scores` and `drawn` are as the certificate has them. `by_default` says that nobody
-    chose `require`, so that it may be fitted to the kind of result.
+    average. `scores` and `drawn` are as the certificate has them.
     """
     required = read_properties(require, hypotheses)
     instance = as_instance(form)
@@ -446,9 +423,6 @@ def audit_instance(
     if _may_be_rounding(body["properties"], places, epsilon, doubles=doubles):
         rounding = search.rounding(body["properties"], places)
     body["properties"] |= _stability(instance, given, body, required)
-    if by_default:
-        required = _fitting_defaults(instance, given, required, body["properties"], rounding)
-        search.required = required
     optional: Json = {
         "lottery": lottery,
         "hypotheses": hypotheses,
@@ -471,7 +445,6 @@ def audit_instance(
         passes_if_rounded=rounding is not None and unmet.issubset(rounding.mended),
         unlisted=completed.unlisted,
         short=completed.short,
-        allows_envy=by_default and NO_ENVY not in required,
         fitting_tolerance=_narrower_tolerance(search, record, places) if fill_unplaced else None,
     )
     return Audit(instance, certificate, verdict, required, (), remarks)

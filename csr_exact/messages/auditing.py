@@ -304,7 +304,6 @@ FINAL_LIST = Text(
     "chances that it was drawn from, or verify the draw's certificate. To see whether somebody "
     "jumped the queue, give the priorities or lottery numbers, and require stable.",
 )
-ONLY_A_LIST = Text("only-a-list", "one list cannot show whether the chances were fair")
 FAIRNESS_NOT_REQUIRED = Text("fairness-not-required", "the chances were not required to be fair")
 NUMBERS_ROUND = Text(
     "numbers-round",
@@ -320,7 +319,7 @@ COUNTED_LAST = Text(
 RULE_ALLOWS_ENVY = Text(
     "rule-allows-envy",
     "Where one {term.agent} gets several {term.objects}, the rule itself can leave envy. These "
-    "are the rule's chances, so envy was not held against them.",
+    "are the rule's chances, so this envy shows no tampering.",
 )
 PRIORITY_LIST = Text(
     "priority-list",

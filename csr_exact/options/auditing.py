@@ -6,8 +6,7 @@ from csr_exact.properties import DEFAULT_REQUIRED, OUTCOMES
 REQUIRE = CommandOption(
     "require",
     "what must hold for exit status 0: properties from the list below, or your own axiom as "
-    f"MODULE:NAME (default: {','.join(DEFAULT_REQUIRED)}, and for a lottery {OUTCOMES}; "
-    "envy does not fail one final list, and one with priorities need only be feasible and stable)",
+    f"MODULE:NAME (default: {','.join(DEFAULT_REQUIRED)}, and for a lottery {OUTCOMES})",
     "PROPERTY,...",
     "What must hold",
     repeated=True,

@@ -284,12 +284,6 @@ def _reservations(
         # What the rule itself gives is no favour.
         if not record.holds("serial-rule") and (favour := _favour(record)):
             found.append(favour)
-    if (
-        remarks.allows_envy
-        and kind_of_result(record) == properties.LIST
-        and "stable" not in required
-    ):
-        found.append(_Reservation(texts.ONLY_A_LIST(), texts.FINAL_LIST()))
     has_envy = record.holds(properties.NO_ENVY) is False
     if remarks.numbers and has_envy and _ABOUT_CHANCES.isdisjoint(required):
         found.append(_Reservation(texts.FAIRNESS_NOT_REQUIRED(), _numbers_round(remarks)))
@@ -337,8 +331,10 @@ def notes_of(record: Record, required: Sequence[str], remarks: Diagnostics) -> l
     if remarks.numbers >= _ROUNDED_LIST and missed and not record.evidence["tolerance"]:
         remedy = setting_remedy("tolerance", f"2/{remarks.numbers}", texts.TO_ALLOW_STEPS())
         notes.append(_numbers_round(remarks).with_remedies(remedy))
-    if remarks.allows_envy and not is_list:
-        notes.append(texts.RULE_ALLOWS_ENVY())
+    fails_on_envy = properties.NO_ENVY in required and record.holds(properties.NO_ENVY) is False
+    if fails_on_envy and subject(record).demand > 1 and record.holds("serial-rule"):
+        remedy = setting_remedy("require", "feasible,efficient,serial-rule")
+        notes.append(texts.RULE_ALLOWS_ENVY().with_remedies(remedy))
     if has_priorities and not record.fact("stable"):
         remedy = setting_remedy("require", "stable", texts.TO_SEE_WHY())
         notes.append(texts.PRIORITIES_UNCHECKED().with_remedies(remedy))

@@ -295,7 +295,11 @@ def test_an_honest_numbered_list_is_not_failed_for_its_rounding(cli, save):
     job = save("job.json", profile("a", "a", "a", outside="none"))
     assert cli("lottery", job, "--numbered", "list.csv", "--numbers", 100).status == 0
     run = cli("audit", job, "list.csv")
-    assert run.status == 0 and "not required to be fair" in run.out
+    assert run.status == 1 and "--tolerance 2/100" in run.out
+    seated = [save(f"{name}.json", {name: {"a": 1}}) for name in "123"]
+    runs = [cli("audit", job, "list.csv", "--drawn", 7, "--seated", each) for each in seated]
+    [honest] = [run for run in runs if run.status == 0]
+    assert "not required to be fair" in honest.out
     run = cli("audit", job, "list.csv", "--require", "maximin")
     assert run.status == 1 and "--tolerance 2/100" in run.out
     assert cli("audit", job, "list.csv", "--require", "maximin", "--tolerance", "2/100").status == 0

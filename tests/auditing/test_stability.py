@@ -112,9 +112,8 @@ def test_the_terminal_names_who_was_passed_over(cli, save):
     result = cli("audit", save("i.json", QUEUE), save("l.json", JUMPED), "--require", "stable")
     assert result.status == 1
     assert '"1" (2nd in the order of the lottery) was passed over at "b" for "2" (3rd' in result.out
-    assert cli("audit", "i.json", save("fair.json", FAIR)).status == 0
-    envy = cli("audit", "i.json", "fair.json", "--require", "envy-free")
-    assert "--require feasible,stable,deferred-acceptance" in envy.out + envy.err
+    default = cli("audit", "i.json", save("fair.json", FAIR))
+    assert "--require feasible,stable,deferred-acceptance" in default.out + default.err
 
 
 def test_explain_gives_each_cut_off_and_her_standing():
@@ -144,7 +143,10 @@ def test_above_demand_one():
 @pytest.mark.parametrize(
     ("more", "words"),
     [
-        ({"constraints": [{"name": "floor", "objects": ["b"], "min": 1}]}, '"floor" is no cap'),
+        (
+            {"constraints": [{"name": "floor", "objects": ["b"], "min": 1}]},
+            '"floor" is not a plain maximum',
+        ),
         (
             {
                 "priorities": {"a": ["1"]},

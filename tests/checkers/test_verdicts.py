@@ -108,7 +108,7 @@ def test_a_list_too_long_to_search_tells_nobody_apart(monkeypatch):
     form, given = profile(*["a b c"] * 3, permitted=listed), matrix("1 0 0", "0 1 0", "0 0 1")
     assert audit(form, given).holds["same-type-envy-free"] is False
     monkeypatch.setattr(agent_types, "TRADE_LIST_LENGTH", 5)
-    result = audit(form, given, require="same-type-envy-free")
+    result = audit(form, given)
     assert (result.holds["same-type-envy-free"], result.passed) == (None, False)
     claimed = verify(edited(result.certificate, ["properties", "equal-treatment", "holds"], True))
     assert "equal-treatment not decided (only this is shown: the permitted list" in claimed.message

@@ -102,7 +102,7 @@ def test_names_cannot_steer_the_terminal(cli, save):
     )
     runs = [
         cli("solve", path, "--trace", "-o", "c.json"),
-        cli("audit", path, save("x.json", {name: {name: 1}, "2": {"b": 1}}), "--require=envy-free"),
+        cli("audit", path, save("x.json", {name: {name: 1}, "2": {"b": 1}})),
         cli("explain", "c.json", "--agent", name),
         cli("explain", "c.json", "--agent", name + "?"),
         cli("lottery", path),
