@@ -110,8 +110,9 @@ BUTTONS = {
     "outside": "Let some go without",
     "skip_line": "Leave out line {value}",
     "tolerance": "Allow for rounding of {value}",
-    "unranked": "Unlisted {term.objects} {value}",
 }
+NEVER_UNLISTED = Text("button-never-unlisted", "Never give unlisted {term.objects}")
+ALLOW_UNLISTED = Text("button-allow-unlisted", "Allow unlisted {term.objects} as a last resort")
 READ_AS = Text("button-spelling", "Read {wrong:quoted} as {right:quoted}")
 SET_SEATS = Text("button-seats", "Give {item:quoted} {count:verbatim} seats")
 TURNED_OFF = Text("turned-off", "{label:verbatim}: no")
@@ -178,6 +179,9 @@ NOTHING_CHANGED = Text(
 # One person
 
 HAS_LEFT = Text("has-left", "{name} left before round {number}.")
+NAMES_ARE_HIDDEN = Text(
+    "names-are-hidden", "Names are hidden in this file. Enter the code that is on your slip."
+)
 GOT = Text("person-got", "{name} got {objects:all}")
 GOT_NOTHING = Text("person-got-nothing", "{name} did not get a place")
 HAS_CODE = Text("has-code", "Code: {code}")
@@ -207,6 +211,11 @@ ONLY_ROUNDING = Text(
     "audit-only-rounding",
     "Taken exactly, the numbers do not quite add up. Rounding alone can explain that, so it is "
     "no failure yet.",
+)
+LEAVES_OUT = Text("audit-leaves-out", "It leaves someone without a place")
+IF_ALL_PLACED = Text(
+    "audit-if-all-placed",
+    "If everyone was to get a place, that is a fault, and the audit need go no further.",
 )
 NOT_DECIDED = Text("audit-not-decided", "Not decided: {label}")
 REQUIRE_SOMETHING = Text("require-something", "Tick at least one thing that must hold.")

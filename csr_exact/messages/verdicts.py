@@ -16,11 +16,11 @@ REPEATED = Text(
 )
 BY_THE_LISTS = Text(
     "by-the-lists",
-    "This is round {number}. Its free seats went down the waiting lists of that draw.",
+    "This is round {number}. Its free seats went down the waiting lists of the earlier draw.",
 )
 UNDER_CONDITIONS = Text(
     "under-conditions",
-    "The organiser set {count:condition} beside the numbers of seats: {names}.",
+    "Beside the numbers of seats, the organiser set conditions: {names}. The full report has more.",
 )
 STILL_LOOK = Text(
     "still-look",
@@ -29,6 +29,16 @@ STILL_LOOK = Text(
 )
 ASK_ORGANISER = Text("ask-organiser", "If you were not told of this, ask the organiser about it.")
 FILL_IN = Text("fill-in", "Fill in what is missing above, and check again.")
+FILL_IN_AND_ASK = Text(
+    "fill-in-and-ask",
+    "Fill in what is missing above, and check again. If you were not told of the rest, ask the "
+    "organiser about it.",
+)
+PAIRS_TOGETHER = Text("pairs-together", "that {count:pair} {count:goes/go} together")
+NOT_JSON = Text(
+    "no-json-file",
+    "It is another kind of file, such as a spreadsheet, or its download was cut short.",
+)
 ASK_FOR_DRAW = Text(
     "ask-for-draw", "To check a draw, ask the organiser for its file. Its name ends in draw.json."
 )
@@ -267,3 +277,16 @@ ADDED = Text("change-added", "New conditions: {names}.")
 LIFTED = Text("change-lifted", "Conditions that no longer apply: {names}.")
 LAPSED = Text("change-lapsed", "Conditions that held for one round only: {names}.")
 SETTINGS = Text("change-settings", "Other rules that changed: {names}.")
+
+# What one final list gets wrong
+
+OTHER_COUNT_OF_PLACES = Text(
+    "list-places", "{name:quoted} has {given:place} on the list, but should have {due}."
+)
+OVERFULL = Text("list-overfull", "{name:quoted} has {given:agent} for {seats:seat}.")
+OVER_LIMIT = Text(
+    "list-over-limit", "{name:quoted} allows at most {limit}, and the list has {given}."
+)
+UNDER_LIMIT = Text(
+    "list-under-limit", "{name:quoted} needs at least {limit}, and the list has {given}."
+)

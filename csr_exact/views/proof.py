@@ -1,6 +1,6 @@
 """A certificate that verifies, in plain words: what it is about, and what was checked."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -187,8 +187,14 @@ def bound_name(kind: str, name: str) -> Message:
     return _BOUND_NAMES.get(kind, texts.SEATS_IN)(name=name)
 
 
-def round_changes(record: Record, most: int = MOST_NAMES) -> list[Message]:
-    """All that changed since the round before, with at `most` so many names of each kind."""
+def round_changes(
+    record: Record, most: int = MOST_NAMES, names: Mapping[str, str] | None = None
+) -> list[Message]:
+    """All that changed since the round before, with at `most` so many names of each kind.
+
+    `names` has the name behind each code.
+    """
+    names = names or {}
     later = record.evidence.get("round")
     if later is None:
         return []
@@ -207,15 +213,15 @@ def round_changes(record: Record, most: int = MOST_NAMES) -> list[Message]:
         (texts.SETTINGS, changes.settings),
     ]
     lines = []
-    for text, names in named:
-        if names:
-            lines.append(text(names=listing([quote(name) for name in names], most)))
+    for text, own in named:
+        if own:
+            lines.append(text(names=listing([quote(names.get(name, name)) for name in own], most)))
     for label, old, new in changes.bounds:
         kind, _, name = label.partition(": ")
         old, new = (brief(read_number(value, label)) for value in (old, new))
         lines.append(texts.MOVED_BOUND(what=bound_name(kind, name), old=old, new=new))
     for name, what in (*changes.favoured, *changes.ahead):
-        lines.append(texts.ADVANTAGE(name=name, what=what))
+        lines.append(texts.ADVANTAGE(name=names.get(name, name), what=what))
     return lines
 
 

@@ -7,7 +7,7 @@ from checkers import Record, Verdict
 from csr_exact.certificates import record_of
 from csr_exact.messages import verdicts as texts
 from csr_exact.messages.message import Message
-from csr_exact.views.naming import describe, first_few, linked_pair, subject
+from csr_exact.views.naming import describe_with_bound, first_few, linked_pair, subject
 from csr_exact.views.reservations import reservations_of
 from csr_exact.views.terms import rounds_of
 
@@ -41,6 +41,8 @@ class VerdictView:
 def rejection(verdict: Verdict) -> VerdictView:
     """The view of a certificate that does not verify."""
     detail = texts.TECHNICALLY(reason=verdict.message.removesuffix("."))
+    if verdict.code == texts.NOT_JSON.code:
+        detail = texts.NOT_JSON()
     if verdict.readable:
         return VerdictView("not-genuine", [texts.FALSE_PROOF(), detail], texts.DO_NOT_RELY())
     return VerdictView("unreadable", [texts.NO_RESULT_FILE(), detail], texts.OTHER_FILE())
@@ -51,16 +53,19 @@ def _conditions(record: Record) -> list[Message]:
     instance = subject(record)
     later = record.evidence.get("round")
     keeping = {each["name"] for each in later.keeping} if later else set()
-    rows = {}
+    pairs = set()
+    described = []
     for position in instance.written:
         row = instance.rows[position]
-        pair = linked_pair(row)
-        if row.name not in keeping:
-            rows[frozenset(pair) if pair else row.label] = row
-    if not rows:
+        if pair := linked_pair(row):
+            pairs.add(frozenset(pair))
+        elif row.name not in keeping:
+            described.append(describe_with_bound(instance, row))
+    if pairs:
+        described.insert(0, texts.PAIRS_TOGETHER(count=len(pairs)))
+    if not described:
         return []
-    names = first_few((describe(instance, row) for row in rows.values()), 3)
-    return [texts.UNDER_CONDITIONS(count=len(rows), names=names)]
+    return [texts.UNDER_CONDITIONS(names=first_few(described, 3))]
 
 
 def verdict_view(verdict: Verdict, untied: list[Message]) -> VerdictView:
@@ -76,7 +81,8 @@ def verdict_view(verdict: Verdict, untied: list[Message]) -> VerdictView:
         return VerdictView("proves-less", reservations, texts.ASK_FOR_DRAW())
     if reservations:
         reasons = [*reservations, *(untied or [texts.OTHERWISE_RIGHT()])]
-        return VerdictView("proves-less", reasons, texts.ASK_ORGANISER())
+        advice = texts.FILL_IN_AND_ASK() if untied else texts.ASK_ORGANISER()
+        return VerdictView("proves-less", reasons, advice)
     if untied:
         return VerdictView("proves-less", untied, texts.FILL_IN())
     reasons = [texts.REPEATED()]

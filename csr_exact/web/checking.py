@@ -2,10 +2,10 @@
 
 from checkers import Record
 from csr_exact.api.checking import Pasted, check_published
-from csr_exact.api.keys import has_codes
+from csr_exact.api.keys import has_codes, names_in
 from csr_exact.messages import verdicts as texts
 from csr_exact.views.misses import miss_table
-from csr_exact.views.proof import proof_view
+from csr_exact.views.proof import proof_view, round_changes
 from csr_exact.views.ranks import shown_allocation
 from csr_exact.views.terms import rounds_of
 from csr_exact.views.verdict import VerdictView
@@ -70,7 +70,12 @@ def _proof(call: PageCall, certificate: PageFile) -> ProofReply:
 
 
 def describe(call: PageCall, request: CertificateRequest) -> ProofReply:
-    return _proof(call, request["certificate"])
+    proof = _proof(call, request["certificate"])
+    if keys := request.get("keys"):
+        record = call.record(request["certificate"])
+        names = names_in(record, call.documents.contents(keys))
+        proof["changes"] = call.words(round_changes(record, names=names))
+    return proof
 
 
 def check(call: PageCall, request: CheckRequest) -> CheckReply:

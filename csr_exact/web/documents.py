@@ -14,6 +14,7 @@ from checkers.core import shapes
 from checkers.core.jsonfile import decode, parse_json
 from csr_exact.api.checking import certificate_text
 from csr_exact.messages import page as texts
+from csr_exact.messages import verdicts
 from csr_exact.messages.message import in_file
 from csr_exact.web.protocol.common import PageFile
 
@@ -61,7 +62,7 @@ class Documents:
             try:
                 verdict = verify(self.data(file))
             except InputError as error:
-                verdict = Verdict(False, str(error), readable=False)
+                verdict = Verdict(False, str(error), readable=False, code=verdicts.NOT_JSON.code)
             self._remember(file, verdict)
         return self._verdicts[file["file_id"]]
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from csr_exact.api.keys import names_in
+from csr_exact.api.keys import has_codes, names_in
 from csr_exact.messages import page as texts
 from csr_exact.messages.message import Message
 from csr_exact.views.naming import subject
@@ -33,6 +33,7 @@ def find(call: PageCall, request: FindRequest) -> FindReply:
     return {
         "count": len(found.agents),
         "matches": [match(agent) for agent in found.agents[:MOST_MATCHES]],
+        "hint": call.voice.say(texts.NAMES_ARE_HIDDEN()) if has_codes(record) and not names else "",
         "sure": None if found.sure is None else match(found.sure),
     }
 

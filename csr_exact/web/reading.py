@@ -136,11 +136,12 @@ def _totals(instance: Instance, tables: PageTables, job: ReadingJob) -> TotalsRe
 
 def _audit_menu(voice: PageVoice, instance: Instance, data: dict[str, Any]) -> AuditMenu:
     kind = kind_of_submission(data, instance)
-    has_priorities = instance.priorities is not None
+    usual = properties.usually_required(kind, has_priorities=instance.priorities is not None)
     return {
         "is_final": kind == properties.LIST,
         "offered": [[own.name, voice.fill(own.label, {})] for own in properties.suitable(kind)],
-        "required": list(properties.usually_required(kind, has_priorities=has_priorities)),
+        # Unlisted objects tie, so deferred acceptance often has no one outcome to compare with.
+        "required": [name for name in usual if name != "deferred-acceptance"],
     }
 
 

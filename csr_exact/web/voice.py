@@ -76,6 +76,9 @@ class PageVoice(Voice):
         if setting.option == "spelling" and value.count("=") == 1:
             wrong, _, right = value.partition("=")
             return self.say(texts.READ_AS(wrong=wrong, right=right))
+        if setting.option == "unranked":
+            text = texts.NEVER_UNLISTED if setting.value == "forbidden" else texts.ALLOW_UNLISTED
+            return self.say(text())
         if setting.option == "seats":
             item, _, count = value.rpartition("=")
             return self.say(texts.SET_SEATS(item=item, count=count))

@@ -87,6 +87,7 @@ def test_a_reload_or_a_slip_loses_nothing_and_a_saved_job_resumes_everything(vis
     visitor.press("Go on to the announcement")
     visitor.tick("Hide the names")
     digest = commit(visitor, "the six main numbers of 6 March")
+    visitor.fill("Day of the draw", "2027-03-06")
     visitor.reload()
     assert visitor.text(".notice .digest") == digest
     [slips] = visitor.printed("Print the slips")
@@ -115,7 +116,9 @@ def test_a_reload_or_a_slip_loses_nothing_and_a_saved_job_resumes_everything(vis
     second = visitor.save("Download the public result")
     asked = ["--previous", first, "--require", "serial-rule,seats-kept"]
     assert cli("verify", second, *asked).status == 0 and "Lena" not in second.read_text()
+    assert 'Came late: "Lena Fry"' in visitor.text()
     visitor.press("Go on to the lists")
+    assert visitor.page.get_by_label("Day of the draw").input_value() == ""
     assert "Lena Fry\t" in visitor.text("#everyone") and "Hugo" not in visitor.text("#everyone")
     assert "Lena" not in "".join(visitor.printed("Print one list"))
 
@@ -131,7 +134,7 @@ def test_a_reload_or_a_slip_loses_nothing_and_a_saved_job_resumes_everything(vis
     assert "Oak School clubs" in visitor.text(".job") and "Greta Kohl" in visitor.text("#everyone")
 
 
-def test_questions_conflicts_and_choices_are_settled_by_buttons(visitor):
+def test_questions_conflicts_and_choices_are_settled_by_buttons(visitor, save):
     visitor.enter("Run an allocation")
     visitor.give(RUNNING / "f-namesake.csv", RUNNING / "clubs.csv")
     visitor.give(RUNNING / "clubs-50.csv")
@@ -153,6 +156,14 @@ def test_questions_conflicts_and_choices_are_settled_by_buttons(visitor):
     visitor.press("Go back to the numbers in the files")
     visitor.press("Let some go without")
     assert "11 of 61 people get no place" in visitor.text()
+
+    start_again(
+        visitor,
+        save("mail.csv", "Email,Called,1st choice\na@x.example,Ann,Chess\nb@x.example,Ben,Clay"),
+    )
+    visitor.press("Read the tables")
+    visitor.choose("Use of Called", "Person's name")
+    assert '"Ann" ranks' in visitor.text(".receipt")
 
     start_again(visitor, RUNNING / "cost.csv", RUNNING / "cost-clubs.csv")
     visitor.page.set_viewport_size({"width": 360, "height": 700})

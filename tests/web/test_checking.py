@@ -111,3 +111,33 @@ def test_unused_priorities_keep_a_list_from_passing_and_then_name_the_jumper(pag
         tables = press(page.read(tables, "audit"), words)["tables"]
     reply = audited(page, tables)
     assert reply["outcome"] == "fails" and "passed over" in reply["required"][1]["lines"][0]
+
+
+def own_list(page, rows):
+    """Three pupils with top-one lists, and a list of who got what."""
+    files = {
+        "choices.csv": "Pupil,First choice\nAnn,Chess\nBen,Chess\nCy,Drama",
+        "clubs.csv": "Club,Seats\nChess,1\nDrama,2\nClay,1",
+        "lottery.csv": "Pupil,Lottery number\nAnn,1\nBen,2\nCy,3",
+        "final.csv": "Pupil,Club\n" + rows,
+    }
+    return page.tables(files, "audit")
+
+
+def test_an_honest_list_passes_though_someone_missed_every_choice(page):
+    assert audited(page, own_list(page, "Ann,Chess\nBen,Clay\nCy,Drama"))["outcome"] == "passes"
+
+
+def test_a_list_that_leaves_someone_out_is_put_as_a_question(page):
+    reply = audited(page, own_list(page, "Ann,Chess\nCy,Drama"))
+    assert reply["outcome"] == "undecided" and '"Ben"' in reply["reasons"][0]["text"]
+    assert audited(page, press(reply, "Let some go without")["tables"])["certificate"]
+
+
+def test_what_a_list_breaks_is_counted_in_people(page):
+    reply = audited(page, own_list(page, "Ann,Chess\nBen,Chess\nBen,Clay\nCy,Drama"))
+    broken = reply["required"][0]
+    assert broken["lines"][:2] == [
+        '"Ben" has 2 places on the list, but should have 1.',
+        '"Chess" has 2 pupils for 1 seat.',
+    ]

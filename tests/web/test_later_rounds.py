@@ -54,6 +54,8 @@ def test_a_latecomer_under_hidden_names_keeps_the_quota_and_gets_a_code(page):
     [late] = term.latecomers("late-b.csv")["names"]
     term.next_round(leavers=[term.leaver(red[0])], late=page.file(SCHOOL / "late-b.csv"))
     public = page.content(term.draw).decode()
+    assert late in " ".join(page.ask("describe", certificate=term.draw, keys=term.keys)["changes"])
+    assert "slip" in page.ask("find", certificate=term.draw, keys=[], text=late)["hint"]
     assert term.places[late] != "Robotics" and late not in public and "Green" not in public
 
 

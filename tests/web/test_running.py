@@ -52,7 +52,7 @@ def test_the_chances_say_who_gets_nothing_or_something_unlisted(page):
     assert "10 of 60 people get no place" in notes_of(short)
     filled = page.solve(going_without(page, "form60.csv", "clubs-min2.csv"))
     assert "6.1 get a club that they did not list" in notes_of(filled)
-    assert press(filled, "never given")["tables"]["rules"]["unranked"] == "forbidden"
+    assert press(filled, "Never give")["tables"]["rules"]["unranked"] == "forbidden"
 
 
 def test_placing_the_most_is_shown_before_and_after(page):

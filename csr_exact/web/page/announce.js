@@ -5,11 +5,12 @@ import { h } from "./dom.js";
 import { continueWith, fileName, intake, isOutdated, job, mayReplace, shownRound } from "./job.js";
 import { Live } from "./live.js";
 import { noticePage, printPages } from "./paper.js";
-import { changesView, conflictView, missedView, notesView, proofs } from "./proof.js";
+import { conflictView, missedView, notesView, proofs } from "./proof.js";
 import { Doc, runtime } from "./python.js";
 import {
   handout,
   missingKeyView,
+  namedChangesView,
   outdatedView,
   planOf,
   roundMenu,
@@ -62,13 +63,19 @@ async function commit() {
   scrollTo(0, 0);
 }
 
+/** Whatever holds the date of the round that is shown. */
+function dated() {
+  const round = shownRound();
+  return /** @type {{date: string}} */ (round?.date === undefined ? job : round);
+}
+
 /** The title and the date, which go on all that is printed. */
 export const titleFields = () =>
   h(
     "div.fields",
     null,
     labelled("Title", textBox(job, "title", { spellcheck: "true" }), "Such as: Oak School clubs"),
-    labelled("Day of the draw", textBox(job, "date", { type: "date" })),
+    labelled("Day of the draw", textBox(dated(), "date", { type: "date" })),
   );
 
 function commitForm() {
@@ -149,7 +156,7 @@ function planView(round, proof) {
   return [
     missedView(proof),
     notesView(round.notes, choose),
-    changesView(proof),
+    namedChangesView(plan),
     missingKeyView(terms),
     noticeView(plan),
     slipsView(plan, slip),

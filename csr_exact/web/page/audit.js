@@ -124,15 +124,12 @@ function verdictView() {
   const { certificate, outcome, headline, reasons, required, others, notes, unchecked } =
     last.result;
   const { nouns, account, reading } = intake;
+  const why = reasons.map((reason) => saidView(reason, auditWith));
+  const top = [heading("The audit"), banner(TONES[outcome], headline, why, findingsView(required))];
+  if (!certificate) return top;
   const proofFile = download("Download its proof", certificate);
   return [
-    heading("The audit"),
-    banner(
-      TONES[outcome],
-      headline,
-      reasons.map((reason) => saidView(reason, auditWith)),
-      findingsView(required),
-    ),
+    ...top,
     notesView(notes, auditWith),
     account.warnings.length > 0 &&
       banner("open", "Questions about the tables that are still open", outline(account.warnings)),

@@ -93,7 +93,8 @@ function otherWaysView(certificate) {
       otherWays.pages.set(certificate, await ask("other_ways", asked, intake.nouns));
     });
   const page = otherWays.pages.get(certificate);
-  const hint = "Leave it empty to compare with first come by lot, and with other well-known ways.";
+  const hint =
+    "Leave it empty to compare with the other well-known ways that can keep your conditions.";
   const box = textBox(otherWays, "seats", { inputmode: "numeric" });
   return h(
     "section.card",
@@ -166,7 +167,11 @@ export function chancesView() {
     "Nothing is drawn yet. These are the odds that the lottery will give.",
   );
   if (!chances || isOutdated(chances.basis)) {
-    const stale = h("p", null, "The tables have changed since the chances were worked out.");
+    const stale = h(
+      "p",
+      null,
+      "The tables or the rules have changed since the chances were worked out.",
+    );
     return [top, chances && stale, actions(primary("Work out the chances", () => solve()))];
   }
   const { certificate } = chances;

@@ -79,6 +79,15 @@ export class TableEditor {
     this.setEdit(column, short.length > 1 ? short : short[0]);
   }
 
+  /** Several columns make one name, but an e-mail address is no part of the name that she picks. */
+  dropGuessedAddress() {
+    for (const column of this.table.columns) {
+      const isGuessedName = this.editOf(column) === undefined && column.uses[0]?.role === "agent";
+      if (isGuessedName && column.cells.some((cell) => cell.includes("@")))
+        this.setEdit(column, "ignore");
+    }
+  }
+
   /**
    * Going back to a role restores the settings that it had.
    * @param {ColumnReply} column
@@ -89,6 +98,7 @@ export class TableEditor {
     const uses = this.usesOf(column);
     if (uses.length > 1) return this.setUses(column, uses.with(index, { role }));
     const memory = (/** @type {string} */ name) => JSON.stringify([this.id, column.key, name]);
+    if (role === "agent") this.dropGuessedAddress();
     const [old] = uses;
     if (old && Object.keys(old).length > 1) earlierEdits.set(memory(old.role), old);
     this.setEdit(column, earlierEdits.get(memory(role)) ?? role);

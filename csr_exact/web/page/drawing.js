@@ -3,9 +3,9 @@
 import { h } from "./dom.js";
 import { fileName, intake, job, noChanges } from "./job.js";
 import { Live } from "./live.js";
-import { changesView, checksView, missedView, notesView, profileView, proofs } from "./proof.js";
+import { checksView, missedView, notesView, profileView, proofs } from "./proof.js";
 import { Refusal } from "./python.js";
-import { outdatedView, planOf, roundMenu, saveView } from "./rounds.js";
+import { namedChangesView, outdatedView, planOf, roundMenu, saveView } from "./rounds.js";
 import { plainly } from "./said.js";
 import { act, ask, go } from "./tasks.js";
 import {
@@ -140,7 +140,7 @@ function roundView(round, proof) {
     banner("done", proof.headline, h("p", null, proof.about)),
     missedView(proof),
     notesView([...plainly(proof.cautions), ...(round.plan ? [] : round.notes)], null),
-    changesView(proof),
+    namedChangesView(round.draw),
     publishView(round.draw, terms),
     saveView("A later round starts from this draw."),
     profileView(proof),

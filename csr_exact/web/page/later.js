@@ -230,6 +230,8 @@ async function plan(terms) {
   const { plan, draw, key, conflict, notes } = await ask("redraw", asked, intake.nouns);
   refuted = conflict && { changes: JSON.stringify(job.changes), conflict };
   if (conflict) return scrollTo(0, 0);
+  // The earlier round keeps its date, and the new one must not be announced with that.
+  if (round.date === undefined) [round.date, job.date] = [job.date, ""];
   continueWith(kept, { plan, draw, basis: round.basis, notes });
   if (key) job.keys = [key];
   if (draw) job.changes = noChanges();

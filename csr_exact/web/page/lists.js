@@ -8,7 +8,7 @@ import { Live } from "./live.js";
 import { lookupView } from "./lookup.js";
 import { printPages, wallPage } from "./paper.js";
 import { proofs, reportView, textTable } from "./proof.js";
-import { missingKeyView, roundMenu, slipsView } from "./rounds.js";
+import { handout, missingKeyView, roundMenu, slipsView } from "./rounds.js";
 import { act, ask, go } from "./tasks.js";
 import {
   actions,
@@ -133,7 +133,15 @@ function wallView(certificate, hasCodes) {
   const keys = inCodes ? [] : job.keys;
   // The tables' other columns could give away whose code is whose.
   const columns = inCodes ? [] : wall.columns;
-  const asked = { ...shown, certificate, keys, tables, columns, title: job.title, date: job.date };
+  const asked = {
+    ...shown,
+    certificate,
+    keys,
+    tables,
+    columns,
+    title: job.title,
+    date: handout(certificate).date,
+  };
   const titles = results.get(ownQuestion(certificate), nouns)?.titles ?? results.latest?.titles;
   return markedCard(
     "Public",

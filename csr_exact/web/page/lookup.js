@@ -33,7 +33,7 @@ export class Search {
       const { count, matches, sure } = found;
       const more = count > matches.length ? " Type more to narrow them down." : "";
       const offer = count === 1 ? "Do you mean:" : `${figure(count)} names are like that.${more}`;
-      const said = count ? offer : "Nobody has that name or code.";
+      const said = count ? offer : found.hint || "Nobody has that name or code.";
       return h("div", null, h("p.soft", null, !sure && said), show(found));
     };
     const asked = { certificate, keys, text: this.text };

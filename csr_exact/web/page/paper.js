@@ -12,8 +12,8 @@ export function printPages(pages) {
   print();
 }
 
-/** @param {string} digest It is easier to type in groups, but is still copied as one word. */
-const inGroups = (digest) => (digest.match(/.{8}/g) ?? []).map((part) => h("span", null, part));
+/** @param {string} letters They are easier to type in groups, but are still copied as one word. */
+const inGroups = (letters) => (letters.match(/.{1,4}/g) ?? []).map((part) => h("span", null, part));
 
 /** @param {NoticeReply} notice */
 export const noticePage = (notice) =>
@@ -39,7 +39,7 @@ export function slipsPage({ title, footer, slips }) {
       null,
       h("small", null, title),
       h("h3", null, name),
-      code && h("p", null, "Your code: ", h("b.code", null, code)),
+      code && h("p", null, "Your code: ", h("b.code.grouped", null, inGroups(code))),
       h("div", null, paragraphs(lines)),
       h("small", null, footer),
     ),

@@ -12,7 +12,7 @@ import {
   showRound,
 } from "./job.js";
 import { printPages, slipsPage } from "./paper.js";
-import { proofs } from "./proof.js";
+import { changesView, proofs } from "./proof.js";
 import { act, ask } from "./tasks.js";
 import { actions, banner, button, download, markedCard, menu } from "./widgets.js";
 
@@ -22,9 +22,22 @@ import { actions, banner, button, download, markedCard, menu } from "./widgets.j
 /** @param {SavedRound} round A draw holds its plan, so it can stand for it. */
 export const planOf = (round) => /** @type {Doc} */ (round.plan ?? round.draw);
 
+/**
+ * What changed in a round, by name if the job has the key.
+ * @param {Doc} certificate
+ */
+export function namedChangesView(certificate) {
+  const proof = proofs.get({ certificate }, intake.nouns);
+  if (!proof?.changes.length) return null;
+  const named = job.keys.length ? proofs.get({ certificate, keys: job.keys }, intake.nouns) : null;
+  return changesView(named ?? proof);
+}
+
 /** @param {Doc} certificate */
 export function handout(certificate) {
-  const { keys, title, date, address } = job;
+  const { keys, title, address } = job;
+  const round = job.rounds.find(({ plan, draw }) => plan === certificate || draw === certificate);
+  const date = round?.date ?? job.date;
   return { certificate, keys, title, date, address };
 }
 
@@ -47,7 +60,7 @@ export const outdatedView = (round) =>
   isOutdated(round.basis) &&
   banner(
     "open",
-    "The tables have changed since this plan was made",
+    "The tables or the rules have changed since this plan was made",
     h("p", null, "It still has the choices, seats and quotas as they were then."),
   );
 

@@ -122,6 +122,7 @@ export interface RoundTerms {
 
 export interface CertificateRequest {
   certificate: Doc;
+  keys?: Doc[];
 }
 
 export interface FindRequest {
@@ -133,6 +134,7 @@ export interface FindRequest {
 export interface FindReply {
   count: number;
   matches: NameFound[];
+  hint: string;
   sure: NameFound | null;
 }
 
@@ -274,6 +276,7 @@ export interface SavedRound {
   notes: Said[];
   seed: string;
   waiting_lists: boolean;
+  date?: string;
 }
 
 export interface SavedChanges {
@@ -539,7 +542,7 @@ export interface AuditRequest {
 }
 
 export interface AuditReply {
-  certificate: Doc;
+  certificate: Doc | null;
   outcome: "passes" | "fails" | "undecided";
   headline: string;
   reasons: Said[];

@@ -69,6 +69,7 @@ class NameFound(TypedDict):
 class FindReply(TypedDict):
     count: int
     matches: list[NameFound]
+    hint: str
     sure: NameFound | None  # the one who is meant beyond doubt
 
 
@@ -273,7 +274,7 @@ class FindingReply(TypedDict):
 
 
 class AuditReply(TypedDict):
-    certificate: PageFile
+    certificate: PageFile | None  # None if a question must be answered first
     outcome: Literal["passes", "fails", "undecided"]
     headline: str
     reasons: list[Said]

@@ -38,6 +38,7 @@ class CheckRequest(TypedDict):
 
 class CertificateRequest(TypedDict):
     certificate: PageFile
+    keys: NotRequired[list[PageFile]]  # with them, the changes of a round are told by name
 
 
 class FindRequest(TypedDict):

@@ -4,7 +4,7 @@ Users keep these files, so every version must open for ever. To change the form,
 convert the earlier form in `web/jobs.py`, and store an example of the new one with the tests.
 """
 
-from typing import Literal, TypedDict
+from typing import Literal, NotRequired, TypedDict
 
 from csr_exact.web.protocol.common import Nouns, PageFile, PageTables, Said
 
@@ -39,6 +39,7 @@ class SavedRound(TypedDict):
     notes: list[Said]
     seed: str
     waiting_lists: bool
+    date: NotRequired[str]  # once a later round has taken over the job's date
 
 
 class SavedLeaver(TypedDict):
