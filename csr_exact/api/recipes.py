@@ -110,8 +110,8 @@ def draft_recipe(
     read = _read_for_guess(source, options, None)
     guess = _guess(read)
     warnings = [doubt.message for doubt in guess.doubts]
-    # A recipe with no open question must not seem finished if it cannot be followed.
-    if read.result.error is not None and not read.result.questions:
+    # Answering its questions must not seem to be all, if the tables have other faults too.
+    if read.result.error is not None:
         warnings.append(texts.NOT_YET_READABLE(fault=message_of(read.result.error)))
     recipe = copy.deepcopy(guess.recipe)
     moved = {}

@@ -228,14 +228,14 @@ def form_with(title="Timestamp", cells=("2027-01-05 10:00",), last=""):
     [
         (form_with(), None),
         (form_with("Comments", ("I really do love Chess", "", "")), None),
-        (form_with("Comments", ("", "Must not do Drama this term", "")), "unused"),
+        (form_with("Comments", ("", "Must not do Clay this term", "")), "unused"),
         (form_with("Comments", ("", "", "Please put me with Bna Gale")), "unused"),
         (form_with("Clubs wanted", ("2",)), "unused"),
         (form_with("Paid on", ("2027-01-05", "")), "unused"),
         (form_with("Busy", [f"Tue {h}:00-{h}:30; Thu 9:00-9:30" for h in range(24)]), "unused"),
-        (form_with(last="Zed Ito,Drama club,Chess,2027-01-05 10:00"), "stray-answer"),
-        (form_with(last='"Gale, Ana",Drama,Chess,2027-01-05 10:00'), "alike-names"),
-        (form_with(last="test,Drama,Chess,2027-01-05 10:00"), "trial-answer"),
+        (form_with(last="Zed Ito,Clay club,Chess,2027-01-05 10:00"), "stray-answer"),
+        (form_with(last='"Gale, Ana",Clay,Chess,2027-01-05 10:00'), "alike-names"),
+        (form_with(last="test,Clay,Chess,2027-01-05 10:00"), "trial-answer"),
     ],
     ids=lambda value: "form" if isinstance(value, bytes) else value,
 )
@@ -245,8 +245,14 @@ def test_what_is_doubted_in_an_ordinary_form(form, code):
 
 
 def test_ranges_beside_the_objects_are_matched_with_a_year_of_any_title():
-    seats = b"Club,Places,Years\nChess,20,all\nChoir,20,all\nDrama,20,8-9"
+    seats = b"Club,Places,Years\nChess,20,all\nChoir,20,all\nClay,20,8-9"
     files = {"p.csv": form_with("Yr", ("7", "8", "9", "9")), "s.csv": seats}
     read = read_tables(ReadingJob("p.csv", {"supplies": "s.csv"}, contents=files))
     read = read_tables(apply_remedy(read.job, read.doubts[0].remedies[0]))
     assert read.doubts == [] and read.instance.source["constraints"]
+
+
+def test_periods_are_offered_by_the_starts_of_the_titles():
+    form = b"Name,P1_1,P1_2,P2_1,P2_2\nAnn,Oak,Elm,Elm,Oak\nBo,Elm,Oak,Oak,Elm\nCy,Oak,Elm,Oak,Elm"
+    read = read_tables(ReadingJob("p.csv", {"supply": 2}, contents={"p.csv": form}))
+    assert 'slots="P1,P2"' in read.doubts[0].text

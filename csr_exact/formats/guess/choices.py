@@ -186,7 +186,7 @@ def _doubt_strays(survey: Survey, chosen: list[Column]) -> None:
                 draft.remedy("ignore", [column], reading_recipes.IF_NO_MATTER()),
             ]
             if any(map(str.isdigit, column.title)) or column.ordinal is not None:
-                remedies.append(use("slots", Blank("A,B"), texts.IF_OTHER_PERIOD()))
+                remedies.append(use("slots", _likely_slots(survey), texts.IF_OTHER_PERIOD()))
             question = texts.STRAY_CHOICE().at(draft.where(column)).with_remedies(*remedies)
             draft.ask(question, [column], ("choice", "forbidden", "fixed", "ignore"))
 
@@ -201,6 +201,13 @@ def repeated_runs(columns: list[Column]) -> list[list[Column]]:
     have_titles = all(column.said for column in columns)
     same = all(a.said == b.said for run in runs for a, b in zip(runs[0], run, strict=False))
     return runs if len(runs) > 1 and len(runs[0]) > 1 and have_titles and same else []
+
+
+def _likely_slots(survey: Survey) -> str | Blank:
+    """The periods in titles such as "P1_1", "P1_2" and "P2_1"; or else a blank to fill in."""
+    matches = (re.fullmatch(r"([^,]+?)[ _.-]+1", column.title) for column in survey.free)
+    starts = [match[1] for match in matches if match]
+    return ",".join(starts) if len(set(starts)) == len(starts) > 1 else Blank("NAME,NAME")
 
 
 def as_periods(runs: list[list[Column]]) -> Remedy:
@@ -224,7 +231,8 @@ def _in_order(survey: Survey, chosen: list[Column]) -> list[Column]:
     series = runs or [own for own in _series(chosen).values() if len(own) > 1]
     if len(series) < 2:
         raise draft.stop(question.with_remedies(draft.remedy("choice", [])), roles=["choice"])
-    remedies = [as_periods(runs) if runs else use("slots", Blank("A,B"), texts.IF_PERIODS())]
+    by_titles = use("slots", _likely_slots(survey), texts.IF_PERIODS())
+    remedies = [as_periods(runs) if runs else by_titles]
     for own in series[:3]:
         start = f"column {own[0].position}" if runs else str(own[0])
         remedies.append(draft.remedy("choice", own, texts.IF_SERIES(column=start)))
