@@ -49,7 +49,10 @@ def short_form(form: Json) -> Json:
     first_with: dict[tuple[str, ...], str] = {}
     shortened = {}
     for agent, items in forbidden.items():
-        first = first_with.setdefault(tuple(items), agent)
+        first = agent
+        # A name that may also be an object's cannot stand for a list.
+        if "objects" in form and agent not in form["objects"] and agent != form.get("outside"):
+            first = first_with.setdefault(tuple(items), agent)
         shortened[agent] = items if first == agent else first
     return form | {"forbidden": shortened}
 

@@ -76,7 +76,8 @@ def add_forbidden(constraints: Constraints, source: dict[str, Any]) -> None:
         shapes.lookup(constraints.agent_index, agent, "forbidden", "agent")
         place = shapes.at("forbidden", agent)
         names = given[agent]
-        if type(names) is str and names in given:
+        # The name of an object is never taken for an agent: it is a list without its brackets.
+        if type(names) is str and names in given and names not in constraints.object_index:
             names = given[names]
         if id(names) not in sets:
             items = shapes.lookup_all(constraints.object_index, names, place, "object")

@@ -19,6 +19,7 @@ from csr_exact.integer.program import Point, dot, stages_of
 from csr_exact.rule.conflict import FlexibleInstance
 
 MINIMALITY_SHARE = RELAXATION_SHARE = 0.25  # of the budget that is left
+RELAXATION_WORK = 8_000_000  # so that the verdict does not wait long for its remedy
 
 
 def _blamed(model: IntegerModel, tree: Tree) -> list[str]:
@@ -92,6 +93,7 @@ def emptiness_proof(model: IntegerModel, tree: Tree, budget: TimeBudget) -> Json
     """The certificate's body."""
     body = _conflict(model, tree, budget.part(MINIMALITY_SHARE))
     if not model.instance.permitted:
-        with suppress(LimitError):
-            body |= _relaxation(model, budget.part(RELAXATION_SHARE))
+        stage = budget.part(RELAXATION_SHARE)
+        with suppress(LimitError), stage.allowance(RELAXATION_WORK):
+            body |= _relaxation(model, stage)
     return body

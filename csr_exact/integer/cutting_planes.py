@@ -47,6 +47,7 @@ from csr_exact.integer.program import Mean, Point, dot, stages_of
 from csr_exact.integer.row_cuts import NamedCut, RowCuts
 from csr_exact.integer.selections import Selections
 from csr_exact.integer.targets import ShareTargets
+from csr_exact.integer.under_cuts import point_under_cuts
 from csr_exact.integer.weighing import NOISE
 from csr_exact.messages import solving as texts
 from csr_exact.rule.most_placed import PlacingFace, placing_face
@@ -125,15 +126,23 @@ class IntegerHull:
         cuts = {"classes": classes_json(self.model), "list": list(self._proofs)}
         return {"cuts": cuts} if self.cuts else {}
 
-    def emptiness(self) -> Tree | None:
+    def emptiness(self, *, cuts_are_unmet: bool = False) -> Tree | None:
         """The proof that no whole assignment is feasible; None if one is."""
         if self._points:
             return None
         model = self.model
         point = None
-        if not (self.instance.or_zero or model.unmet):
+        seems_empty = cuts_are_unmet
+        if not (self.instance.or_zero or model.unmet or seems_empty):
             point = QuotaRanges(model).program().best({}, FIRST_POINT_NODES, self._budget)
-        found = self._search.any_point(all_shares(model)) if point is None else tuple(point)
+            seems_empty = point is None
+        found: tuple[int, ...] | Tree
+        if point is not None:
+            found = tuple(point)
+        elif self.cuts and seems_empty:
+            found = point_under_cuts(model, self.cuts, self._proofs, self._budget)
+        else:
+            found = self._search.any_point(all_shares(model))
         if isinstance(found, list):
             return found
         self._points[found] = None

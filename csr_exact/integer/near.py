@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from checkers import Instance
 from checkers.core.errors import LimitError
-from checkers.core.rationals import Number
+from checkers.core.rationals import Number, decimal_text
 from checkers.integer.tally import ConstraintSums
 from checkers.lotteries.near_rule import Distance, distance
 from checkers.model.allocation import Allocation, read_allocation
@@ -24,6 +24,8 @@ from csr_exact.integer.herding import Herding
 from csr_exact.integer.listing import StagedLottery
 from csr_exact.integer.rule import ideal_outcome, no_assignment_error
 from csr_exact.messages import solving as texts
+from csr_exact.messages.message import message_of
+from csr_exact.messages.remedies import Blank, setting_remedy
 
 SEARCH_SHARE = 0.8  # of the budget; the rest is for writing and checking the proof
 CUTTING_SHARE = 0.3  # of what is left for the search once the first ideal is known
@@ -65,6 +67,7 @@ class _NearSearch:
         self._assignments: list[Counts] = []
         self._spare = SPARE_OBJECTS
         self.best: _Candidate | None = None
+        self.has_assignments = False  # whether any feasible one was found
         self.was_hurried = False  # whether the clock cut a stage short
 
     @property
@@ -164,6 +167,7 @@ class _NearSearch:
         """Add assignments until the lottery is near enough. False after a cut, or if it fails."""
         if not herding.herd() and not herding.weighing.assignments:
             return False
+        self.has_assignments = True
         if self.best is None:
             # However soon the budget ends from here on, there is an answer.
             herding.weighing.solve()
@@ -250,7 +254,18 @@ def find_near_outcome(instance: Instance, within: Number, budget: TimeBudget) ->
         raise search.no_assignment(error) from None
     except LimitError as error:
         if search.best is None:
+            if isinstance(error, UndecidedError) and not search.has_assignments:
+                error.args = (message_of(error).with_details(texts.NO_ASSIGNMENT_FOUND()),)
             raise
         body = search.best_body()
         search.was_hurried |= isinstance(error, OutOfTimeError)
-    return NearOutcome(body, (texts.NOT_REPEATABLE(),) if search.was_hurried else ())
+    notes: list[str] = []
+    if "ideal" in body and search.best and search.best.distance.shortfall > within:
+        note = texts.NOT_NEAR_ENOUGH(within=decimal_text(within))
+        if search.was_hurried:
+            more_time = setting_remedy("budget", Blank("SECONDS"), texts.FOR_MORE_TIME())
+            note = note.with_remedies(more_time)
+        notes.append(note)
+    if search.was_hurried:
+        notes.append(texts.NOT_REPEATABLE())
+    return NearOutcome(body, tuple(notes))

@@ -54,7 +54,7 @@ def ideal_outcome(hull: IntegerHull, budget: TimeBudget) -> Json:
         return outcome
     if not (instance.ex_post or hull.cuts):
         find_outcome(instance)  # raises `InfeasibleError`, with the proof
-    if tree := hull.emptiness():
+    if tree := hull.emptiness(cuts_are_unmet=bool(hull.cuts)):
         raise EmptyHullError(tree)
     # Some assignment is feasible, so it is a bound on average that cannot be met.
     find_outcome(hull.instance, relaxed=True)

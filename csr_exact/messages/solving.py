@@ -40,6 +40,11 @@ AVERAGES_NOT_KEPT = Text(
 AVERAGE_NOT_KEPT = Text(
     "average-not-kept", "No lottery was found that also keeps {bound:verbatim} on average."
 )
+NO_ASSIGNMENT_FOUND = Text(
+    "no-assignment-found",
+    "Not one feasible assignment was found by then, so the conditions may be impossible. If so, "
+    "more seats or {option.outside} may help.",
+)
 FOR_MORE_TIME = Text("for-more-time", "To search for longer")
 FOR_A_NEAR_ANSWER = Text(
     "for-a-near-answer",
@@ -62,18 +67,33 @@ SOME_CHANGE = Text("some-change", "This change mends it, though a smaller one ma
 NOT_REPEATABLE = Text(
     "not-repeatable",
     "The time budget ran out, so another run may find another lottery, with another digest. "
-    "Keep this certificate, and draw from it.",
+    "Save the certificate, and draw from that.",
 )
 NOT_EVEN = Text(
     "not-even",
     "The sizes may not be as even as they could be. The search for that ran out of time, or a "
     "bound on average stood in its way. Nobody's share is affected.",
 )
+NOT_NEAR_ENOUGH = Text(
+    "not-near-enough",
+    "The search did not come within {within} of the ideal. This is the best lottery that it found. "
+    "Every outcome still keeps every constraint.",
+)
 DRAWN_BY_WALK = Text(
     "drawn-by-walk", "No list of outcomes was found. {reason} So the draw is by a random walk."
 )
 DRAWN_BY_PARTS = Text(
     "drawn-by-parts", "No list of outcomes was found. {reason} So the draw is by rounding parts."
+)
+
+# For one person, in a lottery near the rule.
+NEAR_REASONS = Text(
+    "near-reasons",
+    "These chances are near the rule. They come from a lottery in which every outcome keeps every "
+    "constraint. The ideal is what the rule would give if chances could be split more freely.",
+)
+SHARE_AND_IDEAL = Text(
+    "share-and-ideal", "The chance of {items:quoted} or better is {share}. The ideal is {ideal}."
 )
 
 BLANK_SEED = Text("blank-seed", "The seed is blank.")

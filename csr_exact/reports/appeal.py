@@ -34,7 +34,7 @@ def answer_appeal(record: Record, agent: str, voice: Voice = KEYWORDS) -> Json:
     if "round" in record.evidence:
         # The labels of the rows that keep seats may name other people.
         hidden = keeping_labels(subject(record), record.evidence["round"].keeping)
-    elif not view.classes:
+    elif not view.classes and not record.holds("near-rule"):
         raise InputError(texts.NO_OUTCOME())
     classes = [
         {

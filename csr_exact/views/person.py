@@ -8,9 +8,10 @@ from typing import Literal, NamedTuple
 
 from checkers import InputError, Instance, Record
 from checkers.core.rationals import Number, brief
-from checkers.model.facts import RULE, SUBMITTED
+from checkers.model.allocation import agent_shares
+from checkers.model.facts import IDEAL, RULE, SUBMITTED
 from checkers.model.rows import Row
-from csr_exact.messages import outcomes
+from csr_exact.messages import outcomes, solving
 from csr_exact.messages import reasons as texts
 from csr_exact.messages.message import Message
 from csr_exact.messages.names import unknown_name
@@ -316,6 +317,18 @@ def _object_chances(
     return rows
 
 
+def _beside_the_ideal(record: Record, agent: int) -> list[Message]:
+    """Near the rule no step says why an object closed, but each share has its ideal."""
+    instance = subject(record)
+    given = agent_shares(instance, record.allocations[SUBMITTED], agent)
+    ideal = agent_shares(instance, record.allocations[IDEAL], agent)
+    lines = []
+    for tie, share, due in zip(instance.listed[agent], given, ideal, strict=False):
+        items = [instance.objects[item] for item in tie]
+        lines.append(solving.SHARE_AND_IDEAL(items=items, share=share, ideal=due))
+    return lines
+
+
 def person_view(record: Record, name: str) -> PersonView:
     """What a certificate with an allocation shows about one agent."""
     instance = subject(record)
@@ -334,6 +347,8 @@ def person_view(record: Record, name: str) -> PersonView:
         classes = _class_reasons(record, timeline, agent, later)
         if not (later and later.only_keeps):
             paragraphs += _rule_paragraphs(record, agent, classes)
+    elif IDEAL in record.allocations:
+        paragraphs += [[solving.NEAR_REASONS()], _beside_the_ideal(record, agent)]
     groups = instance.source.get("groups", {})
     return PersonView(
         agent=name,

@@ -101,6 +101,7 @@ def test_a_day_of_activities_is_written_briefly(tmp_path, monkeypatch):
     "keys",
     [
         {"forbidden": {"x": "y"}},
+        {"forbidden": {"x": "y", "y": ["y"]}, "objects": {"a": 1, "y": 1}},
         {"forbidden": {"x": "y", "y": "x"}},
         {"activities": {"art": ["nothing"]}},
         {"constraints": [{"each": "activity", "max": 1}]},

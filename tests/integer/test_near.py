@@ -7,7 +7,17 @@ from random import Random
 import pytest
 
 from checkers import read_instance, verify
-from csr_exact import InfeasibleError, InputError, UndecidedError, draw, lottery, plan_draw, solve
+from csr_exact import (
+    Builder,
+    InfeasibleError,
+    InputError,
+    UndecidedError,
+    draw,
+    explain,
+    lottery,
+    plan_draw,
+    solve,
+)
 from csr_exact.budget import OutOfTimeError, TimeBudget
 from csr_exact.integer import most_placed, near
 from csr_exact.integer.herding import Herding
@@ -135,6 +145,11 @@ def test_what_is_required_of_a_near_answer(no_exact_try):
         assert verify(result.certificate, require="near-rule,outcomes-feasible", tolerance="0.1")
 
 
+def test_an_appeal_against_a_near_draw_is_answered(no_exact_try):
+    text = explain(draw(HARD_CALL, within=0.1, seed="s").certificate, "p0")["text"]
+    assert "near the rule" in text and 'The chance of "grant" or better is' in text
+
+
 def test_the_rule_itself_is_near_the_rule_and_other_chances_are_not():
     exact = solve(example("duet"), within="0.01")
     assert exact.shortfall == 0 and verify(exact.certificate, require="serial-rule,near-rule")
@@ -182,7 +197,7 @@ def test_when_the_budget_ends_the_best_so_far_is_given(monkeypatch):
     monkeypatch.setattr(Herding, "price", out_of_time)
     solution = solve(HARD_CALL, within="0.000001")
     assert solution.shortfall == true_shortfall(solution.certificate) > F(1, 10**6)
-    assert [note.code for note in solution.notes] == ["not-repeatable"]
+    assert [note.code for note in solution.notes] == ["not-near-enough", "not-repeatable"]
 
 
 def test_the_exact_search_names_the_way_to_a_near_answer():
@@ -228,3 +243,15 @@ def test_the_most_are_counted_on_whole_assignments_even_without_ex_post():
 def test_a_larger_budget_gives_the_same_digest():
     digests = {plan_draw(HARD_CALL, within=0.01, budget=TimeBudget(s)).digest for s in (200, 900)}
     assert len(digests) == 1
+
+
+@pytest.mark.parametrize("options", [{}, {"within": "0.01"}])
+def test_pairs_cannot_fill_an_odd_number_of_seats(options, monkeypatch):
+    for name in ("MINIMALITY_SHARE", "RELAXATION_SHARE"):
+        monkeypatch.setattr(f"csr_exact.integer.conflict.{name}", 0)
+    builder = Builder({"red": 13, "blue": 42}, {f"p{n}": ["red", "blue"] for n in range(42)})
+    for n in range(0, 42, 2):
+        builder.together([f"p{n}", f"p{n + 1}"])
+    with pytest.raises(InfeasibleError) as caught:
+        solve(builder.quota(objects="red", min=13).build(), **options)
+    assert verify(caught.value.certificate) and len(caught.value.certificate["tree"]) < 10
