@@ -103,7 +103,8 @@ class _Comparer:
                 # One slow mechanism must leave time for the others.
                 figures[name] = self.figures(name, seed, samples, self.budget.part(1 / 2))
             except NotHonouredError as error:
-                refused[name] = message_of(error)
+                reason = message_of(error).parameters["reason"]
+                refused[name] = texts.LEFT_OUT(label=CATALOGUE[name].label, reason=reason)
             except LimitError as error:
                 refused[name] = texts.NOT_FINISHED(name=name, reason=message_of(error))
         return figures, refused

@@ -3,12 +3,23 @@
 The readers are imported only where a key is given, since checking a draw needs none of them.
 """
 
+import os
 from collections.abc import Mapping
 
 from checkers import InputError, Record
+from checkers.core import limits
+from checkers.core.jsonfile import read_bytes
 from csr_exact.messages import page as texts
+from csr_exact.messages.message import in_file
+from csr_exact.output import Path
 from csr_exact.views.codes import is_code
 from csr_exact.views.naming import subject
+
+
+def key_file(path: Path) -> dict[str, bytes]:
+    """A key on the disk, in the form that the functions here take."""
+    with in_file(path):
+        return {os.fspath(path): read_bytes(path, limits.INSTANCE_BYTES)}
 
 
 def has_codes(record: Record) -> bool:

@@ -4,15 +4,14 @@ import os
 from collections.abc import Mapping, Sequence
 
 from checkers import InputError, Verdict
-from checkers.core import limits, shapes
-from checkers.core.jsonfile import read_bytes, read_json
+from checkers.core import shapes
+from checkers.core.jsonfile import read_json
 from csr_exact.api.columns import other_columns
-from csr_exact.api.keys import names_in
+from csr_exact.api.keys import key_file, names_in
 from csr_exact.certificates import record_of, require_valid
 from csr_exact.formats.files.cells import Names
 from csr_exact.formats.reader import Reading
 from csr_exact.messages import commands as texts
-from csr_exact.messages.message import in_file
 from csr_exact.messages.names import unknown_name
 from csr_exact.output import Path, check_outputs, write_atomically
 from csr_exact.results import certificate_of
@@ -130,9 +129,7 @@ def result_table(
         raise InputError(texts.COLUMNS_NEED_READING())
     record = record_of(verdict)
     if isinstance(names, str | os.PathLike):
-        with in_file(names):
-            key = {os.fspath(names): read_bytes(names, limits.INSTANCE_BYTES)}
-        names = names_in(record, key)
+        names = names_in(record, key_file(names))
     elif names is not None:
         names = shapes.mapping(names, "names")
     return result_table_of(record, names, _chosen(other_columns(reading), columns))

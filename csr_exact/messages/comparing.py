@@ -103,6 +103,7 @@ LIST_IS_INFEASIBLE = Text(
     "Your own list is not shown to keep the seats and quotas, which all the others keep. An audit "
     "says where.",
 )
+LEFT_OUT = Text("left-out", "{label:quoted} is left out, because {reason}.")
 NOT_FINISHED = Text("not-finished", "{name} was not finished. {reason:sentence}")
 
 # Further seats

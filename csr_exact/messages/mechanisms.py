@@ -17,7 +17,9 @@ ON_AVERAGE = Text(
 )
 HAS_KEY = Text("refuses-key", "it takes no account of {key:quoted}")
 SEVERAL_EACH = Text("refuses-demand", "it gives each {term.agent} one {term.object} only")
-NO_COUNT = Text("refuses-weights", "{row:verbatim} is no bound on a count of seats")
+NO_COUNT = Text(
+    "refuses-weights", "it can keep only plain limits on seats, and {row:verbatim} is not one"
+)
 CROSSING = Text("refuses-crossing", "{first:verbatim} and {second:verbatim} do not nest")
 NEEDS_LOOKAHEAD = Text(
     "refuses-lookahead",

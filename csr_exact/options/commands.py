@@ -87,6 +87,7 @@ WAITING_LISTS = CommandOption(
     "waiting_lists", "also draw a waiting list for each object", label="Draw waiting lists"
 )
 AGENT = CommandOption("agent", "whose chances to explain", "NAME", "Name")
+KEY_FOR_AGENT = CommandOption("key", "the private key, to find the code of a hidden name", "KEY")
 
 COMMIT = flag_only("commit", "print the digest to publish before the seed is known")
 HTML = flag_only("html", "write a self-contained report page", "FILE")

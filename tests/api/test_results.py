@@ -156,3 +156,15 @@ def test_a_python_caller_is_told_in_words_for_python():
     assert caught.value.code == "unreadable-file"
     with pytest.raises(csr_exact.InputError, match="read_recipe"):
         csr_exact.result_table(drawn, columns=["Group"])
+
+
+def test_the_key_finds_a_hidden_name_and_gives_no_other_away(cli, save):
+    lists = {"Ann Hale": ["a", "b"], "Ben Ito": ["a", "b"]}
+    job = save("job.json", {"objects": {"a": 1, "b": 1}, "preferences": lists})
+    assert cli("convert", job, "--anonymise", "key.csv", "-o", "public.json").status == 0
+    assert cli("draw", "public.json", "--seed", "1", "-o", "draw.json").status == 0
+    answer = cli("explain", "draw.json", "--agent", "Ann Hale", "--key", "key.csv")
+    assert answer.status == 0 and "Ben" not in answer.out
+    assert cli("explain", "draw.json", "--agent", "Ann Hall", "--key", "key.csv").status == 2
+    table = csr_exact.result_table("draw.json", names="key.csv")
+    assert sorted(row.agent for row in table.rows) == sorted(lists)
