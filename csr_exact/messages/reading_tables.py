@@ -77,16 +77,16 @@ WHICH_CHOICE = Text(
 
 # Seats
 
-NEGATIVE_SUPPLY = Text("negative-supply", "A supply cannot be negative.")
+NEGATIVE_SUPPLY = Text("negative-supply", "{term.A_supply} cannot be negative.")
 NEGATIVE_DEFAULT = Text("negative-default", "{option.supply}: a supply cannot be negative.")
 OBJECT_TWICE = Text("object-twice", "{item:quoted} has a second row.")
 BLANK_SUPPLY = Text("blank-supply", "A blank is not a number. Fill it in.")
 TO_FILL_BLANKS = Text("to-fill-blanks", "To say what a blank stands for")
-MIN_ABOVE_SUPPLY = Text("min-above-supply", "Min {low} is above the supply {supply}.")
+MIN_ABOVE_SUPPLY = Text("min-above-supply", "Min {low} is above the {term.supply} {supply}.")
 SEVERAL_SUPPLIES = Text(
     "several-supplies", "Several columns have the role supply. Each needs its own slot."
 )
-NO_SUPPLY_IN_SLOT = Text("no-supply-in-slot", "No column gives the supply in {slot:quoted}.")
+NO_SUPPLY_IN_SLOT = Text("no-supply-in-slot", "No column gives the {term.supply} in {slot:quoted}.")
 NO_ROW_IN_SLOT = Text(
     "no-row-in-slot",
     "There is no row for {item:quoted} on {slot:quoted}, though someone lists it then.",
@@ -98,10 +98,10 @@ OUTSIDE_IS_UNLIMITED = Text(
     "outside-is-unlimited", "{item:quoted} is the outside option, and is unlimited."
 )
 NO_MINIMUM = Text("no-minimum", "{option.or_zero} does not apply: no table states a minimum.")
-NO_SUPPLY = Text("no-supply", "No supply is given for {items:quoted}, so each has 1 seat.")
+NO_SUPPLY = Text("no-supply", "No {term.supply} is given for {items:quoted}, so each has 1 seat.")
 NO_SUPPLY_BESIDE_QUOTAS = Text(
     "no-supply-beside-quotas",
-    "No supply is given for {items:quoted}, so each has 1 seat, whatever the quotas allow.",
+    "No {term.supply} is given for {items:quoted}, so each has 1 seat, whatever the quotas allow.",
 )
 TO_GIVE_SEATS = Text("to-give-seats", "To give each its own number of seats")
 TO_GIVE_SAME_SEATS = Text("to-give-same-seats", "To give all the same number")
@@ -188,7 +188,7 @@ COSTS_MISSING = Text(
     "costs-missing", "There is no row for {names:quoted} here. Give the costs in the roster."
 )
 BUDGET_NEEDS_COSTS = Text(
-    "budget-needs-costs", "A budget needs costs, of the {term.agents} or in the supplies."
+    "budget-needs-costs", "A budget needs costs, of the {term.agents} or in {term.the_supplies}."
 )
 COSTS_NEED_BUDGET = Text("costs-need-budget", "A column gives costs. Say what they may add up to.")
 BAD_CHANCE = Text(
@@ -196,7 +196,7 @@ BAD_CHANCE = Text(
 )
 WHAT_IS_A_REPEAT = Text("what-is-a-repeat", "{option.no_repeats} needs to know what a repeat is.")
 IF_PERIODS = Text("if-periods", "If each period has its own choice columns")
-IF_ACTIVITY = Text("if-activity", "If a column of the supplies names the activities")
+IF_ACTIVITY = Text("if-activity", "If a column of {term.the_supplies} names the activities")
 REPEATS_POSSIBLE = Text(
     "repeats-possible",
     "One person may get the same {term.object} twice, as {items:quoted} can be had in several "
@@ -222,7 +222,8 @@ PLACE_MOST_AND_ABSENT = Text(
 # Eligibility
 
 ELIGIBLE_NEEDS_LIMITS = Text(
-    "eligible-needs-limits", "Eligibility needs a column of the supplies that says who may come."
+    "eligible-needs-limits",
+    "Eligibility needs a column of {term.the_supplies} that says who may come.",
 )
 FOR_ONE_END = Text("for-one-end", "For one end of a range")
 WHICH_ELIGIBLE = Text(
@@ -254,7 +255,7 @@ NEEDS_SUPPLIES = Text("owner-needs-supplies", "An owner needs a table of supplie
 AGENTS_OR_GROUP = Text("agents-or-group", "Give {term.agents} or a group, not both.")
 AGENT_AND_GROUP = Text("agent-and-group", "{cell:quoted} is both {term.an_agent} and a group.")
 NO_GROUPS = Text("no-groups", "There are no groups.")
-NO_SUCH_OWNER = Text("no-such-owner", "{unknown} No {term.object} in the supplies has it.")
+NO_SUCH_OWNER = Text("no-such-owner", "{unknown} No {term.object} in {term.the_supplies} has it.")
 NO_OBJECTS_IN_ROW = Text("no-objects-in-row", "This row has no {term.objects}.")
 OVER_NOTHING = Text("quota-over-nothing", "{cause} So this quota is over nothing.")
 TO_SKIP_EMPTY = Text("to-skip-empty", "If such rows are meant")
