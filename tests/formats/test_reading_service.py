@@ -132,6 +132,12 @@ def test_keywords_as_python_would_write_them(save):
             csr_exact.load_instance(path, **keywords)
 
 
+def test_a_picked_name_replaces_a_guessed_address():
+    files = {"p.csv": b"Email Address,Pupil's name,Choice 1\na@x.org,Ann,Oak\nb@x.org,Bo,Elm"}
+    partial = {"preferences": {"file": "p.csv", "columns": {"Pupil's name": "agent"}}, "supply": 1}
+    assert read_tables(ReadingJob(partial=partial, contents=files)).instance.agents == ("Ann", "Bo")
+
+
 def test_children_are_named_by_their_names_and_not_by_a_parents_address():
     read = read_tables(job("f-email.csv"))
     [question] = [doubt for doubt in read.doubts if doubt.blocking]

@@ -7,6 +7,7 @@ from csr_exact.certificates import Json
 from csr_exact.formats.guess.agents import name_parts, titled_agents
 from csr_exact.formats.guess.column import Column
 from csr_exact.formats.guess.draft import ColumnKey, Draft, Flags, TablePlan, each
+from csr_exact.formats.guess.titles import E_MAIL
 from csr_exact.options.reading import TABLE_KEYS
 from csr_exact.options.roles import WISHES
 
@@ -62,8 +63,9 @@ def _with_guessed(draft: Draft, role: str) -> list[Column]:
 
 
 def _agent_columns(draft: Draft) -> list[Column]:
-    """A picked column joins a name that was guessed, but replaces a mere first column."""
+    """A picked column joins a name that was guessed, but replaces an address or a first column."""
     columns = _with_guessed(draft, "agent")
+    columns = [c for c in columns if draft.stated_uses(c) or not c.mentions(E_MAIL)]
     named = [*draft.stated("agent"), *titled_agents(columns), *name_parts(columns)]
     return [column for column in columns if column in named or column.is_key]
 
