@@ -86,6 +86,17 @@ def read_input(source: Source, options: Options, budget: TimeBudget | None = Non
     return read_source(source, options, budget)
 
 
+def earlier_instance(reading: Reading, source: Source, options: Options) -> Instance | None:
+    """The instance that version 0.2 made of the same tables, if that was another."""
+    if "activities" not in reading.instance.source:
+        return None
+    try:
+        earlier = read_source(source, {**options, "spell_out_repeats": True}).instance
+    except InputError:
+        return None  # that version refused them too
+    return None if earlier.sha256 == reading.instance.sha256 else earlier
+
+
 def read_submitted(
     path: str, instance: Instance, options: Options, *, may_be_lottery: bool
 ) -> SubmittedFile:
@@ -147,7 +158,9 @@ def submitted_allocation(allocation: Any, instance: Instance, options: Options) 
     if isinstance(allocation, ResultTable):
         allocation = allocation.to_dataframe()
     if getattr(allocation, "ndim", 0) == 1 and hasattr(allocation, "to_dict"):  # a pandas Series
-        allocation = {str(agent): hand for agent, hand in allocation.dropna().items()}
+        hands = {str(agent): hand for agent, hand in allocation.dropna().items()}
+        if _is_assignment(hands, instance):
+            allocation = hands
     if isinstance(allocation, str | os.PathLike) or _is_labelled_table(allocation, instance):
         return load_result(allocation, instance, **options)
     if _is_assignment(allocation, instance):

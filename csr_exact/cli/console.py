@@ -84,6 +84,14 @@ class Console:
         self.show_reading(reading)
         return reading.instance
 
+    def earlier_instance(self) -> Instance | None:
+        """What an earlier release made of the tables that were read, if that differs."""
+        if self.reading is None:
+            return None
+        from csr_exact.api.inputs import earlier_instance
+
+        return earlier_instance(self.reading, self.args.instance, self._options())
+
     def read_allocation(self, instance: Instance, *, may_be_lottery: bool = False) -> Any:
         """Read the command's allocation, as JSON data. None if it was given none."""
         from csr_exact.api.inputs import read_submitted

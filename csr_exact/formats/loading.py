@@ -91,6 +91,7 @@ def load_instance(
     place_most: bool | None = None,
     even: bool | None = None,
     no_repeats: bool | None = None,
+    spell_out_repeats: bool | None = None,
     absent_last: bool | None = None,
     max_cost: Number | str | None = None,
     cost_on_average: bool | None = None,
@@ -179,6 +180,7 @@ def load_instance(
         place_most: Allow only allocations that place as many as possible.
         even: Where ties leave a choice that costs nobody any share, make the sizes even.
         no_repeats: Nobody gets one activity twice over several slots.
+        spell_out_repeats: State that for each person and activity, as version 0.2 did.
         absent_last: Those in the roster who did not answer get the seats that are left.
         max_cost, cost_column: A budget; what a seat costs, by the agent or by the object.
         cost_on_average: The budget bounds the expected cost, and not that of each outcome.

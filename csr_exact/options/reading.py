@@ -271,6 +271,13 @@ _COMPLETING = [
         COMPLETING,
     ),
     _rule(
+        "spell_out_repeats",
+        SWITCH,
+        "however large the table, give each person and activity a constraint, as version 0.2 did",
+        "Read repeats as version 0.2 did",
+        COMPLETING,
+    ),
+    _rule(
         "even",
         SWITCH,
         "where ties leave a choice that costs nobody anything, make the sizes even",

@@ -98,6 +98,7 @@ class Recipe(TypedDict, total=False):
     place_most: bool
     even: bool
     no_repeats: bool
+    spell_out_repeats: bool
     absent_last: bool
     max_cost: int | str
     cost_on_average: bool

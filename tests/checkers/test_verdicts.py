@@ -416,4 +416,4 @@ def test_an_unmet_requirement_says_what_the_certificate_has():
     assert "seed does not match: it is no draw" in verify(outcome, seed="other").message
     assert 'seed does not match: its own is "own"' in verify(drawn, seed="other").message
     misspelt = verify(outcome, require="eficient").message
-    assert misspelt.startswith('--require: unknown property "eficient"')
+    assert misspelt.startswith('require: unknown property "eficient"')

@@ -42,7 +42,7 @@ def test_a_lambda_from_an_unguarded_script_runs_in_workers_with_its_state(save, 
 def test_a_worker_that_dies_gets_a_message(monkeypatch):
     monkeypatch.setattr(running, "SOLO_SECONDS", 0)
     leave = os._exit
-    with pytest.raises(InputError, match="a worker process ended early"):
+    with pytest.raises(InputError, match="A worker process ended early"):
         claim(lambda *_: leave(1), agents=1, objects=1, jobs=2)
 
 
@@ -51,7 +51,7 @@ def test_a_worker_of_another_version_refuses():
     assert payloads.accept(payloads.work(payload, Unit(0, ()))).profiles == 1
     for what in ("Python", "csr-exact"):
         older = {**payload, "run": what, "versions": payload["versions"] | {what: "0.0"}}
-        with pytest.raises(InputError, match=f"a worker has {what} .* has 0.0"):
+        with pytest.raises(InputError, match=f"A worker has {what} .* has 0.0"):
             payloads.work(older, Unit(0, ()))
     with pytest.raises(InputError, match="cannot load your function"):
         payloads.work({**payload, "run": "", "content": pickle.dumps(0)[:-1]}, Unit(0, ()))

@@ -55,7 +55,8 @@ def test_help_is_short_unless_more_is_asked_for(cli):
 )
 def test_a_verdict_is_short_and_last_with_its_details_above(path, cli):
     *above, line = cli("verify", path).out.splitlines()
-    assert line.startswith("VERIFIED") and len(line) <= 260
+    # A later round must also say what changed.
+    assert line.startswith("VERIFIED") and len(line) <= (310 if "later" in path.stem else 260)
     for fact in csr_exact.verify(path).facts:
         assert fact.implied or f"  {fact.statement}" in above
         if not fact.holds and not fact.implied:

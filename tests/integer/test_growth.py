@@ -81,7 +81,7 @@ def test_keeping_one_list_of_prices_changes_nothing(monkeypatch):
     assert solve(form).certificate == plain
 
 
-def test_a_day_of_activities_is_written_briefly(tmp_path, monkeypatch):
+def test_a_day_of_activities_is_written_briefly(tmp_path, monkeypatch, cli, save):
     rows = ["Name,Early first choice,Early second choice,Late first choice,Late second choice"]
     rows += ["Ann,Art,Chess,Art,Judo", "Ben,Art,Judo,Art,Chess", "Cy,Chess,Art,Chess,Art"]
     (path := tmp_path / "day.csv").write_text("\n".join(rows))
@@ -95,6 +95,12 @@ def test_a_day_of_activities_is_written_briefly(tmp_path, monkeypatch):
     assert short.shares == long.shares and len(written["constraints"]) == 3
     assert written["forbidden"]["Ben (Late)"] == "Ann (Late)"
     assert verify(short.certificate, instance, require="serial-rule")
+
+    # A certificate in the long form, as version 0.2 wrote it, still matches its tables alone.
+    flags = ["--instance", path, "--slots", "Early,Late", "--no-repeats", "--supply"]
+    stored = save("long.json", long.certificate)
+    assert cli("verify", stored, *flags, 1).status == 0
+    assert cli("verify", stored, *flags, 2).status == 1
 
 
 @pytest.mark.parametrize(

@@ -258,7 +258,7 @@ def _add_repeats(cases: SpecialCases, instance: Instance, sources: Sources) -> N
     sessions = _activities(copies, supplies)
     if recipe.get("no_repeats") or is_stated:
         persons = _agents_by_person(instance, people) if sessions else {}
-        if len(persons) * len(sessions) >= MANY_REPEATS:
+        if len(persons) * len(sessions) >= MANY_REPEATS and not recipe.get("spell_out_repeats"):
             cases.no_repeats_at_all(sessions, persons)
         else:
             for repeat in _repeats(instance, people, sessions):
