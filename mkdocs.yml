@@ -66,6 +66,7 @@ nav:
           - theorems.md
           - characterisations.md
           - own-axioms.md
+      - upgrading.md
       - contributing.md
   - Explanation:
       - method.md

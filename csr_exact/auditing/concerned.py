@@ -126,6 +126,8 @@ def _under_broken_rows(instance: Instance, record: Record) -> Iterator[int]:
 
 
 class QueueFaults(NamedTuple):
+    """Each list has the plainest case first."""
+
     passed_over: list[int]  # they would rather have a seat that is empty or wrongly filled
     jumpers: list[int]  # they hold a seat that somebody who stood before them would rather have
 
@@ -133,15 +135,15 @@ class QueueFaults(NamedTuple):
 def queue_faults(instance: Instance, record: Record) -> QueueFaults:
     market = Market(instance)
     final = FinalList(market, seats_of(instance, record.allocations[SUBMITTED]))
-    passed_over = set()
+    passed_over: dict[int, tuple[int, ...]] = {}  # by agent, the standing at such a seat
     best_refused: dict[int, tuple[int, ...]] = {}  # by the position of the cap
     for agent in range(len(instance.agents)):
         for item, cap, last in final.queues(agent):
             standing = market.standing((agent, item))
             if cap is None:
-                passed_over.add(agent)
+                passed_over.setdefault(agent, standing)
             elif last is not None and standing < market.standing(last):
-                passed_over.add(agent)
+                passed_over.setdefault(agent, standing)
                 number = market.caps.index(cap)
                 best_refused[number] = min(standing, best_refused.get(number, standing))
 
@@ -151,7 +153,8 @@ def queue_faults(instance: Instance, record: Record) -> QueueFaults:
             if market.standing(seat) > standing:
                 jumpers[seat[0]] = market.standing(seat)
     furthest_back_first = sorted(jumpers, key=jumpers.__getitem__, reverse=True)
-    return QueueFaults(sorted(passed_over), furthest_back_first)
+    earliest_first = sorted(passed_over, key=passed_over.__getitem__)
+    return QueueFaults(earliest_first, furthest_back_first)
 
 
 def _named_in(instance: Instance, fact: Fact) -> list[int]:
@@ -199,7 +202,7 @@ def concerned_by(instance: Instance, record: Record, fact: Fact) -> Concerned:
 
 def _misplaced(instance: Instance, record: Record, name: str) -> list[int]:
     if name == "stable":
-        return queue_faults(instance, record).passed_over
+        return sorted(queue_faults(instance, record).passed_over)
     held = seats_of(instance, record.allocations[SUBMITTED])
     due = deferred_acceptance(Market(instance))
     return [agent for agent, items in enumerate(due) if items != held[agent]]

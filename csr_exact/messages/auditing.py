@@ -205,6 +205,9 @@ SEAT_EMPTY = Text(
     "seat-left-empty",
     "{agent:quoted} would rather have {object:quoted}, where there is room",
 )
+ALL_PASSED_OVER = Text(
+    "all-passed-over", "passed over, from the front of the queue: {names:quoted}"
+)
 JUMPERS = Text(
     "queue-jumpers",
     "{count:agent} {count:has/have} a seat ahead of someone who stood before them: {names:quoted}",

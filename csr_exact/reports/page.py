@@ -21,6 +21,7 @@ from csr_exact.views.naming import subject
 from csr_exact.views.proof import about_of, headline_of
 from csr_exact.views.ranks import rank_profile
 from csr_exact.views.reservations import CHANCES, draw_reservations, shortfall_notes
+from csr_exact.views.terms import rounds_of
 from csr_exact.views.timeline import Timeline, timeline_of
 
 MOST_AUDIT_LINES = 40
@@ -194,6 +195,8 @@ def render_page(
     record = verdict.record if verdict.valid else None
     kind = verdict.kind if record else None
     heading, sections = _PAGES.get(kind, ("Certificate", _any))
+    if record is not None and kind == "draw" and rounds_of(record)[-1].by_lists:
+        heading = "Offers from the waiting lists"
     if title.strip():
         heading = f"{title.strip()}: {heading}"
     audit = None

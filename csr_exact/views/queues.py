@@ -75,7 +75,11 @@ def failure_lines(record: Record, fact: Fact) -> list[Message]:
             for name in (agent, rival)
         )
         lines = [texts.PASSED_OVER(agent=agent, own=own, object=item, rival=rival, theirs=theirs)]
-    jumpers = [instance.agents[jumper] for jumper in queue_faults(instance, record).jumpers]
+    faults = queue_faults(instance, record)
+    if len(faults.passed_over) > 1:
+        names = [instance.agents[passed] for passed in faults.passed_over]
+        lines.append(texts.ALL_PASSED_OVER(names=names))
+    jumpers = [instance.agents[jumper] for jumper in faults.jumpers]
     if jumpers:
         lines.append(texts.JUMPERS(count=len(jumpers), names=jumpers))
     return lines

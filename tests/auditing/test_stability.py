@@ -203,3 +203,11 @@ def test_the_rule_has_no_priorities():
 def test_bad_orders_are_refused(more):
     with pytest.raises(InputError, match=next(iter(more))):
         read_instance(QUEUE | more)
+
+
+def test_whoever_stood_first_is_named_first_among_those_passed_over():
+    lists = {name: ["a"] for name in ("Ann", "Ben", "Cy", "Dee")}
+    form = {"objects": {"a": 1}, "outside": "none", "preferences": lists}
+    form["lottery_order"] = ["Cy", "Ann", "Ben", "Dee"]
+    result = audit(form, {"Dee": "a"}, require="stable")
+    assert 'front of the queue: "Cy", "Ann" and "Ben"' in result.explanations["stable"]

@@ -1,6 +1,7 @@
 """Which columns of a grid are objects, and which only look like them: a year, an age, a count."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable
 from statistics import median_low
 
@@ -126,16 +127,32 @@ def _without_facts(survey: Survey, columns: list[Column]) -> list[Column]:
     return sure
 
 
+def _titled_alike(columns: list[Column]) -> list[Column]:
+    """Those whose titles share a word, if they are most of the columns but not all."""
+    counts = Counter(word for column in columns for word in dict.fromkeys(column.said.split()))
+    for word, count in counts.most_common(1):
+        if len(columns) / 2 < count < len(columns):
+            return [column for column in columns if word in column.said.split()]
+    return []
+
+
 def _ask_if_object(
     survey: Survey, column: Column, others: list[Column], doubted: list[Column]
 ) -> None:
     draft = survey.draft
     sure = list(filter(survey.is_declared, others)) or others or [column]
     without = (draft.change("rating", sure), draft.change("ignore", doubted))
-    question = texts.IS_IT_AN_OBJECT(column=str(column)).with_remedies(
+    remedies = [
         Remedy(without, texts.IF_ONLY_OBJECTS(columns=named(sure))),
         draft.remedy("rating", sorted({*sure, column}), texts.IF_OBJECT_TOO()),
-    )
+    ]
+    # A table with one fact among its objects often has more, whose titles give nothing away.
+    alike = _titled_alike(sure)
+    if alike and not any(map(survey.is_declared, sure)):
+        rest = sorted({*doubted, *sure}.difference(alike))
+        changes = (draft.change("rating", alike), draft.change("ignore", rest))
+        remedies.insert(0, Remedy(changes, texts.IF_ONLY_OBJECTS(columns=named(alike))))
+    question = texts.IS_IT_AN_OBJECT(column=str(column)).with_remedies(*remedies)
     draft.ask(question, [column], ("ignore", "rating", "group", "tier", "demand"))
 
 
