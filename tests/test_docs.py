@@ -13,7 +13,9 @@ import pytest
 import csr_exact
 from tests.support import EXAMPLES, ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+# Each command starts a process, so the manual's own pages are left to CI.
+MANUAL = sorted((ROOT / "docs").rglob("*.md"))
+PAGES = [ROOT / "README.md", *(pytest.param(page, marks=pytest.mark.thorough) for page in MANUAL)]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
