@@ -22,12 +22,12 @@ from csr_exact.comparing.trials import Solved
 from csr_exact.formats.loading import Source
 from csr_exact.messages import comparing as texts
 from csr_exact.messages.message import about_option, message_of
+from csr_exact.options.mechanisms import RULE
 from csr_exact.placing import places_most, without_place_most
 from csr_exact.rule.eating import Progress
 from csr_exact.rule.solver import InfeasibleError
 from csr_exact.views.compared import MechanismComparison
 
-RULE = "serial-rule"
 PLACE_MOST = "place-most"
 OWN_LIST = "list"
 _QUEUES = ("priorities", "lottery_order")

@@ -1,8 +1,6 @@
 """How everyone fares under one mechanism, by the figures that a committee asks for."""
 
 import math
-from collections import Counter
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Literal, NamedTuple
@@ -11,7 +9,7 @@ from checkers import Instance
 from checkers.integer.assignments import Assignment
 from checkers.model.allocation import Allocation
 from csr_exact.auditing.concerned import envious_agents
-from csr_exact.catalogue.outcome import MechanismResult
+from csr_exact.catalogue.outcome import MechanismResult, average
 from csr_exact.comparing.measures import Prospect, RankTally, prospect_of, tally_of, worst_off
 
 # Where the figures come from. Only "verified" ones have a proof behind them.
@@ -121,12 +119,6 @@ def _errors(result: MechanismResult) -> Errors:
     )
 
 
-def _frequencies(draws: Sequence[Assignment]) -> Allocation:
-    by_agent = zip(*draws, strict=True)
-    units = [dict(Counter(item for hand in hands for item in hand)) for hands in by_agent]
-    return Allocation(units, len(draws))
-
-
 def _estimated_worst_off(result: MechanismResult) -> tuple[Prospect | None, float]:
     """Who fares worst, and the error of their chance.
 
@@ -137,11 +129,11 @@ def _estimated_worst_off(result: MechanismResult) -> tuple[Prospect | None, floa
     half = len(result.draws) // 2
     if not half:
         return worst_off(instance, result.chances), 1.0
-    chosen = worst_off(instance, _frequencies(result.draws[:half]))
+    chosen = worst_off(instance, average(result.draws[:half]))
     if chosen is None:
         return None, 0.0
     measuring = result.draws[half:]
-    worst = prospect_of(instance, _frequencies(measuring), instance.agent_index[chosen.agent])
+    worst = prospect_of(instance, average(measuring), instance.agent_index[chosen.agent])
     # Two standard errors of a frequency are at most this, whatever the chance.
     return worst, 1 / math.sqrt(len(measuring))
 

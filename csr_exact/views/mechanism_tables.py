@@ -9,8 +9,8 @@ from csr_exact.comparing.measures import RankTally
 from csr_exact.comparing.mechanisms import MechanismFigures
 from csr_exact.messages import comparing as texts
 from csr_exact.messages.message import Message, Text
+from csr_exact.options.mechanisms import RULE
 
-RULE = "serial-rule"
 MOST_GROUPS = 12
 _BASES = {
     "verified": texts.VERIFIED,
