@@ -44,6 +44,7 @@ class _Comparer:
     def __init__(self, given: Instance, budget: TimeBudget, within: Within) -> None:
         self.budget = budget
         self.within = within
+        self.shortfall = Fraction(0)  # the largest of all that were solved
         self.places_most = places_most(given)
         # Placing the most is a mechanism here, and so no condition on the others.
         self.instance = given
@@ -55,6 +56,7 @@ class _Comparer:
 
     def _solve(self, instance: Instance, budget: TimeBudget, *, place_most: bool) -> Solved:
         solution = solve(instance, place_most=place_most, within=self.within, budget=budget)
+        self.shortfall = max(self.shortfall, solution.shortfall)
         return Solved(solution.instance, record_of(solution.verdict).allocations[SUBMITTED])
 
     def fullest(self, budget: TimeBudget) -> Solved:
@@ -214,4 +216,6 @@ def compare(
     if misreports:
         start = comparer.as_asked()
         lies = find_misreports(start, str(seed), lambda form: comparer.solve_changed(form, limit))
+    if comparer.shortfall:
+        remarks.insert(0, texts.ONLY_NEAR(shortfall=comparer.shortfall))
     return MechanismComparison(comparer.instance, figures, refused, remarks, seats, lies)

@@ -65,6 +65,11 @@ SEATS_ARE_COUNTED = Text(
     "Some {term.agents} are due several seats. So the choices and the unplaced are counted in "
     "seats, and a group's figures are parts of all the seats that it is due.",
 )
+ONLY_NEAR = Text(
+    "compared-near-the-rule",
+    "Some figures for the rule are those of a lottery near it, in which no share is more than "
+    "{shortfall} below a proved ideal. A small gain from a seat or a misreport may be due to that.",
+)
 CHANGES_PLACE_MOST = Text(
     "changes-place-most", "More seats and misreports are tried with the rule placing the most."
 )

@@ -158,3 +158,14 @@ def test_the_figures_of_a_real_allocation_of_projects():
         tally = found[name].tally
         ours = [float(amount) for amount in (tally.within(1), tally.within(2), tally.unplaced)]
         assert ours == pytest.approx(figures, abs=0.1)
+
+
+def test_an_answer_near_the_rule_is_not_passed_off_as_the_rule():
+    costs = {f"p{number}": 99 + number**3 * 7 % 997 for number in range(20)}
+    budget = {"terms": [[name, "grant", cost] for name, cost in costs.items()], "max": 3000}
+    form = {"objects": {"grant": 20}, "outside": "none", "ex_post": True, "constraints": [budget]}
+    form["preferences"] = {name: ["grant"] for name in costs}
+    assert csr_exact.solve(form, within="0.1").shortfall > 0
+    near = csr_exact.compare(form, mechanisms=[], within="0.1")
+    assert near.remarks[0].code == "compared-near-the-rule"
+    assert not csr_exact.compare(SCARCE, mechanisms=[], within="0.1").remarks
