@@ -129,12 +129,7 @@ NAMING = re.compile(r"\b(name|id|number|e ?mail|code|nom)\b")
 SUBMITTED = re.compile(r"submi|complet|\bend\b|recorded|modified|time ?stamp")
 WITHDRAWN = re.compile(r"(is )?(deleted|withdrawn|cancell?ed|removed)")
 PROSE = re.compile(r"read ?me( .*)?|instructions?|notes?|about|help|info(rmation)?|cover|legend")
-TAKEN = re.compile(r"\b(taken|enrolled|filled)\b")
 OPEN_TO = re.compile(r"\b(eligib\w+|open (to|for)|only for|restricted|allowed)\b|^for$")
-ENTRY = re.compile(
-    rf"{OPEN_TO.pattern}|\b(min|max|from|to)\w* (grade|gpa|cgpa|age|year|level)\b|"
-    r"^(year|grade|age)s?( groups?| range| levels?| min| max| from| to)?$"
-)
 LOTTERY = re.compile(r"\b(lottery(?! weight)|tie ?break\w*|random|loting\w*|losnummer|sorteo)\b")
 MERIT = re.compile(r"\b(scores?|points|marks?|gpa|grade|rating|merit|weight)\b")
 PRIORITY = re.compile(r"\bpriorit(y|e|at|eit|ad)\b|\b(supervisor|school)( s)? (rank\w*|score)\b")
